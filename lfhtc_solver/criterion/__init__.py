@@ -1,0 +1,1 @@
+"""Definitions, certificates and their checker. Nothing here imports an engine."""

@@ -1,0 +1,54 @@
+"""Typed access to parsed JSON, with errors that name the place."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .errors import FormatError
+
+_KINDS = {
+    str: "a string",
+    list: "a list",
+    dict: "an object",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+}
+_REQUIRED: Any = object()
+
+
+def field(document: object, key: str, kind: type, where: str, default: Any = _REQUIRED) -> Any:
+    """The value of `key`, of type `kind`. With a default, it may be missing or null."""
+    if not isinstance(document, Mapping):
+        raise FormatError(f"{where} must be a JSON object")
+    value = document.get(key)
+    if value is None:
+        if default is _REQUIRED:
+            raise FormatError(f'{where} has no "{key}"')
+        return default
+    accepted: Any = {float: (int, float), list: (list, tuple)}.get(kind, kind)
+    if not isinstance(value, accepted):
+        raise FormatError(f'"{key}" of {where} must be {_KINDS[kind]}')
+    return value
+
+
+def strings(document: object, key: str, where: str, default: Any = _REQUIRED) -> tuple[str, ...]:
+    """The value of `key`, a list of strings."""
+    values = field(document, key, list, where, default)
+    if not all(isinstance(value, str) for value in values):
+        raise FormatError(f'"{key}" of {where} must be a list of strings')
+    return tuple(values)
+
+
+def require_format(document: object, name: str, newest: int, where: str) -> None:
+    """Refuse a document that says it is something else, or comes from a later release."""
+    found = field(document, "format", str, where, name)
+    if found != name:
+        raise FormatError(f'{where} has "format": {found!r}, where {name!r} is expected')
+    version = field(document, "version", int, where, 1)
+    if not 1 <= version <= newest:
+        raise FormatError(
+            f"{where} has format version {version}, and this release reads up to {newest}: "
+            "upgrade lfhtc-solver"
+        )
