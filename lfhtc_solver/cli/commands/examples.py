@@ -1,0 +1,28 @@
+"""List the built-in examples, or print one.
+
+Any command takes example:NAME in place of a file.
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...examples import example_file, example_files
+from ..output import OK, emit
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.name:
+        emit(example_file(arguments.name).read_text(encoding="utf-8"), None)
+    else:
+        emit(
+            "".join(
+                f"example:{name}  ({path.suffix[1:]})\n" for name, path in example_files().items()
+            ),
+            None,
+        )
+    return OK

@@ -1,0 +1,27 @@
+"""Re-check a saved result without searching.
+
+example:  lfhtc identify example:figure-1 --json | lfhtc verify -
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...formats.results import read_result_document
+from ...verify import verify
+from ..options import add_time_limit_option
+from ..output import FAILED, OK, add_json_option, show
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "result", metavar="RESULT.json", help="the --json output of identify or decide, or -"
+    )
+    add_time_limit_option(parser)
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    verification = verify(read_result_document(arguments.result), arguments.time_limit)
+    show(verification, arguments)
+    return OK if verification.valid else FAILED

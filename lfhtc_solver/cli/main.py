@@ -1,0 +1,67 @@
+"""The entry point: find the command, run it, and turn errors into exit statuses."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from ..errors import LfhtcError
+from . import commands
+from .output import BAD_INPUT, INTERRUPTED, warn
+
+_ORDER = "identify estimate draw decide verify convert simulate encode reduce census batch examples"
+_DESCRIPTION = (
+    "Which direct effects of a latent-factor model can be recovered from the covariances?"
+)
+_EPILOG = """\
+start with:   lfhtc identify example:figure-1
+exit status:  0 it ran, whatever the verdict; 1 verify or --require-identified failed;
+              2 bad input or usage; 130 interrupted"""
+_BROKEN_PIPE = 141
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser of every command, or of one, which spares the others' imports."""
+    plain = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser("lfhtc", None, _DESCRIPTION, _EPILOG, formatter_class=plain)
+    parser.add_argument("--version", action="version", version=f"lfhtc {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [n for n in _ORDER.split() if os.path.exists(f"{commands.__path__[0]}/{n}.py")]
+    for name in [only] if only in names else names:
+        module = import_module(f".{name}", commands.__name__)
+        about = module.__doc__ or ""
+        command = subparsers.add_parser(
+            name, help=about.partition("\n")[0], description=about, formatter_class=plain
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = build_parser(words[0] if words else None).parse_args(words or ["--help"])
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except LfhtcError as error:
+        warn(str(error), "error")
+        return BAD_INPUT
+    except MemoryError:
+        warn("the input needs more memory than there is", "error")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("lfhtc: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    return status

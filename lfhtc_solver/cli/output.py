@@ -1,0 +1,53 @@
+"""Standard output, standard error and exit statuses."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from ..errors import Interrupted
+from ..formats.files import write_file
+from ..formats.json_format import dump_json
+from ..report.layout import page
+
+OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+class Result(Protocol):
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="write one JSON document, not a report")
+
+
+def show(result: Result, arguments: argparse.Namespace) -> None:
+    """Print a result as a report, or as JSON."""
+    sys.stdout.write(dump_json(result.to_dict()) if arguments.json else f"{result}\n")
+
+
+def emit(content: str, path: str | None) -> None:
+    """Write text to a file, or to standard output for None and "-"."""
+    if path is None or path == "-":
+        sys.stdout.write(content)
+    else:
+        write_file(path, content)
+
+
+def warn(message: str, kind: str = "warning") -> None:
+    print(page(f"lfhtc: {kind}: {message}".split("\n")), file=sys.stderr)
+
+
+@contextmanager
+def showing_partial(arguments: argparse.Namespace) -> Iterator[None]:
+    """On Ctrl-C, print the result so far."""
+    try:
+        yield
+    except Interrupted as interrupt:
+        partial: Any = interrupt.partial
+        if partial is not None:
+            show(partial, arguments)
+        raise

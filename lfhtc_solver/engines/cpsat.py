@@ -1,0 +1,107 @@
+"""The constraint model on OR-Tools CP-SAT, whose linear relaxation can count.
+
+The solver runs on a thread of its own with its SIGINT handler off, so that Ctrl-C stays Python's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import chain, count, islice, repeat
+
+from ortools.sat.python import cp_model
+
+from ..clock import Clock
+from ..errors import SolverError
+from .model import Constraints, Model
+from .query import Query, Search, Settings
+
+# In CP-SAT's deterministic seconds. It cannot resume, so its rounds grow faster than others'.
+FIRST_ROUND = 0.5
+_BATCH = 20_000
+_POLL_SECONDS = 0.05
+
+
+class CpSat:
+    """A solver for one complete model."""
+
+    def __init__(self, model: Model, layers: list[Constraints], clock: Clock) -> None:
+        self.clock = clock
+        self._model = cp_model.CpModel()
+        self._solver = cp_model.CpSolver()
+        # Parsing text is several times faster than one Python call for each constraint.
+        lines = chain(repeat("variables{domain:[0,1]}", model.size), *map(_as_text, layers))
+        while batch := "".join(islice(lines, _BATCH)):
+            clock.check()
+            self._model.proto.merge_text_format(batch)
+
+    def solve(self, effort: float, workers: int) -> bool | None:
+        """True, False, or None when the effort is used up."""
+        with self.running(effort, workers) as run:
+            while not run.done(_POLL_SECONDS):
+                self.clock.check()
+            return run.answer()
+
+    @contextmanager
+    def running(self, effort: float, workers: int) -> Iterator[Run]:
+        """Solve in the background, and stop on leaving the block."""
+        parameters = self._solver.parameters
+        parameters.catch_sigint_signal = False
+        parameters.num_workers = workers
+        parameters.linearization_level = 2
+        parameters.max_deterministic_time = effort
+        parameters.max_time_in_seconds = self.clock.remaining()
+        with ThreadPoolExecutor(1) as thread:
+            run = Run(thread, self._solver, self._model)
+            try:
+                yield run
+            finally:
+                # A stop that arrives before the search has begun is lost, so repeat it.
+                while not run.done(0):
+                    self._solver.stop_search()
+                    run.done(_POLL_SECONDS)
+
+    def true_variables(self) -> set[int]:
+        return {i for i, value in enumerate(self._solver.response_proto.solution, 1) if value}
+
+
+class Run:
+    """One call of the solver."""
+
+    def __init__(
+        self, thread: ThreadPoolExecutor, solver: cp_model.CpSolver, model: cp_model.CpModel
+    ) -> None:
+        self._future = thread.submit(solver.solve, model)
+
+    def done(self, timeout: float) -> bool:
+        return bool(wait([self._future], timeout).done)
+
+    def answer(self) -> bool | None:
+        status = self._future.result()
+        if status == cp_model.MODEL_INVALID:
+            raise SolverError("CP-SAT rejected the constraint model")
+        return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
+
+
+def _as_text(layer: Constraints) -> Iterable[str]:
+    """CP-SAT numbers variables from 0, and writes the negation of i as -i - 1."""
+    for clause in layer.clauses:
+        yield f"constraints{{bool_or{{literals:{[x - 1 if x > 0 else x for x in clause]}}}}}"
+    for variables, bound in layer.at_most:
+        indices = [x - 1 for x in variables]
+        if bound != 1:
+            terms = f"vars:{indices} coeffs:{[1] * len(indices)}"
+            yield f"constraints{{linear{{{terms} domain:[0,{bound}]}}}}"
+        elif len(indices) > 1:
+            yield f"constraints{{at_most_one{{literals:{indices}}}}}"
+
+
+def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
+    model = Model(query, clock, merge_twins=settings.presolve)
+    solver = CpSat(model, model.complete(cover=settings.presolve), clock)
+    efforts = (FIRST_ROUND * 4.0**number for number in count(first_round))
+    while (answer := solver.solve(next(efforts), settings.workers)) is None:
+        clock.check()
+        yield
+    return model.step(solver.true_variables()) if answer else None

@@ -1,0 +1,68 @@
+"""From settings to a running search: validation, presolve, the engine, and the smallest H."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from ..clock import Clock
+from ..criterion.certificates import LfhtcStep
+from ..errors import require_choice, require_count
+from . import branch
+from .presolve import presolve
+from .query import Engine, Query, Search, Settings
+
+_MODULES = {"auto": "portfolio", "flow": "flow", "sat": "sat", "cpsat": "cpsat"}
+ENGINES = tuple(_MODULES)
+QUICK_BUDGET = 20_000
+
+
+def make_settings(
+    engine: str,
+    max_latents: int | None,
+    min_children: int,
+    smallest: bool,
+    presolve: bool,
+    workers: int,
+) -> Settings:
+    require_choice("engine", engine, ENGINES)
+    if max_latents is not None:
+        require_count("max_latents", max_latents, 0)
+        max_latents = int(max_latents)
+    require_count("min_children", min_children, 1)
+    require_count("workers", workers, 1)
+    return Settings(engine, max_latents, int(min_children), smallest, presolve, int(workers))
+
+
+def search(query: Query, settings: Settings, clock: Clock, first_round: int = 0) -> Search:
+    """Search for any triple."""
+    if settings.presolve:
+        if settings.engine == "auto":
+            try:
+                next(branch.search(query, clock, QUICK_BUDGET))
+            except StopIteration as finished:
+                step: LfhtcStep | None = finished.value
+                return step
+            yield
+        smaller = presolve(query, clock)
+        if smaller is None:
+            return None
+        query = smaller
+    engine: Engine = import_module(f".{_MODULES[settings.engine]}", __package__).search
+    return (yield from engine(query, settings, clock, first_round))
+
+
+def finish(running: Search) -> LfhtcStep | None:
+    """Run a search to its end."""
+    try:
+        while True:
+            next(running)
+    except StopIteration as finished:
+        step: LfhtcStep | None = finished.value
+        return step
+
+
+def improve(query: Query, step: LfhtcStep, settings: Settings, clock: Clock) -> LfhtcStep | None:
+    """A triple with a smaller H than that of `step`, if there is one."""
+    if not step.H:
+        return None
+    return finish(search(query._replace(limit=len(step.H) - 1), settings, clock))

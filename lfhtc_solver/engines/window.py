@@ -1,0 +1,63 @@
+"""Local queries in a large graph, whose cost does not grow with the graph.
+
+A window is a ball around v. A triple found inside it is a triple of the graph, provided that no
+unsolved source has an ancestor outside, through which a half-trek could reach it unseen. A "no"
+holds only if the window is a whole connected component.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping
+from itertools import groupby
+
+from ..clock import Clock
+from ..graph import LatentFactorGraph
+from .bitgraph import BitGraph
+from .query import Query, Settings, make_query
+
+
+class Windows:
+    """Cuts windows out of one graph."""
+
+    def __init__(self, graph: LatentFactorGraph, settings: Settings, clock: Clock) -> None:
+        self.graph, self.settings, self.clock = graph, settings, clock
+        self._block: Mapping[str, int] = {
+            n: i for i, block in enumerate(graph.blocks) for n in block
+        }
+
+    def query(self, node: str, size: int, solved: Container[str]) -> tuple[Query, bool]:
+        """The query in a window of about `size` nodes, and whether that is a whole component."""
+        size += 4 * len(self.graph.parents[node])
+        nodes = self._ball(node, size)
+        ordered = sorted(nodes, key=self._block.__getitem__)
+        blocks = [list(block) for _, block in groupby(ordered, self._block.__getitem__)]
+        bits = BitGraph(self.graph, self.settings.min_children, self.clock, blocks)
+        unsolved = exposed = 0
+        for u, name in enumerate(ordered):
+            if name not in solved:
+                unsolved |= 1 << u
+            if len(bits.parents[u]) < len(self.graph.parents[name]):
+                exposed |= bits.shadow[u]
+        query = make_query(bits, bits.number[node], unsolved, self.settings.max_latents)
+        return query._replace(sources=query.sources & ~(exposed & unsolved)), len(nodes) < size
+
+    def _ball(self, node: str, size: int) -> list[str]:
+        found, seen = [node], {node}
+        for current in found:
+            for neighbour in self._neighbours(current, seen):
+                if neighbour not in seen:
+                    seen.add(neighbour)
+                    found.append(neighbour)
+                    if len(found) == size:
+                        return found
+        return found
+
+    def _neighbours(self, node: str, seen: set[str]) -> Iterator[str]:
+        graph = self.graph
+        yield from graph.parents[node]
+        for latent in graph.latent_parents[node]:
+            if latent not in seen:
+                seen.add(latent)
+                yield from graph.children[latent]
+        yield from graph.siblings[node]
+        yield from graph.children[node]

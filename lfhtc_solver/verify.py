@@ -1,0 +1,148 @@
+"""Re-checking a result without searching."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import Any
+
+from .criterion.certificates import LfhtcStep
+from .criterion.checker import Ledger, check_step
+from .criterion.results import (
+    UNDECIDED,
+    Decision,
+    EdgeVerdict,
+    Identification,
+    overall_verdict,
+    parse_result,
+    saved_edges,
+)
+from .criterion.triple import solved_nodes
+from .errors import CertificateError
+from .graph import LatentFactorGraph
+from .identify import METHODS
+from .views import Viewable
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Viewable):
+    """True when nothing is wrong. `unchecked` lists the claims that carry no certificate."""
+
+    graph: LatentFactorGraph
+    steps: int
+    problems: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "lfhtc-verification",
+            "version": 1,
+            "valid": self.valid,
+            "steps": self.steps,
+            "problems": list(self.problems),
+            "unchecked": list(self.unchecked),
+        }
+
+
+def verify(
+    result: Identification | Decision | Mapping[str, Any], time_limit: float | None = None
+) -> Verification:
+    """Check every step of a result, or of its `to_dict`, and that its verdicts follow from them.
+
+    >>> from lfhtc_solver import example, identify
+    >>> saved = identify(example("figure-3a")).to_dict()
+    >>> verify(saved).valid
+    True
+    >>> saved["steps"].reverse()
+    >>> verify(saved).valid
+    False
+    """
+    document = result.to_dict() if isinstance(result, (Identification, Decision)) else result
+    parsed = parse_result(document)
+    if isinstance(parsed, Decision):
+        unchecked = ('a "no" has no certificate here: `lfhtc decide --proof` writes one',)
+        problems = tuple(_decision_problems(parsed))
+        return Verification(
+            parsed.graph, int(bool(parsed.step)), problems, unchecked * (parsed.answer == "no")
+        )
+    problems = tuple(_identification_problems(parsed, document, time_limit))
+    unchecked = ("that the criterion finds no triple for the nodes under no_triple",)
+    return Verification(
+        parsed.graph, len(parsed.steps), problems, unchecked * bool(parsed.lfhtc.no_triple)
+    )
+
+
+def _decision_problems(result: Decision) -> Iterator[str]:
+    step = result.step
+    if result.answer not in (("yes",) if step else ("no", "unknown")):
+        yield f"the answer {result.answer!r} comes with {'a' if step else 'no'} step"
+    if step is None:
+        return
+    if step.node != result.node:
+        yield f"the step is for {step.node!r}, but the query is for {result.node!r}"
+    try:
+        check_step(result.graph, step, solved_nodes(result.graph, step.node, result.solved))
+    except CertificateError as error:
+        yield str(error)
+    else:
+        yield from _bound_problems(result, step)
+
+
+def _bound_problems(result: Identification | Decision, step: LfhtcStep) -> Iterator[str]:
+    if result.max_latents is not None and len(step.H) > result.max_latents:
+        yield f"the step for {step.node!r} has more than max_latents latents in H"
+    if any(len(result.graph.children[h]) < result.min_children for h in step.H):
+        yield f"the step for {step.node!r} has a latent with fewer than min_children children"
+
+
+def _identification_problems(
+    result: Identification, document: Mapping[str, Any], time_limit: float | None
+) -> Iterator[str]:
+    projected = result.method == "htc"
+    about = "latent projection" if projected else "factor model"
+    if result.method not in METHODS or document.get("about", about) != about:
+        yield f"the method {result.method!r} is unknown, or does not speak of what the result says"
+    ledger = Ledger(result.graph.latent_projection() if projected else result.graph)
+    by_criterion = set(ledger.solved)
+    for number, step in enumerate(result.steps, 1):
+        try:
+            ledger.add(step)
+        except CertificateError as error:
+            yield f"step {number}: {error}"
+            return
+        if isinstance(step, LfhtcStep):
+            yield from _bound_problems(result, step)
+    by_criterion.update(s.node for s in takewhile(lambda s: s.kind == "lfhtc", result.steps))
+    if unsupported := [node for node in result.lfhtc.solved if node not in by_criterion]:
+        yield f"{unsupported[0]!r} is listed as solved, but no step of the criterion solves it"
+    if sorted(node for nodes in result.lfhtc for node in nodes) != sorted(result.graph.observed):
+        yield '"lfhtc" does not list each observed node once'
+    claimed = saved_edges(document)
+    yield from _edge_problems(result, claimed, time_limit)
+    if document.get("verdict") != overall_verdict(edge.status for edge in claimed):
+        yield f"the verdict {document.get('verdict')!r} does not follow from those on the edges"
+
+
+def _edge_problems(
+    result: Identification, claimed: list[EdgeVerdict], time_limit: float | None
+) -> Iterator[str]:
+    if sorted((edge.tail, edge.head) for edge in claimed) != sorted(result.graph.effects):
+        yield '"edges" does not list each edge between observed nodes once'
+        return
+    supported = replace(result, findings=())
+    for edge in claimed:
+        actual = supported.edge(edge.tail, edge.head)
+        if edge.status == UNDECIDED and not edge.locally_identifiable:
+            continue
+        if (edge.status, edge.by) != (actual.status, actual.by):
+            support = "the checks give " + actual.status + (f" by {actual.by}" if actual.by else "")
+            claim = f"{edge.tail!r} -> {edge.head!r} is listed as {edge.status} by {edge.by}"
+            yield f"{claim}, but {support}"

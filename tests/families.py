@@ -1,0 +1,54 @@
+"""Seeded graphs and formulas for tests and benchmarks."""
+
+import random
+
+from lfhtc_solver import LatentFactorGraph
+
+# name: (observed nodes, latent nodes, mean observed parents, children per latent)
+FAMILIES = {
+    "medium": (25, 6, 1.5, (4, 12)),
+    "dense": (40, 8, 1.5, (25, 40)),
+    "pigeonhole": (30, 12, 1.5, (20, 30)),
+    "wide": (60, 20, 3, (20, 50)),
+    "large": (100, 20, 4, (40, 100)),
+    "sparse": (300, 60, 2, (4, 30)),
+}
+
+
+def random_graph(seed, d, latents, parents, children, cyclic=False):
+    """d observed nodes with `parents` parents on average; `children` is a range for each latent."""
+    r = random.Random(seed)
+    observed, latent = [f"x{i}" for i in range(d)], [f"h{i}" for i in range(latents)]
+    pairs = set()
+    while len(pairs) < min(round(parents * d), d * (d - 1) // 2):
+        a, b = r.sample(range(d), 2)
+        pairs.add((a, b) if cyclic else (min(a, b), max(a, b)))
+    edges = [(observed[a], observed[b]) for a, b in sorted(pairs)]
+    edges += [(h, v) for h in latent for v in r.sample(observed, min(d, r.randint(*children)))]
+    r.shuffle(observed)
+    return LatentFactorGraph(observed, latent, edges)
+
+
+def family_graph(name, seed):
+    return random_graph(seed, *FAMILIES[name])
+
+
+def random_3sat(seed, n, ratio=4.26):
+    r = random.Random(seed)
+    return [
+        [x * r.choice((1, -1)) for x in r.sample(range(1, n + 1), 3)]
+        for _ in range(round(n * ratio))
+    ]
+
+
+def shuffled(graph, seed):
+    """The graph with new names and every list in a new order, and the map from old to new names."""
+    r = random.Random(seed)
+
+    def mixed(items):
+        return r.sample(items, len(items))
+
+    new = {old: f"n{i}" for i, old in enumerate(mixed(graph.observed + graph.latent))}
+    nodes = ([new[name] for name in mixed(part)] for part in (graph.observed, graph.latent))
+    links = ([(new[a], new[b]) for a, b in mixed(part)] for part in (graph.edges, graph.bidirected))
+    return LatentFactorGraph(*nodes, *links), new

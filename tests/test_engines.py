@@ -1,0 +1,127 @@
+"""The engines, held to each other and to the brute force."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lfhtc_solver as lf
+from lfhtc_solver.clock import Clock
+from lfhtc_solver.criterion.checker import check_step
+from lfhtc_solver.criterion.triple import solved_nodes
+from lfhtc_solver.engines import dispatch, presolve, recursion
+from lfhtc_solver.engines.query import Settings, query_for
+from lfhtc_solver.testing import graphs, queries, relabellings
+
+from .brute_force import BruteForce
+from .effort import more
+
+ENGINES = ["flow", "sat", "cpsat", "auto"]
+bounds = st.sampled_from([None, None, 0, 1, 2])
+
+
+def agrees_with_brute_force(case, engine, **options):
+    size = BruteForce(case.graph).smallest(*case[1:])
+    result = lf.decide(*case[:3], engine, *case[3:], **options)
+    assert result.answer == ("no" if size is None else "yes")
+    if result.step and options.get("smallest"):
+        assert len(result.step.H) == size and result.smallest
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("engine", ENGINES)
+@more(3)
+@given(queries(max_observed=8), st.booleans())
+def test_decide_agrees_with_brute_force(engine, presolve, case, smallest):
+    agrees_with_brute_force(case, engine, presolve=presolve, smallest=smallest)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@given(graphs(), bounds, st.sampled_from([3, 3, 4]), st.booleans(), st.booleans())
+def test_identify_agrees_with_brute_force(engine, g, k, children, presolve, smallest):
+    result = lf.identify(g, "lfhtc", engine, k, children, presolve=presolve, smallest=smallest)
+    assert set(result.lfhtc.solved) == BruteForce(g).solved(k, children)
+    assert not result.lfhtc.timed_out
+    assert lf.verify(result).valid
+
+
+@more(3)
+@given(queries(max_observed=16, max_latent=6))
+def test_engines_agree_beyond_the_reach_of_brute_force(case):
+    runs = [("auto", True), ("sat", True), ("sat", False)]
+    results = [lf.decide(*case[:3], e, *case[3:], presolve=p, smallest=True) for e, p in runs]
+    assert len({result.step and len(result.step.H) for result in results}) == 1
+
+
+@more(3)
+@given(queries(max_observed=8))
+def test_auto_agrees_when_branching_gives_up_at_once(case):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dispatch, "QUICK_BUDGET", 0)
+        agrees_with_brute_force(case, "auto")
+
+
+@pytest.mark.parametrize("rule", presolve.RULES, ids=lambda rule: rule.__name__)
+@more(3)
+@given(queries(max_observed=8), st.integers(0, len(presolve.RULES)))
+def test_presolve_rule_keeps_the_answer_and_the_smallest_h(rule, case, earlier):
+    settings = Settings("flow", case.max_latents, case.min_children, presolve=False)
+    solved = solved_nodes(*case[:3])
+    query = query_for(case.graph, case.node, solved, settings, Clock())
+    for step in (*presolve.RULES[:earlier], rule):
+        query = query and step(query)
+    step = query and dispatch.finish(dispatch.search(query, settings, Clock()))
+    assert (len(step.H) if step else None) == BruteForce(case.graph).smallest(*case[1:])
+    if step:
+        check_step(case.graph, step, solved)
+
+
+@more(3)
+@given(graphs(max_observed=30, max_latent=6), bounds, st.integers(2, 12))
+def test_windows_change_nothing(g, k, size):
+    expected = lf.identify(g, "lfhtc", max_latents=k).lfhtc
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(recursion, "_WINDOWS_FROM", 0)
+        patch.setattr(recursion, "_WINDOW_SIZES", (size,))
+        assert lf.identify(g, "lfhtc", max_latents=k).lfhtc == expected
+
+
+@given(st.data(), graphs(max_observed=12), st.sampled_from(["auto", "sat"]))
+def test_relabelling_changes_nothing(data, g, engine):
+    other, new = data.draw(relabellings(g))
+    solved = {new[node] for node in lf.identify(g, "lfhtc").lfhtc.solved}
+    assert set(lf.identify(other, "lfhtc", engine).lfhtc.solved) == solved
+
+
+@given(graphs(max_observed=12, max_latent=4))
+def test_a_larger_bound_never_loses_a_node(g):
+    solved = [set(lf.identify(g, "lfhtc", max_latents=k).lfhtc.solved) for k in (0, 1, 2, None)]
+    assert solved[0] <= solved[1] <= solved[2] <= solved[3]
+
+
+@given(st.data(), queries(max_observed=12))
+def test_a_larger_solved_set_never_loses_a_node(data, case):
+    g, node = case[:2]
+    order = data.draw(st.permutations(g.observed))
+    answers = [lf.decide(g, node, order[:size]).answer for size in range(len(order) + 1)]
+    assert answers == sorted(answers)
+    assert answers[-1] == lf.decide(g, node).answer
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@given(graphs(cyclic=False, bow_free=True))
+def test_bow_free_acyclic_graphs_are_solved(engine, g):
+    assert lf.identify(g, "lfhtc", engine, presolve=False).verdict == "identified"
+
+
+@given(graphs())
+def test_a_bidirected_edge_is_a_latent_with_two_children(g):
+    private = {f"b{i}": pair for i, pair in enumerate(g.bidirected)}
+    loadings = [(h, child) for h, pair in private.items() for child in pair]
+    other = lf.LatentFactorGraph(g.observed, [*g.latent, *private], [*g.edges, *loadings])
+    assert lf.identify(other, "lfhtc").lfhtc == lf.identify(g, "lfhtc").lfhtc
+
+
+@given(graphs(max_observed=6))
+def test_htc_is_the_criterion_on_the_projection(g):
+    solved = BruteForce(g.latent_projection()).solved(max_latents=0)
+    assert set(lf.identify(g, "htc").lfhtc.solved) == solved
