@@ -34,7 +34,7 @@ from .examples import example, example_file, example_files
 from .formats import read_graph, write_graph
 from .formats.results import read_result
 from .graph import LatentFactorGraph
-from .identify import identify
+from .identify import dimension, identify
 from .verify import Verification, verify
 from .views import Viewable
 
@@ -88,6 +88,7 @@ __all__ = [
     "Verification",
     "check_triple",
     "decide",
+    "dimension",
     "example",
     "example_file",
     "example_files",

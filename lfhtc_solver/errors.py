@@ -37,6 +37,10 @@ class SolverError(LfhtcError):
     """An external solver failed."""
 
 
+class TooLarge(LfhtcError):
+    """A method does not apply at this size. The message says why."""
+
+
 class CertificateError(LfhtcError):
     """A certificate is invalid. `condition` names the part of the definition that fails."""
 

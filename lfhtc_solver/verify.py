@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from random import Random
 from typing import Any
 
+from .clock import Clock
 from .criterion.certificates import LfhtcStep
 from .criterion.checker import Ledger, check_step
 from .criterion.results import (
@@ -19,9 +21,10 @@ from .criterion.results import (
     saved_edges,
 )
 from .criterion.triple import solved_nodes
+from .engines.query import Settings
 from .errors import CertificateError
 from .graph import LatentFactorGraph
-from .identify import METHODS
+from .identify import METHODS, Ladder
 from .views import Viewable
 
 
@@ -126,23 +129,50 @@ def _identification_problems(
     if sorted(node for nodes in result.lfhtc for node in nodes) != sorted(result.graph.observed):
         yield '"lfhtc" does not list each observed node once'
     claimed = saved_edges(document)
-    yield from _edge_problems(result, claimed, time_limit)
+    yield from _edge_problems(result, ledger, claimed, time_limit)
     if document.get("verdict") != overall_verdict(edge.status for edge in claimed):
         yield f"the verdict {document.get('verdict')!r} does not follow from those on the edges"
 
 
 def _edge_problems(
-    result: Identification, claimed: list[EdgeVerdict], time_limit: float | None
+    result: Identification, ledger: Ledger, claimed: list[EdgeVerdict], time_limit: float | None
 ) -> Iterator[str]:
     if sorted((edge.tail, edge.head) for edge in claimed) != sorted(result.graph.effects):
         yield '"edges" does not list each edge between observed nodes once'
         return
-    supported = replace(result, findings=())
+    ladder = _repeat_tests(result, ledger, time_limit)
+    if ladder.stopped or ladder.warnings:
+        yield f"the algebraic tests could not be repeated: {(*ladder.warnings, 'time ran out')[0]}"
+        return
+    supported = replace(result, findings=tuple(ladder.findings.values()))
     for edge in claimed:
         actual = supported.edge(edge.tail, edge.head)
-        if edge.status == UNDECIDED and not edge.locally_identifiable:
-            continue
-        if (edge.status, edge.by) != (actual.status, actual.by):
-            support = "the checks give " + actual.status + (f" by {actual.by}" if actual.by else "")
-            claim = f"{edge.tail!r} -> {edge.head!r} is listed as {edge.status} by {edge.by}"
-            yield f"{claim}, but {support}"
+        if not _follows(edge, actual):
+            claim = f"{edge.tail!r} -> {edge.head!r} is listed as {_summary(edge)}"
+            yield f"{claim}, but the checks give {_summary(actual)}"
+    for what in ("dimension", "solutions"):
+        if getattr(result, what) not in (None, getattr(ladder, what)):
+            yield f'"{what}" is not what the checks give'
+
+
+def _repeat_tests(result: Identification, ledger: Ledger, time_limit: float | None) -> Ladder:
+    """A Jacobian or Gröbner verdict has no certificate, so its test runs again at fresh points."""
+    seed = Random().getrandbits(64)
+    ladder = Ladder(result.graph, "auto", Settings(), Clock(time_limit), seed)
+    if result.method != "htc" and (result.findings or result.dimension):
+        ladder.ledger = ledger
+        if ladder.attempt(ladder.jacobian) and any(e.by == "groebner" for e in result.findings):
+            ladder.attempt(ladder.groebner)
+    return ladder
+
+
+def _follows(claim: EdgeVerdict, actual: EdgeVerdict) -> bool:
+    if claim.status == UNDECIDED:
+        return claim.locally_identifiable in (None, actual.locally_identifiable)
+    same = claim.solutions in (None, actual.solutions)
+    return same and (claim.status, claim.by) == (actual.status, actual.by)
+
+
+def _summary(edge: EdgeVerdict) -> str:
+    values = f" with {edge.solutions} values" if (edge.solutions or 1) > 1 else ""
+    return edge.status + values + (f" by {edge.by}" if edge.by else "")

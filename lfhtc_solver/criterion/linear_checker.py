@@ -68,6 +68,7 @@ class LinearChecker:
             prime = source.getrandbits(_PRIME_BITS - 1) | 1 << _PRIME_BITS - 1 | 1
         self._prime = prime
         self._parameter: dict[tuple[str, ...], int] = defaultdict(lambda: source.randrange(prime))
+        self._inverse: dict[str, nmod_mat] = {}
         self._noise: dict[Term, Vector] = {}
         self._weighted: dict[Term, Vector] = {}
 
@@ -115,14 +116,15 @@ class LinearChecker:
         return {self._block[ancestor] for ancestor in seen}
 
     def _close_cycles(self, block: tuple[str, ...], weights: Vector) -> Vector:
-        position = {node: i for i, node in enumerate(block)}
-        matrix = nmod_mat(len(block), len(block), self._prime)
-        for node, i in position.items():
-            matrix[i, i] = 1
-            for parent in self.graph.parents[node]:
-                if parent in position:
+        if block[0] not in self._inverse:
+            position = {node: i for i, node in enumerate(block)}
+            matrix = nmod_mat(len(block), len(block), self._prime)
+            for node, i in position.items():
+                matrix[i, i] = 1
+                for parent in position.keys() & self.graph.parents[node]:
                     matrix[position[parent], i] = -self._parameter["effect", parent, node]
-        solution = matrix.solve(nmod_mat([[weights[node]] for node in block], self._prime))
+            self._inverse[block[0]] = matrix.inv()
+        solution = self._inverse[block[0]] * nmod_mat([[weights[n]] for n in block], self._prime)
         return dict(zip(block, map(int, solution.entries()), strict=True))
 
     def _times_omega(self, weights: Vector) -> Vector:

@@ -31,20 +31,20 @@ class Recursion:
         self,
         ledger: Ledger,
         settings: Settings,
-        clock: Clock,
         progress: ProgressCallback | None = None,
     ) -> None:
         self.ledger, self.graph = ledger, ledger.graph
-        self.settings, self.clock, self.progress = settings, clock, progress
+        self.settings, self.progress = settings, progress
         self._order = [node for block in self.graph.blocks for node in block]
         self._bits: BitGraph | None = None
         self._unsolved = 0
         # The size of the solved set when a node was last refuted.
         self._refuted: dict[str, int] = {}
 
-    def run(self) -> None:
+    def run(self, clock: Clock) -> None:
         """Reach the fixed point, or raise TimeUp."""
-        self.clock.check()
+        self.clock = clock
+        clock.check()
         self._bits = self._bits and self._index(self._bits)
         settings = self.settings
         if len(self._order) >= _WINDOWS_FROM and settings.presolve and not settings.smallest:
