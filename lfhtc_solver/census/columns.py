@@ -1,0 +1,78 @@
+"""The columns of a census. Each answers True, False, or None for unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..criterion.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE
+from ..errors import OptionError, suggestion
+from ..graph import LatentFactorGraph
+from ..identify import identify
+
+COLUMNS = ("lfhtc", "htc", "linear_steps", "finite_to_one", "rational")
+# The last column needs an extra.
+DEFAULT_COLUMNS = COLUMNS[:-1]
+
+Answers = dict[str, bool | None]
+
+_METHODS = {"lfhtc": "lfhtc", "htc": "htc", "linear_steps": "auto", "rational": "algebraic"}
+_CHEAPEST_FIRST = ("htc", "lfhtc", "finite_to_one", "linear_steps", "rational")
+# `htc` speaks of the latent projection, so it implies nothing about the factor model.
+_IMPLIED: dict[tuple[str, bool | None], tuple[str, ...]] = {
+    ("lfhtc", True): ("finite_to_one", "linear_steps", "rational"),
+    ("finite_to_one", False): ("linear_steps", "rational"),
+    ("linear_steps", True): ("rational",),
+}
+
+
+class Questions(NamedTuple):
+    """What a census asks of each graph. `time_limit` is for one graph in one column."""
+
+    columns: tuple[str, ...]
+    min_children: int = 3
+    max_latents: int | None = None
+    time_limit: float | None = None
+    seed: int = 0
+
+    def answers(self, graph: LatentFactorGraph) -> Answers:
+        known: Answers = {}
+        for column in _CHEAPEST_FIRST:
+            if column in self.columns and column not in known:
+                answer = known[column] = self._answer(graph, column)
+                known.update(dict.fromkeys(_IMPLIED.get((column, answer), ()), answer))
+        return {column: known[column] for column in self.columns}
+
+    def _answer(self, graph: LatentFactorGraph, column: str) -> bool | None:
+        if column == "finite_to_one":
+            from ..algebra.jacobian import is_finite_to_one
+
+            return is_finite_to_one(graph, self.seed)
+        result = identify(
+            graph,
+            _METHODS[column],
+            max_latents=self.max_latents,
+            min_children=self.min_children,
+            time_limit=self.time_limit,
+            seed=self.seed,
+        )
+        if result.verdict == IDENTIFIED:
+            return True
+        if any(edge.status in (NOT_IDENTIFIABLE, FINITE_TO_ONE) for edge in result.edges):
+            return False
+        # The other columns ask whether a method succeeds, so its finished failure is a no.
+        return None if column == "rational" or result.stopped or result.warnings else False
+
+
+def column_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Known columns, each once, from a list or from text with commas."""
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    if not isinstance(names, Iterable):
+        raise OptionError(f"columns must be a list of names, not {names!r}")
+    chosen = tuple(dict.fromkeys(map(str, names)))
+    for name in chosen:
+        if name not in (*COLUMNS, "total"):
+            hint = suggestion(name, COLUMNS)
+            raise OptionError(f"unknown column {name!r}{hint}: choose from {', '.join(COLUMNS)}")
+    return tuple(name for name in chosen if name != "total")

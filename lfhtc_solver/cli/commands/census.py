@@ -1,0 +1,70 @@
+"""Count the identifiable DAGs on a latent structure, by number of edges.
+
+columns:
+  lfhtc          the criterion identifies every effect
+  htc            the classical criterion identifies the latent projection
+  linear_steps   the criterion and linear steps identify every effect
+  finite_to_one  every effect is locally identifiable
+  rational       every effect is rationally identifiable (needs the extra `algebra`)
+
+After Ctrl-C or a kill, the same command resumes.
+
+example:  lfhtc census example:one-factor --max-edges 9
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...census.columns import DEFAULT_COLUMNS
+from ...errors import OptionError
+from ...report.census import csv
+from ...runs import run_census
+from ...runs.output import require_apart
+from ..long_run import add_run_options, long_run
+from ..model_input import add_model_arguments, input_path, read_model
+from ..options import add_bound_options, add_time_limit_option
+from ..output import OK, add_json_option, emit, show, warn
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser, "LATENTS")
+    parser.add_argument("--max-edges", type=int, metavar="M", help="most edges (default: no limit)")
+    default = ",".join(DEFAULT_COLUMNS)
+    parser.add_argument("--columns", default=default, metavar="A,B,...", help=f"default {default}")
+    parser.add_argument("--differ", metavar="A,B", help="list the graphs where two columns differ")
+    parser.add_argument(
+        "--differ-output", metavar="FILE", help="write those graphs here instead, as JSON Lines"
+    )
+    add_bound_options(parser)
+    add_time_limit_option(parser)
+    parser.add_argument("--seed", type=int, default=0, help="seed of the random draws (default 0)")
+    add_json_option(parser)
+    parser.add_argument("--csv", action="store_true", help="write the table as CSV")
+    add_run_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _require_one_output(arguments)
+    graph = read_model(arguments)
+    names = "max_edges columns min_children max_latents time_limit seed differ differ_output"
+    options = {name: getattr(arguments, name) for name in names.split()}
+    with long_run(arguments) as running:
+        result = run_census(graph, **options, **running)
+    if arguments.csv:
+        for note in result.graph.notes:
+            warn(note, "note")
+        emit(csv(result), None)
+    else:
+        show(result, arguments)
+    return OK
+
+
+def _require_one_output(arguments: argparse.Namespace) -> None:
+    if arguments.csv and arguments.json:
+        raise OptionError("choose one of --csv and --json")
+    if arguments.differ_output == "-":
+        raise OptionError("standard output holds the counts: give --differ-output a file")
+    if arguments.csv and arguments.differ and not arguments.differ_output:
+        raise OptionError("CSV has no room for the differing graphs: add --differ-output FILE")
+    require_apart(input=input_path(arguments.model), output=arguments.differ_output)

@@ -1,0 +1,6 @@
+"""Long runs over many graphs: on local cores or a cluster, with progress and checkpoints."""
+
+from ..census.results import Batch, Census, Difference
+from .census import run_census
+
+__all__ = ["Batch", "Census", "Difference", "run_census"]

@@ -1,0 +1,155 @@
+"""Checkpoints: a journal in JSON Lines that only ever grows.
+
+The first line says which job it belongs to. Each further line is the outcome of the next few items,
+with a checksum. A kill can tear the last line only, and work from a damaged line on is done again.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+from typing import Any, BinaryIO
+
+from ..documents import field, require_format
+from ..errors import FormatError, OptionError
+from ..formats.files import PathLike
+from .job import Part
+from .output import writing
+
+_FORMAT, _VERSION = "lfhtc-checkpoint", 1
+_SYNC_SECONDS = 10
+
+
+class CheckpointBusy(FormatError):
+    """Another run is writing to the checkpoint."""
+
+
+class Checkpoint:
+    """Read `saved` to its end before the first `add`."""
+
+    def __init__(self, file: BinaryIO, name: str, identity: dict[str, Any]) -> None:
+        self._file, self._name = file, name
+        self._identity = json.loads(json.dumps(identity))
+        self._header = _line({"format": _FORMAT, "version": _VERSION, "job": identity})
+        self._done, self._synced = 0, monotonic()
+
+    def check(self, restart: bool) -> None:
+        """Refuse anything but a checkpoint of this job. To restart, one of any job will do."""
+        self._file.seek(0)
+        first = self._file.readline(2**24)
+        torn = not first.endswith(b"\n") and self._header.startswith(first)
+        if not torn:
+            document = self._parse_header(first)
+            if not restart:
+                require_format(document, _FORMAT, _VERSION, self._name)
+                self._require_job(field(document, "job", dict, self._name))
+        if torn or restart or not first.endswith(b"\n"):
+            self._cut(0)
+
+    def saved(self) -> Iterator[Part]:
+        """The parts that earlier runs finished, in order."""
+        while True:
+            place = self._file.tell()
+            part = _parse_part(self._file.readline(), self._done)
+            if part is None:
+                self._cut(place)
+                return
+            self._done += part.items
+            yield part
+
+    def add(self, part: Part) -> None:
+        record = {"start": self._done, **part._asdict()}
+        line = _line({**record, "crc": zlib.crc32(_line(record))})
+        with writing(self._name):
+            self._file.write(line if self._file.tell() else self._header + line)
+            self._file.flush()
+            if monotonic() - self._synced > _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = monotonic()
+        self._done += part.items
+
+    def discard(self) -> None:
+        """Have the file removed when it is closed."""
+        self._cut(0)
+
+    def _cut(self, place: int) -> None:
+        with writing(self._name):
+            self._file.truncate(self._file.seek(place))
+
+    def _parse_header(self, line: bytes) -> Any:
+        with suppress(ValueError, RecursionError):
+            document = json.loads(line)
+            if isinstance(document, dict) and document.get("format") == _FORMAT:
+                return document
+        raise FormatError(
+            f"{self._name} is not a checkpoint, and was left alone: name another file"
+        )
+
+    def _require_job(self, saved: dict[str, Any]) -> None:
+        for key in {**self._identity, **saved}:
+            then, now = saved.get(key), self._identity.get(key)
+            if then != now:
+                change = f"{key} {json.dumps(then)}, not {json.dumps(now)}"
+                raise OptionError(
+                    f"the checkpoint {self._name} comes from a run with "
+                    f"{'other input' if key == 'input' else change}: "
+                    "name another checkpoint, or discard this one with --restart"
+                )
+
+
+@contextmanager
+def open_checkpoint(
+    path: PathLike, identity: dict[str, Any], restart: bool
+) -> Iterator[Checkpoint]:
+    """A checkpoint that this run alone may write to. One that holds nothing is not left behind."""
+    name = os.fspath(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise FormatError(f"the checkpoint {name} must be a file")
+    with writing(name):
+        file = open(path, "a+b")  # noqa: SIM115
+    try:
+        _lock(file, name)
+        checkpoint = Checkpoint(file, name, identity)
+        checkpoint.check(restart)
+        try:
+            yield checkpoint
+        finally:
+            with suppress(OSError):
+                if not os.path.getsize(path):
+                    os.unlink(path)
+    finally:
+        # After a full disk, closing fails again.
+        with suppress(OSError):
+            file.close()
+
+
+def _lock(file: BinaryIO, name: str) -> None:
+    """The system lifts this lock when the process ends, however it ends."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CheckpointBusy(f"another run is using the checkpoint {name}") from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+
+
+def _line(document: object) -> bytes:
+    return json.dumps(document, separators=(",", ":")).encode() + b"\n"
+
+
+def _parse_part(line: bytes, start: int) -> Part | None:
+    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        record = json.loads(line)
+        intact = record.pop("crc") == zlib.crc32(_line(record)) and line.endswith(b"\n")
+        if intact and record["start"] == start:
+            return Part(record["items"], Counter(record["counts"]), record["lines"])
+    return None

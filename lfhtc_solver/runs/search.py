@@ -1,0 +1,25 @@
+"""The options of `identify` that both kinds of run take."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..clock import Clock
+from ..engines.dispatch import make_settings
+from ..errors import require_count
+
+
+def search_options(
+    max_latents: int | None, min_children: int, time_limit: float | None, seed: int
+) -> dict[str, Any]:
+    """The options as plain numbers, checked once here and not again for every graph."""
+    settings = make_settings("auto", max_latents, min_children, False, True, 1)
+    require_count("seed", seed, 0)
+    unlimited = Clock(time_limit).deadline == math.inf
+    return {
+        "min_children": settings.min_children,
+        "max_latents": settings.max_latents,
+        "time_limit": None if time_limit is None or unlimited else float(time_limit),
+        "seed": int(seed),
+    }
