@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import combinations, permutations, product
 from pathlib import Path
@@ -19,21 +18,11 @@ from lfhtc_solver.census.orderly import arrows, dags
 from lfhtc_solver.census.structure import Structure
 from lfhtc_solver.runs import census, run_census
 
+from . import long_runs
+
+cache, here = long_runs.cache, long_runs.here
+
 TABLES = json.loads((Path(__file__).parent / "data" / "tables.json").read_text())
-
-pytestmark = pytest.mark.usefixtures("cache")
-
-
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-
-
-@pytest.fixture
-def here():
-    """An executor that sees this process's patches."""
-    with ThreadPoolExecutor(1) as executor:
-        yield executor
 
 
 def column(result, name):

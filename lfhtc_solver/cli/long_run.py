@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from ..clock import Progress, ProgressCallback
@@ -30,9 +30,8 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 
 class _Watcher:
-    def __init__(self, display: ProgressCallback | None) -> None:
-        self.display = display
-        self.latest: Progress | None = None
+    display: ProgressCallback | None = None
+    latest: Progress | None = None
 
     def __call__(self, progress: Progress) -> None:
         if self.latest is None and progress.done:
@@ -47,15 +46,15 @@ def _so_far(progress: Progress) -> str:
 
 
 @contextmanager
-def long_run(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+def long_run(arguments: argparse.Namespace, display: bool = True) -> Iterator[dict[str, Any]]:
     """The keyword arguments that `add_run_options` gathers, with a progress display."""
     checkpoint = not arguments.no_checkpoint and (arguments.checkpoint or True)
-    watcher = _Watcher(None)
+    watcher = _Watcher()
     options = {name: getattr(arguments, name) for name in ("workers", "scheduler", "restart")}
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
         try:
-            with progress_line(estimate=True) as watcher.display:
+            with progress_line(estimate=True) if display else nullcontext() as watcher.display:
                 yield {**options, "checkpoint": checkpoint, "progress": watcher}
         except (KeyboardInterrupt, SolverError):
             if checkpoint and watcher.latest and watcher.latest.done:

@@ -19,10 +19,7 @@ from typing import IO, Any, cast
 
 from ..errors import SolverError
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__package__}.worker import serve; serve()"
-)
+_START = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.worker as w; w.serve()"
 _GRACE_SECONDS = 1.0
 
 
@@ -42,7 +39,7 @@ class _Worker:
         try:
             # In a session of its own, a worker misses Ctrl-C and can be killed with its children.
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START],
+                [sys.executable, "-c", _START, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
@@ -54,25 +51,19 @@ class _Worker:
         self._ready = False
 
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        if not self._ready:
-            try:
-                self._ready = self._ask(sys.path)
-            except WorkerDied:
-                raise SolverError(
-                    "a worker could not start: its message, if any, is above"
-                ) from None
-        succeeded, value = self._ask(pickle.dumps((function, arguments)))
+        task = pickle.dumps((function, arguments))
+        try:
+            self._ready = self._ready or pickle.load(self._replies)
+            pickle.dump(task, self._tasks)
+            self._tasks.flush()
+            succeeded, value = pickle.load(self._replies)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            if not self._ready:
+                raise SolverError("a worker could not start: see its message above") from None
+            raise WorkerDied("a worker process died") from None
         if not succeeded:
             raise value
         return value
-
-    def _ask(self, message: object) -> Any:
-        try:
-            pickle.dump(message, self._tasks)
-            self._tasks.flush()
-            return pickle.load(self._replies)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            raise WorkerDied("a worker process died") from None
 
     def dismiss(self) -> None:
         with suppress(OSError):

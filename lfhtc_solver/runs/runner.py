@@ -20,7 +20,7 @@ from ..formats.files import PathLike
 from .checkpoint import Checkpoint, CheckpointBusy, open_checkpoint
 from .cluster import dask_cluster
 from .job import Job, Part
-from .output import Output, line_writer, regular_file, require_apart, writing
+from .output import Output, line_writer, partial_file, regular_file, require_apart, writing
 from .pipeline import Pipeline
 from .pool import LocalPool, local_cores
 
@@ -57,6 +57,12 @@ class Runner:
             target = regular_file(self.output)
             return target and Path(f"{target}.checkpoint")
         return Path(self.checkpoint) if self.checkpoint else None
+
+    def own_files(self) -> set[str]:
+        """The real paths of the files that the run writes."""
+        target = regular_file(self.output)
+        paths = self.named_checkpoint(), target, target and partial_file(target)
+        return {os.path.realpath(path) for path in paths if path}
 
     def run(self, job: Job) -> Counter[str]:
         """Write every line of the job, and return the sum of its counts."""

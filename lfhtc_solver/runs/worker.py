@@ -50,6 +50,8 @@ def _listen(tasks: SimpleQueue[bytes]) -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             tasks.put(pickle.load(sys.stdin.buffer))
+    # Nobody is left who wants to hear how the task ended.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     if hasattr(signal, "pthread_kill"):
         # Unwinding the task first lets it remove its temporary files.
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)

@@ -1,0 +1,49 @@
+"""Run identify on many models, and write one line of JSON for each.
+
+The lines come in input order. A bad or timed-out model gets an error line, and the rest go on.
+After Ctrl-C or a kill, the same command resumes.
+
+example:  lfhtc batch models/ --output results.jsonl
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from ...criterion.results import IDENTIFIED
+from ...runs import run_batch
+from ..long_run import add_run_options, long_run
+from ..options import add_bound_options, add_engine_options, add_method_options
+from ..output import FAILED, OK
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "models", metavar="MODELS", help="a folder, a JSON Lines file, or - for standard input"
+    )
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="FILE", help="default: standard output"
+    )
+    add_method_options(parser)
+    add_engine_options(parser)
+    add_bound_options(parser)
+    parser.add_argument("--smallest", action="store_true", help="find the smallest H")
+    parser.add_argument(
+        "--require-identified",
+        action="store_true",
+        help="exit with 1 unless every effect of every model is identified",
+    )
+    add_run_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    names = "method engine max_latents min_children time_limit seed smallest presolve"
+    options = {name: getattr(arguments, name) for name in names.split()}
+    output = sys.stdout if arguments.output == "-" else arguments.output
+    # Lines that scroll past on the terminal would tear the progress line, and show progress too.
+    with long_run(arguments, display=not (output is sys.stdout and output.isatty())) as running:
+        result = run_batch(arguments.models, output, **options, **running)
+    print(result, file=sys.stderr)
+    complete = result.verdicts[IDENTIFIED] == result.models
+    return FAILED if arguments.require_identified and not complete else OK

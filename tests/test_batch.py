@@ -1,0 +1,142 @@
+"""One line for each model, in order, whatever the model."""
+
+import gzip
+import io
+import json
+import os
+
+import pytest
+
+import lfhtc_solver as lf
+from lfhtc_solver.runs import batch, run_batch
+
+from . import long_runs
+from .long_runs import parsed, write_models
+
+cache, here = long_runs.cache, long_runs.here
+
+GOOD = json.dumps(lf.example("figure-3a").to_dict())
+
+
+def outcomes(lines):
+    return [(line["name"], line.get("verdict") or line["kind"]) for line in lines]
+
+
+def test_a_line_is_the_result_of_identify(cli, tmp_path, cache):
+    run = cli("batch", write_models(tmp_path / "models.jsonl", 3), "--seed", 5)
+    for index, (line, letter) in enumerate(zip(parsed(run.out), "abc", strict=True)):
+        result = lf.identify(lf.example(f"figure-3{letter}"), seed=5).to_dict()
+        assert line == {"index": index, "name": f"m{index}", **result}
+        assert cli("verify", "-", stdin=json.dumps(line)).status == 0
+    assert (run.status, run.err) == (
+        0,
+        "3 models: 1 identified, 1 not_identifiable, 1 undecided.\n",
+    )
+    assert list(cache.iterdir()) == []
+
+
+def test_bad_lines_get_error_lines(cli):
+    bad = [
+        b"{oops",
+        b"[1]",
+        b'{"id": 7, "observed": ["x"], "edges": [["x", "y"]]}',
+        b'{"a": "\xe9"}',
+    ]
+    run = cli("batch", "-", stdin=b"\r\n".join([GOOD.encode(), *bad, b"", GOOD.encode()]))
+    lines = parsed(run.out)
+    assert outcomes(lines) == [
+        ("line 1", "identified"),
+        *((name, "bad_model") for name in ("line 2", "line 3", "7", "line 5")),
+        ("line 7", "identified"),
+    ]
+    assert "unknown node 'y'" in lines[3]["error"]
+    assert "--encoding" in lines[4]["error"]
+    assert run.status == 0
+
+
+@pytest.mark.parametrize(
+    "save", [lambda t: t.encode("utf-16"), lambda t: gzip.compress(t.encode())]
+)
+def test_encodings_and_compression(save, tmp_path, here):
+    (tmp_path / "models").write_bytes(save(f"{GOOD}\n{GOOD}\n"))
+    assert run_batch(tmp_path / "models", executor=here).verdicts["identified"] == 2
+
+
+def test_a_folder(tmp_path, here):
+    (tmp_path / "b").mkdir()
+    for name in "c.json", "b/inner.json", "a.json", ".hidden":
+        (tmp_path / name).write_text(GOOD)
+    (tmp_path / "d.json").write_text("{")
+    (tmp_path / "e").symlink_to(tmp_path)
+    os.mkfifo(tmp_path / "f")
+    # The second run finds the output and the checkpoint of the first among the models.
+    for _ in range(2):
+        run_batch(tmp_path, tmp_path / "out", executor=here, checkpoint=tmp_path / "saved")
+        assert outcomes(parsed((tmp_path / "out").read_text())) == [
+            *((name, "identified") for name in ("a.json", "b/inner.json", "c.json")),
+            *((name, "bad_model") for name in ("d.json", "e", "f")),
+        ]
+
+
+def test_a_timed_out_model_has_no_verdict(here):
+    graphs = [lf.example("figure-3c"), lf.LatentFactorGraph(["x"])]
+    late, trivial = run_batch(graphs, time_limit=0, executor=here).results
+    assert "verdict" not in late
+    assert (late["kind"], late["partial"]["stopped"]) == ("time_limit", "time_limit")
+    assert trivial["verdict"] == "identified"
+
+
+def test_a_fault_costs_one_model(monkeypatch, here):
+    def identify(graph, **options):
+        return lf.identify(graph, **options) if graph.latent else 1 / 0
+
+    monkeypatch.setattr(batch, "identify", identify)
+    result = run_batch([lf.LatentFactorGraph(), "text", lf.example("figure-3a")], executor=here)
+    assert [kind for _, kind in outcomes(result.results)] == ["failure", "bad_model", "identified"]
+    assert str(result) == "3 models: 1 identified, 1 unreadable, 1 failed."
+
+
+def test_a_missing_extra_stops_the_run(monkeypatch, here):
+    def identify(graph, **options):
+        raise lf.MissingDependencyError("install it")
+
+    monkeypatch.setattr(batch, "identify", identify)
+    with pytest.raises(lf.MissingDependencyError):
+        run_batch([lf.example("figure-3a")], executor=here)
+
+
+def test_streams_and_empty_input(here):
+    stream = io.StringIO()
+    assert run_batch([lf.example("figure-3a")], stream, executor=here).results is None
+    assert outcomes(parsed(stream.getvalue())) == [("graph 1", "identified")]
+    assert run_batch([]).to_dict()["results"] == []
+
+
+def test_require_identified(cli, tmp_path):
+    for count, status in (1, 0), (2, 1):
+        models = write_models(tmp_path / "models.jsonl", count)
+        assert cli("batch", models, "--require-identified", "-o", os.devnull).status == status
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("missing", "cannot read missing"),
+        ("single.json", "is not JSON Lines"),
+        ("models -o models", "both the input and the output"),
+        ("models -o out --checkpoint out", "both the output and the checkpoint"),
+        ("models --checkpoint single.json --restart", "is not a checkpoint"),
+        ("models --checkpoint .", "must be a file"),
+        ("models -o no/folder", "cannot write no/folder"),
+        ("models --max-latents -1", "max_latents must be"),
+    ],
+)
+def test_refusals_touch_nothing(cli, tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    write_models("models", 1)
+    (tmp_path / "single.json").write_text(json.dumps(json.loads(GOOD), indent=1))
+    before = {path: path.read_bytes() for path in tmp_path.glob("[!.]*")}
+    run = cli("batch", *words.split())
+    assert (run.status, run.out) == (2, "")
+    assert message in run.err
+    assert {path: path.read_bytes() for path in tmp_path.glob("[!.]*")} == before
