@@ -9,7 +9,7 @@ As in DIMACS, variables are numbered from 1 and a negative number is a negation.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -59,6 +59,12 @@ class Formula(NamedTuple):
         """The index of the first clause without a true literal, or None if there is none."""
         true = self.true_literals(assignment)
         return next((k for k, clause in enumerate(self.clauses) if true.isdisjoint(clause)), None)
+
+    def dimacs_lines(self) -> Iterator[str]:
+        """The header and the clauses, each with its line feed."""
+        yield f"p cnf {self.variables} {len(self.clauses)}\n"
+        for clause in self.clauses:
+            yield " ".join([*map(str, clause), "0\n"])
 
 
 def _listed(values: Any, where: str, items: str) -> list[Any]:

@@ -1,37 +1,80 @@
 """Search for a triple (Y, Z, H) for one node.
 
-example:  lfhtc decide example:figure-3a 4 --solved 1 2
+examples:  lfhtc decide example:figure-3a 4 --solved 1 2
+           lfhtc decide example:figure-3a 4 --max-latents 0 --proof no
 """
 
 from __future__ import annotations
 
 import argparse
+from typing import TYPE_CHECKING
 
+from ...clock import Clock
+from ...criterion.results import Decision
 from ...decide import decide
-from ..model_input import add_model_arguments, read_model
+from ...formats.json_format import dump_json
+from ...report.layout import plain
 from ..options import add_search_options, search_options
-from ..output import OK, add_json_option, show, showing_partial
+from ..output import OK, add_json_option, emit, show, showing_partial, warn
 from ..progress import progress_line
+from ..query_input import add_query_arguments, read_query
+
+if TYPE_CHECKING:
+    from ...formats.proofs import ProofFiles
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser)
-    parser.add_argument("node", metavar="NODE", help="the observed node v")
-    parser.add_argument(
-        "--solved",
-        nargs="*",
-        action="extend",
-        metavar="NODE",
-        help="the solved nodes, besides the parentless ones (default: every other node)",
-    )
+    add_query_arguments(parser)
     add_search_options(parser)
     add_json_option(parser)
+    parser.add_argument(
+        "--proof",
+        metavar="NAME",
+        help="for a no, write the query as NAME.cnf and a refutation of it as NAME.drat",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    graph = read_model(arguments)
+    graph, node = read_query(arguments)
+    if arguments.proof is not None:
+        from ...formats.proofs import proof_files
+
+        # A name that will not do should fail before the search, not after it.
+        proof_files(arguments.proof)
+    clock = Clock(arguments.time_limit)
     with showing_partial(arguments), progress_line() as progress:
         options = search_options(arguments)
-        result = decide(graph, arguments.node, arguments.solved, progress=progress, **options)
-    show(result, arguments)
+        result = decide(graph, node, arguments.solved, progress=progress, **options)
+    if arguments.proof is None:
+        show(result, arguments)
+        return OK
+    files = None
+    try:
+        files = _prove(result, arguments.proof, clock)
+    finally:
+        _show_with_proof(result, files, arguments)
     return OK
+
+
+def _prove(result: Decision, name: str, clock: Clock) -> ProofFiles | None:
+    from ...formats.proofs import write_proof
+
+    if result.answer != "no":
+        warn(f'no proof was written: the answer is "{result.answer}", and only a "no" has one')
+        return None
+    with progress_line() as progress:
+        files = write_proof(result, name, clock.remaining(), progress=progress)
+    if files is None:
+        warn("no proof was written: time ran out after the answer was found. Raise --time-limit")
+    return files
+
+
+def _show_with_proof(
+    result: Decision, files: ProofFiles | None, arguments: argparse.Namespace
+) -> None:
+    if arguments.json:
+        emit(dump_json({**result.to_dict(), "proof": files._asdict() if files else None}), None)
+        return
+    print(result)
+    if files:
+        print(plain(f"Proof: {files.drat} refutes {files.cnf}. Any DRAT checker can confirm it."))

@@ -1,0 +1,57 @@
+"""Write one query as DIMACS for any SAT solver, or read a solver's model back.
+
+examples:  lfhtc encode example:figure-3a 4 -o query.cnf
+           lfhtc encode example:figure-3a 4 --solution model.txt
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...criterion.results import Decision
+from ...encoding import Encoding, encode
+from ...errors import CertificateError, OptionError
+from ...formats.json_format import dump_json
+from ...formats.solutions import read_solution
+from ...formats.source import label
+from ..options import add_bound_options
+from ..output import OK, add_json_option, emit
+from ..query_input import add_query_arguments, read_query
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_query_arguments(parser)
+    add_bound_options(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "--solution",
+        metavar="FILE",
+        help="turn a solver's output for this very query into a checked certificate",
+    )
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.model == arguments.solution == "-":
+        raise OptionError("only one of MODEL and --solution can be standard input")
+    graph, node = read_query(arguments)
+    encoding = encode(graph, node, arguments.solved, arguments.max_latents, arguments.min_children)
+    if arguments.solution is not None:
+        result = _decoded(encoding, arguments.solution)
+        emit(dump_json(result.to_dict()) if arguments.json else f"{result}\n", arguments.output)
+        return OK
+    content = dump_json(encoding.to_dict()) if arguments.json else encoding.to_dimacs()
+    emit(content, arguments.output)
+    if arguments.output not in (None, "-") and not arguments.json:
+        print(encoding)
+    return OK
+
+
+def _decoded(encoding: Encoding, path: str) -> Decision:
+    literals = read_solution(path)
+    try:
+        return encoding.decode(literals)
+    except (CertificateError, OptionError) as error:
+        raise CertificateError(
+            f"{label(path)}: {error}. Give the model, node and options that the CNF was written for"
+        ) from None

@@ -1,0 +1,79 @@
+"""Turn a CNF formula into the graph of the NP-hardness proof, or answer it through that graph.
+
+examples:  lfhtc reduce example:appendix-b -o graph.json
+           lfhtc reduce example:appendix-b --explain
+           lfhtc reduce example:pigeonhole --solve --engine sat
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...errors import Interrupted, OptionError
+from ...formats.dimacs import read_dimacs
+from ...formats.json_format import dump_json
+from ...formats.solutions import competition_lines
+from ...reduction import FormulaAnswer, Reduction, reduce
+from ...report.explanation import explain
+from ..model_input import input_path
+from ..options import add_engine_options
+from ..output import OK, emit, show
+from ..progress import progress_line
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "formula",
+        metavar="FORMULA.cnf",
+        help="a DIMACS file, - for standard input, or example:NAME",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="where to write the graph (default: standard output, unless solving)",
+    )
+    parser.add_argument("--solve", action="store_true", help="answer the formula through the graph")
+    add_engine_options(parser)
+    style = parser.add_mutually_exclusive_group()
+    style.add_argument("--json", action="store_true", help="write one JSON document, not a report")
+    style.add_argument(
+        "--competition", action="store_true", help="solve, and print SAT-competition s and v lines"
+    )
+    style.add_argument(
+        "--explain", action="store_true", help="solve, and walk through the proof on this formula"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    solving = arguments.solve or arguments.competition or arguments.explain
+    if solving and arguments.output == "-":
+        raise OptionError("the answer goes to standard output, so give -o a file for the graph")
+    reduction = reduce(read_dimacs(input_path(arguments.formula)))
+    if arguments.output or not solving:
+        emit(dump_json(reduction.to_dict()), arguments.output)
+    if solving:
+        _show(_solve(reduction, arguments), arguments)
+    elif arguments.output not in (None, "-"):
+        show(reduction, arguments)
+    return OK
+
+
+def _solve(reduction: Reduction, arguments: argparse.Namespace) -> FormulaAnswer:
+    try:
+        with progress_line() as progress:
+            options = arguments.engine, arguments.time_limit
+            return reduction.solve(*options, presolve=arguments.presolve, progress=progress)
+    except Interrupted as interrupt:
+        if isinstance(interrupt.partial, FormulaAnswer):
+            _show(interrupt.partial, arguments)
+        raise
+
+
+def _show(answer: FormulaAnswer, arguments: argparse.Namespace) -> None:
+    if arguments.competition:
+        emit(competition_lines(answer), None)
+    elif arguments.explain:
+        print(explain(answer))
+    else:
+        show(answer, arguments)

@@ -1,0 +1,83 @@
+"""The arguments MODEL and NODE of one query. A JSON graph may name its own node, as "query"."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..documents import field
+from ..errors import FormatError, OptionError
+from ..formats.json_format import parse_json
+from ..formats.source import decode, label, read_bytes
+from ..graph import LatentFactorGraph
+from .model_input import add_model_arguments, input_path, read_model
+
+
+def add_query_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument(
+        "node",
+        nargs="?",
+        metavar="NODE",
+        help='the observed node v (default: the "query" of a graph that reduce wrote)',
+    )
+    parser.add_argument(
+        "--solved",
+        nargs="*",
+        action="extend",
+        metavar="NODE",
+        help="the solved nodes, besides the parentless ones (default: every other node)",
+    )
+
+
+def read_query(arguments: argparse.Namespace) -> tuple[LatentFactorGraph, str]:
+    if arguments.node is not None:
+        return read_model(arguments), arguments.node
+    with previewing(arguments) as text:
+        graph, node = read_model(arguments), stored_query(json_object(text))
+    if node is None:
+        raise OptionError("the model names no query: give a NODE after it, and before --solved")
+    return graph, node
+
+
+@contextmanager
+def previewing(arguments: argparse.Namespace) -> Iterator[str]:
+    """A first look at MODEL. Inside the block it can be read once more, even from a pipe."""
+    path = input_path(arguments.model)
+    data = read_bytes(path)
+    before = sys.stdin, arguments.model
+    if path == "-" or not os.path.isfile(path):
+        sys.stdin, arguments.model = io.TextIOWrapper(io.BytesIO(data)), "-"
+    try:
+        yield _best_text(data, label(path), getattr(arguments, "encoding", None))
+    finally:
+        sys.stdin, arguments.model = before
+
+
+def _best_text(data: bytes, name: str, encoding: str | None) -> str:
+    try:
+        return decode(data, name, encoding)
+    except FormatError:
+        # The reader proper says what is wrong.
+        return data.decode("latin-1")
+
+
+def json_object(text: str) -> dict[str, Any]:
+    """The JSON object in a text, or an empty one if the text is anything else."""
+    try:
+        document = parse_json(text)
+    except FormatError:
+        return {}
+    return document if isinstance(document, dict) else {}
+
+
+def stored_query(document: dict[str, Any]) -> str | None:
+    if type(document.get("query")) is int:
+        return str(document["query"])
+    node: str | None = field(document, "query", str, "the graph", None)
+    return node
