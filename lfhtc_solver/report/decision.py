@@ -25,3 +25,14 @@ def text(result: Decision) -> str:
             f"Answer: UNKNOWN. The search for {result.node} was cut short. This is not a no."
         )
     return page(lines)
+
+
+def html(result: Decision) -> str:
+    """For notebooks: the report and the picture."""
+    from . import markup
+    from .scene import decision_scene
+
+    return markup.notebook(
+        markup.paragraphs(text(result).split("\n")),
+        markup.notebook_figure(result.graph, lambda: decision_scene(result)),
+    )

@@ -18,13 +18,30 @@ from .reasons import STATUS_WORDS, reason, step_lines
 
 
 def text(result: Identification, steps: bool = False) -> str:
-    rows = [
-        (arrow(e.tail, e.head), STATUS_WORDS[e.status], reason(result, e)) for e in by_head(result)
-    ]
+    rows = _rows(result)
     sections = [[*describe(result.graph), headline(result)], table(rows), list(remarks(result))]
     if steps:
         sections.append(list(_steps(result)))
     return "\n\n".join(page(section) for section in sections if section)
+
+
+def html(result: Identification) -> str:
+    """For notebooks, which run no scripts: the picture and the table."""
+    from . import markup
+    from .scene import identification_scene
+
+    return markup.notebook(
+        markup.paragraphs(describe(result.graph)),
+        f"<p><b>{markup.text(headline(result))}</b></p>",
+        markup.notebook_figure(result.graph, lambda: identification_scene(result)),
+        markup.notebook_table(("Effect", "Verdict", "Why"), _rows(result)),
+        markup.paragraphs(remarks(result)),
+    )
+
+
+def _rows(result: Identification) -> list[tuple[str, str, str]]:
+    edges = by_head(result)
+    return [(arrow(e.tail, e.head), STATUS_WORDS[e.status], reason(result, e)) for e in edges]
 
 
 def by_head(result: Identification) -> list[EdgeVerdict]:

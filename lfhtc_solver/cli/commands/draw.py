@@ -1,0 +1,114 @@
+"""Draw a model with its verdicts, a saved result, or the gadgets of a CNF formula.
+
+examples:  lfhtc draw example:figure-1 -o model.svg
+           lfhtc draw example:figure-3a --node 4 -o step.pdf
+           lfhtc draw example:appendix-b -o gadgets.png
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from ...clock import ProgressCallback
+from ...criterion.results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
+from ...errors import FormatError, OptionError
+from ...formats.dimacs import is_dimacs, read_dimacs
+from ...formats.results import read_result
+from ...formats.source import label
+from ...graph import LatentFactorGraph
+from ...identify import identify
+from ...reduction import reduce
+from ...report.identification import headline
+from ...report.layout import describe, page
+from ...report.picture import FORMATS, Drawable, draw, picture_format
+from ...verify import verify
+from ..model_input import add_model_arguments, input_path, read_model
+from ..options import add_method_options, add_search_options, search_options
+from ..output import OK
+from ..progress import progress_line
+from ..query_input import json_object, previewing, stored_query
+
+# A search that is cut short still deserves its picture.
+_LEAST_LAYOUT_SECONDS = 10
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a .svg, .png, .pdf or .dot file (default: standard output)",
+    )
+    parser.add_argument("--to", choices=FORMATS, help="default: the ending of FILE, or else svg")
+    parser.add_argument("--node", metavar="NODE", help="highlight its Y, Z, H and half-treks")
+    parser.add_argument(
+        "--no-verdicts", dest="verdicts", action="store_false", help="draw the bare graph"
+    )
+    add_method_options(parser)
+    add_search_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path = None if arguments.output in (None, "-") else arguments.output
+    kind = picture_format(path, arguments.to)
+    if arguments.output is None and kind != "dot" and sys.stdout.isatty():
+        raise OptionError("a picture cannot be shown in the terminal: add -o FILE.svg")
+    with progress_line() as progress:
+        subject, node = _subject(arguments, progress)
+        limit = arguments.time_limit
+        layout_limit = None if limit is None else max(limit, _LEAST_LAYOUT_SECONDS)
+        picture = draw(subject, path, node, format=kind, time_limit=layout_limit)
+    if path is None:
+        sys.stdout.buffer.write(picture.data)
+    else:
+        print(page([*_summary(subject), f"Wrote {path}."]))
+    return OK
+
+
+def _subject(
+    arguments: argparse.Namespace, progress: ProgressCallback | None
+) -> tuple[Drawable, str | None]:
+    with previewing(arguments) as text:
+        document = json_object(text)
+        if is_dimacs(text):
+            return _formula(arguments, progress), arguments.node
+        if document.get("format") in (RESULT_FORMAT, DECISION_FORMAT):
+            return _saved(arguments), arguments.node
+        graph = read_model(arguments)
+    if not arguments.verdicts:
+        return graph, arguments.node
+    node = stored_query(document) if arguments.node is None else arguments.node
+    node = None if node is None else graph.observed_node(node)
+    options = {**search_options(arguments), "seed": arguments.seed}
+    return identify(graph, arguments.method, progress=progress, **options), node
+
+
+def _formula(arguments: argparse.Namespace, progress: ProgressCallback | None) -> Drawable:
+    reduction = reduce(read_dimacs(input_path(arguments.model)))
+    if not arguments.verdicts:
+        return reduction
+    return reduction.solve(arguments.engine, arguments.time_limit, progress=progress)
+
+
+def _saved(arguments: argparse.Namespace) -> Drawable:
+    """A picture may be published, so a saved result is checked before it is drawn."""
+    result = read_result(input_path(arguments.model))
+    if not arguments.verdicts:
+        return result.graph
+    if problems := verify(result, arguments.time_limit).problems:
+        raise FormatError(f"{label(arguments.model)} is not a valid result: {problems[0]}")
+    return result
+
+
+def _summary(subject: Drawable) -> list[str]:
+    if isinstance(subject, Identification):
+        return [*describe(subject.graph), headline(subject)]
+    if isinstance(subject, Decision):
+        return describe(subject.graph)
+    return (
+        describe(subject)
+        if isinstance(subject, LatentFactorGraph)
+        else str(subject).split("\n")[:2]
+    )
