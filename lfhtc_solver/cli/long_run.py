@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -45,12 +46,18 @@ def _so_far(progress: Progress) -> str:
     return f"{progress.done:,} of {progress.total:,} {progress.stage}"
 
 
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
+
+
 @contextmanager
 def long_run(arguments: argparse.Namespace, display: bool = True) -> Iterator[dict[str, Any]]:
     """The keyword arguments that `add_run_options` gathers, with a progress display."""
     checkpoint = not arguments.no_checkpoint and (arguments.checkpoint or True)
     watcher = _Watcher()
     options = {name: getattr(arguments, name) for name in ("workers", "scheduler", "restart")}
+    # Dask logs a traceback on losing its scheduler, which we report in one line.
+    logging.getLogger("distributed.client").addFilter(_has_no_traceback)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
         try:

@@ -24,16 +24,14 @@ def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
         def threads(period: float) -> int:
             return max(1, int(sum(client.nthreads().values())))
 
-        def width() -> int:
-            try:
-                if client.status == "running":
-                    return threads(monotonic() // _RECOUNT_SECONDS)
-            except OSError:
-                pass
-            raise SolverError(f"lost the Dask scheduler at {address}")
-
-        _require_same_release(client)
-        yield client.get_executor(pure=False), width
+        try:
+            _require_same_release(client)
+            yield client.get_executor(pure=False), lambda: threads(monotonic() // _RECOUNT_SECONDS)
+        except Exception:
+            # Dask has many ways to say so, depending on what it was doing.
+            if client.status != "running":
+                raise SolverError(f"lost the Dask scheduler at {address}") from None
+            raise
 
 
 def _connect(address: str) -> Any:
