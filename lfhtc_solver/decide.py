@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .clock import Clock, Progress, ProgressCallback, TimeUp
+from .clock import Clock, ProgressCallback, TimeUp
 from .criterion.certificates import LfhtcStep
 from .criterion.checker import check_step
 from .criterion.results import Decision
 from .criterion.triple import solved_nodes
 from .engines import dispatch
-from .engines.query import Query, Search, query_for
+from .engines.query import query_for
 from .errors import Interrupted
 from .graph import LatentFactorGraph, Name, require_graph
 
@@ -58,8 +58,8 @@ def decide(
 
     try:
         clock.check()
-        query: Query = query_for(g, name, known, settings, clock)
-        step = dispatch.finish(_reported(dispatch.search(query, settings, clock), progress))
+        query = query_for(g, name, known, settings, clock)
+        step = dispatch.solve(query, settings, clock, progress)
         while step:
             check_step(g, step, known)
             best = step
@@ -69,17 +69,3 @@ def decide(
     except KeyboardInterrupt:
         raise Interrupted(result(finished=False)) from None
     return result(finished=True)
-
-
-def _reported(running: Search, progress: ProgressCallback | None) -> Search:
-    rounds = 0
-    try:
-        while True:
-            next(running)
-            rounds += 1
-            if progress:
-                progress(Progress("search rounds", rounds, None))
-            yield
-    except StopIteration as finished:
-        step: LfhtcStep | None = finished.value
-        return step

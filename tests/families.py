@@ -52,3 +52,15 @@ def shuffled(graph, seed):
     nodes = ([new[name] for name in mixed(part)] for part in (graph.observed, graph.latent))
     links = ([(new[a], new[b]) for a, b in mixed(part)] for part in (graph.edges, graph.bidirected))
     return LatentFactorGraph(*nodes, *links), new
+
+
+def chain(size):
+    """Copies of Figure 3 (a), each feeding the next. Three nodes in five need a latent in H."""
+    observed, latent, edges = [], [], []
+    for i in range(size // 5):
+        a, b, c, d, e = block = [f"x{i}_{j}" for j in range(5)]
+        edges += [(b, c), (c, d), (d, e), (c, e), *((f"h{i}", node) for node in block)]
+        edges += [(observed[-1], a)] if observed else []
+        observed += block
+        latent.append(f"h{i}")
+    return LatentFactorGraph(observed, latent, edges)

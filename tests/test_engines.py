@@ -8,7 +8,7 @@ import lfhtc_solver as lf
 from lfhtc_solver.clock import Clock
 from lfhtc_solver.criterion.checker import check_step
 from lfhtc_solver.criterion.triple import solved_nodes
-from lfhtc_solver.engines import dispatch, presolve, recursion
+from lfhtc_solver.engines import dispatch, portfolio, presolve, recursion
 from lfhtc_solver.engines.query import Settings, query_for
 from lfhtc_solver.testing import graphs, queries, relabellings
 
@@ -52,12 +52,24 @@ def test_engines_agree_beyond_the_reach_of_brute_force(case):
     assert len({result.step and len(result.step.H) for result in results}) == 1
 
 
-@more(3)
+@pytest.mark.parametrize("member", ["generous", "relaxation", "routing", "cpsat", "race"])
+@more(2)
 @given(queries(max_observed=8))
-def test_auto_agrees_when_branching_gives_up_at_once(case):
+def test_each_member_of_the_portfolio_agrees_with_brute_force(member, case):
+    team = portfolio._Team
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dispatch, "QUICK_BUDGET", 0)
-        agrees_with_brute_force(case, "auto")
+        if member == "generous":
+            patch.setattr(dispatch, "glance", lambda *_: None)
+        else:
+            patch.setattr(Settings, "glances", False)
+            patch.setattr(team, "_trees", ())
+        if member == "routing":
+            patch.setattr(team, "_complete", lambda *_: None)
+        if member in ("cpsat", "race"):
+            patch.setattr(team, "_cadical", lambda *_: None)
+            patch.setattr(portfolio, "_CPSAT_FROM_ROUND", 0)
+        patch.setattr(dispatch, "presolve", lambda query, _: query)
+        agrees_with_brute_force(case, "auto", workers=2 if member == "race" else 1)
 
 
 @pytest.mark.parametrize("rule", presolve.RULES, ids=lambda rule: rule.__name__)
@@ -69,19 +81,20 @@ def test_presolve_rule_keeps_the_answer_and_the_smallest_h(rule, case, earlier):
     query = query_for(case.graph, case.node, solved, settings, Clock())
     for step in (*presolve.RULES[:earlier], rule):
         query = query and step(query)
-    step = query and dispatch.finish(dispatch.search(query, settings, Clock()))
+    step = query and dispatch.solve(query, settings, Clock())
     assert (len(step.H) if step else None) == BruteForce(case.graph).smallest(*case[1:])
     if step:
         check_step(case.graph, step, solved)
 
 
 @more(3)
-@given(graphs(max_observed=30, max_latent=6), bounds, st.integers(2, 12))
+@given(graphs(max_observed=30, max_latent=6), bounds, st.integers(1, 8))
 def test_windows_change_nothing(g, k, size):
     expected = lf.identify(g, "lfhtc", max_latents=k).lfhtc
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(recursion, "_WINDOWS_FROM", 0)
-        patch.setattr(recursion, "_WINDOW_SIZES", (size,))
+        patch.setattr(recursion, "_WINDOW_SIZES", (size, 2 * size))
+        patch.setattr(recursion, "_WINDOW_WORK", 100)
         assert lf.identify(g, "lfhtc", max_latents=k).lfhtc == expected
 
 

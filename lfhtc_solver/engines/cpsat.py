@@ -13,11 +13,12 @@ from itertools import chain, count, islice, repeat
 from ortools.sat.python import cp_model
 
 from ..clock import Clock
+from ..criterion.certificates import LfhtcStep
 from ..errors import SolverError
 from .model import Constraints, Model
 from .query import Query, Search, Settings
 
-# In CP-SAT's deterministic seconds. It cannot resume, so its rounds grow faster than others'.
+# In CP-SAT's deterministic seconds. It cannot resume, so its rounds grow fourfold.
 FIRST_ROUND = 0.5
 _BATCH = 20_000
 _POLL_SECONDS = 0.05
@@ -26,15 +27,17 @@ _POLL_SECONDS = 0.05
 class CpSat:
     """A solver for one complete model."""
 
-    def __init__(self, model: Model, layers: list[Constraints], clock: Clock) -> None:
+    def __init__(self, query: Query, presolve: bool, clock: Clock) -> None:
         self.clock = clock
-        self._model = cp_model.CpModel()
+        self.model = model = Model(query, clock, merge_twins=presolve)
+        layers = model.complete(cover=presolve)
+        self._native = cp_model.CpModel()
         self._solver = cp_model.CpSolver()
         # Parsing text is several times faster than one Python call for each constraint.
         lines = chain(repeat("variables{domain:[0,1]}", model.size), *map(_as_text, layers))
         while batch := "".join(islice(lines, _BATCH)):
             clock.check()
-            self._model.proto.merge_text_format(batch)
+            self._native.proto.merge_text_format(batch)
 
     def solve(self, effort: float, workers: int) -> bool | None:
         """True, False, or None when the effort is used up."""
@@ -53,7 +56,7 @@ class CpSat:
         parameters.max_deterministic_time = effort
         parameters.max_time_in_seconds = self.clock.remaining()
         with ThreadPoolExecutor(1) as thread:
-            run = Run(thread, self._solver, self._model)
+            run = Run(thread, self._solver, self._native)
             try:
                 yield run
             finally:
@@ -62,8 +65,10 @@ class CpSat:
                     self._solver.stop_search()
                     run.done(_POLL_SECONDS)
 
-    def true_variables(self) -> set[int]:
-        return {i for i, value in enumerate(self._solver.response_proto.solution, 1) if value}
+    def step(self) -> LfhtcStep:
+        """The certificate in the last solution."""
+        values = enumerate(self._solver.response_proto.solution, 1)
+        return self.model.step({variable for variable, value in values if value})
 
 
 class Run:
@@ -98,10 +103,9 @@ def _as_text(layer: Constraints) -> Iterable[str]:
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
-    model = Model(query, clock, merge_twins=settings.presolve)
-    solver = CpSat(model, model.complete(cover=settings.presolve), clock)
+    solver = CpSat(query, settings.presolve, clock)
     efforts = (FIRST_ROUND * 4.0**number for number in count(first_round))
     while (answer := solver.solve(next(efforts), settings.workers)) is None:
         clock.check()
         yield
-    return model.step(solver.true_variables()) if answer else None
+    return solver.step() if answer else None

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from importlib import import_module
+from itertools import count
 
-from ..clock import Clock
+from ..clock import Clock, Progress, ProgressCallback
 from ..criterion.certificates import LfhtcStep
 from ..errors import require_choice, require_count
-from . import branch
+from .branch import glance
 from .presolve import presolve
 from .query import Engine, Query, Search, Settings
 
 _MODULES = {"auto": "portfolio", "flow": "flow", "sat": "sat", "cpsat": "cpsat"}
 ENGINES = tuple(_MODULES)
-QUICK_BUDGET = 20_000
 
 
 def make_settings(
@@ -34,15 +34,8 @@ def make_settings(
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int = 0) -> Search:
-    """Search for any triple."""
+    """Presolve the query and run the engine on it."""
     if settings.presolve:
-        if settings.engine == "auto":
-            try:
-                next(branch.search(query, clock, QUICK_BUDGET))
-            except StopIteration as finished:
-                step: LfhtcStep | None = finished.value
-                return step
-            yield
         smaller = presolve(query, clock)
         if smaller is None:
             return None
@@ -51,11 +44,18 @@ def search(query: Query, settings: Settings, clock: Clock, first_round: int = 0)
     return (yield from engine(query, settings, clock, first_round))
 
 
-def finish(running: Search) -> LfhtcStep | None:
-    """Run a search to its end."""
+def solve(
+    query: Query, settings: Settings, clock: Clock, progress: ProgressCallback | None = None
+) -> LfhtcStep | None:
+    """Search to the end, for any triple."""
+    if settings.glances and (tree := glance(query, clock)):
+        return tree.step
+    running, rounds = search(query, settings, clock), count(1)
     try:
         while True:
             next(running)
+            if progress:
+                progress(Progress("search rounds", next(rounds), None))
     except StopIteration as finished:
         step: LfhtcStep | None = finished.value
         return step
@@ -65,4 +65,4 @@ def improve(query: Query, step: LfhtcStep, settings: Settings, clock: Clock) -> 
     """A triple with a smaller H than that of `step`, if there is one."""
     if not step.H:
         return None
-    return finish(search(query._replace(limit=len(step.H) - 1), settings, clock))
+    return solve(query._replace(limit=len(step.H) - 1), settings, clock)

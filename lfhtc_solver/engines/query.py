@@ -21,6 +21,11 @@ class Settings(NamedTuple):
     presolve: bool = True
     workers: int = 1
 
+    @property
+    def glances(self) -> bool:
+        """Whether a short branching search comes before the engine."""
+        return self.presolve and self.engine == "auto"
+
 
 class Query(NamedTuple):
     """Find Y among `sources`, Z among `controls` and H among `latents`, with |H| ≤ `limit`.

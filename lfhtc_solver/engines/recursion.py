@@ -6,20 +6,23 @@ rounds of doubling length. A larger solved set never loses a triple, so the orde
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import deque
 from contextlib import suppress
+from itertools import count
 
 from ..clock import Clock, Progress, ProgressCallback, TimeUp
 from ..criterion.certificates import HalfTrek, LfhtcStep
 from ..criterion.checker import Ledger
 from ..criterion.results import CriterionOutcome
-from . import branch, dispatch
+from . import dispatch
 from .bitgraph import BitGraph
+from .branch import glance
 from .query import Query, Search, Settings, make_query
 from .window import Windows
 
 _WINDOWS_FROM = 400
-_WINDOW_SIZES = 16, 64, 256
+_WINDOW_SIZES = 8, 32, 128, 512
+_WINDOW_WORK = 3
 # Only so many searches keep their solver between rounds. The others start again.
 _LIVE_SEARCHES = 8
 
@@ -47,9 +50,9 @@ class Recursion:
         clock.check()
         self._bits = self._bits and self._index(self._bits)
         settings = self.settings
-        if len(self._order) >= _WINDOWS_FROM and settings.presolve and not settings.smallest:
-            self._local_pass()
-        while self._sweep():
+        if len(self._order) >= _WINDOWS_FROM and settings.glances and not settings.smallest:
+            self._local_passes()
+        while (hard := self._sweep()) and self._take_turns(hard):
             pass
 
     def outcome(self) -> CriterionOutcome:
@@ -58,49 +61,68 @@ class Recursion:
             return CriterionOutcome(self.graph.observed, (), ())
         groups: tuple[list[str], list[str], list[str]] = [], [], []
         for node in self.graph.observed:
-            groups[0 if node in solved else 1 if node in refuted else 2].append(node)
+            groups[0 if node in solved else 1 if refuted.get(node) == len(solved) else 2].append(
+                node
+            )
         return CriterionOutcome(tuple(groups[0]), tuple(groups[1]), tuple(groups[2]))
 
-    def _sweep(self) -> bool:
-        """Work on every node without a current answer. Return whether any was solved."""
-        solved, refuted = self.ledger.solved, self._refuted
-        before = len(solved)
-        waiting: list[str] = self._order
-        live: dict[str, Search] = {}
-        number = 0
-        while waiting and len(solved) == before:
-            unfinished = []
-            for node in waiting:
-                if node in solved or refuted.get(node) == len(solved):
+    def _sweep(self) -> list[str]:
+        """Make the cheap attempts until they solve nothing more. Return the unsettled nodes."""
+        solved, refuted, glances = self.ledger.solved, self._refuted, self.settings.glances
+        # The size of the solved set when a node was last too hard for them.
+        hard: dict[str, int] = {}
+        before = -1
+        while before < len(solved):
+            before = len(solved)
+            for node in self._order:
+                if node in solved or len(solved) in (refuted.get(node), hard.get(node)):
                     continue
-                if number and len(solved) > before:
-                    break
                 self.clock.check()
-                if not self._by_regression(node) and not self._advance(node, number, live):
-                    unfinished.append(node)
-            waiting = unfinished
-            number += 1
-        return before < len(solved) < len(self._order)
+                if self._by_regression(node):
+                    continue
+                if glances and (tree := glance(self._query(node), self.clock)):
+                    self._settle(node, tree.step)
+                else:
+                    hard[node] = len(solved)
+        return [node for node in hard if hard[node] == before and node not in solved]
+
+    def _take_turns(self, waiting: list[str]) -> bool:
+        """Give the hard nodes rounds of work, until one is solved. Return whether one was."""
+        solved = self.ledger.solved
+        before = len(solved)
+        live: dict[str, Search] = {}
+        for number in count():
+            unsettled = []
+            for node in waiting:
+                self.clock.check()
+                if not self._advance(node, number, live):
+                    unsettled.append(node)
+                if len(solved) > before and (number or self.settings.glances):
+                    return True
+            if not unsettled or len(solved) > before:
+                break
+            waiting = unsettled
+        return len(solved) > before
 
     def _advance(self, node: str, number: int, live: dict[str, Search]) -> bool:
         """Give a node its round of work. Return whether that settled it."""
-        resumed = live.pop(node, None)
-        running = resumed or dispatch.search(self._query(node), self.settings, self.clock, number)
+        running = live.pop(node, None)
+        running = running or dispatch.search(self._query(node), self.settings, self.clock, number)
         try:
             next(running)
-            if number and not resumed:
-                next(running)
         except StopIteration as finished:
-            if finished.value is None:
-                self._refuted[node] = len(self.ledger.solved)
-            else:
-                self._accept(finished.value)
+            self._settle(node, finished.value)
             return True
-        self._refuted.pop(node, None)
         if len(live) < _LIVE_SEARCHES:
             live[node] = running
         self._report()
         return False
+
+    def _settle(self, node: str, step: LfhtcStep | None) -> None:
+        if step is None:
+            self._refuted[node] = len(self.ledger.solved)
+        else:
+            self._accept(step)
 
     def _by_regression(self, node: str) -> bool:
         """Y = pa(v) is a triple when the parents are solved and share no confounder with v."""
@@ -116,47 +138,41 @@ class Recursion:
         self._accept(LfhtcStep(node, parents, (), (), treks))
         return True
 
-    def _local_pass(self) -> None:
-        """Try each node in windows, and again whenever a node of its last window is solved."""
+    def _local_passes(self) -> None:
+        """Try ever larger windows, for as long as they cost less than indexing the whole graph."""
+        solved, windows = self.ledger.solved, Windows(self.graph, self.settings, self.clock)
+        # The nodes that their whole component refutes.
+        closed: set[str] = set()
+        for size in _WINDOW_SIZES:
+            waiting = [node for node in self._order if node not in solved and node not in closed]
+            if size > _WINDOW_SIZES[0] and len(waiting) * size > _WINDOW_WORK * len(self._order):
+                break
+            self._local_pass(waiting, windows, size, closed)
+        self._refuted.update(dict.fromkeys(closed, len(solved)))
+
+    def _local_pass(
+        self, waiting: list[str], windows: Windows, size: int, closed: set[str]
+    ) -> None:
+        """Try each node in its window, and again whenever a node of that window is solved."""
         solved = self.ledger.solved
-        windows = Windows(self.graph, self.settings, self.clock)
-        watchers: dict[str, list[str]] = defaultdict(list)
-        queue, queued = deque(self._order), set(self._order)
-        closed = set()
+        queue, queued = deque(waiting), set(waiting)
         while queue:
             node = queue.popleft()
             queued.remove(node)
             closed.discard(node)
-            if node in solved:
-                continue
             self.clock.check()
-            if not self._by_regression(node) and self._in_windows(node, windows, watchers):
-                closed.add(node)
+            if node not in solved and not self._by_regression(node):
+                query, whole = windows.query(node, size, solved)
+                tree = glance(query, self.clock)
+                if tree and tree.step:
+                    self._accept(tree.step)
+                else:
+                    windows.watch(query)
+                    closed.update([node] if tree and whole else ())
             if node in solved:
-                woken = [w for w in dict.fromkeys(watchers.pop(node, ())) if w not in queued]
+                woken = [other for other in windows.watchers(node) if other not in queued]
                 queue += woken
                 queued.update(woken)
-        self._refuted.update(dict.fromkeys(closed, len(solved)))
-
-    def _in_windows(self, node: str, windows: Windows, watchers: dict[str, list[str]]) -> bool:
-        """Try to solve a node. Return whether a whole component refutes it."""
-        solved = self.ledger.solved
-        refuted = False
-        for size in _WINDOW_SIZES if self.settings.engine == "auto" else ():
-            query, whole = windows.query(node, size, solved)
-            try:
-                next(branch.search(query, self.clock, dispatch.QUICK_BUDGET))
-            except StopIteration as finished:
-                if finished.value is not None:
-                    self._accept(finished.value)
-                    return False
-                refuted = whole
-            if whole or size == _WINDOW_SIZES[-1]:
-                for other in query.graph.names[: query.graph.size]:
-                    if other not in solved:
-                        watchers[other].append(node)
-                break
-        return refuted
 
     def _query(self, node: str) -> Query:
         if self._bits is None:

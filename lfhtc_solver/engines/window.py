@@ -7,12 +7,12 @@ holds only if the window is a whole connected component.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import groupby
 
 from ..clock import Clock
 from ..graph import LatentFactorGraph
-from .bitgraph import BitGraph
+from .bitgraph import BitGraph, members
 from .query import Query, Settings, make_query
 
 
@@ -21,13 +21,24 @@ class Windows:
 
     def __init__(self, graph: LatentFactorGraph, settings: Settings, clock: Clock) -> None:
         self.graph, self.settings, self.clock = graph, settings, clock
+        self._watchers: dict[str, dict[str, None]] = {}
         self._block: Mapping[str, int] = {
             n: i for i, block in enumerate(graph.blocks) for n in block
         }
 
+    def watch(self, query: Query) -> None:
+        """Remember that a failed query depends on the unsolved nodes of its window."""
+        names = query.graph.names
+        for u in members(query.unsolved):
+            self._watchers.setdefault(names[u], {})[names[query.node]] = None
+
+    def watchers(self, node: str) -> Iterable[str]:
+        """The nodes to try again now that `node` is solved."""
+        return self._watchers.pop(node, ())
+
     def query(self, node: str, size: int, solved: Container[str]) -> tuple[Query, bool]:
         """The query in a window of about `size` nodes, and whether that is a whole component."""
-        size += 4 * len(self.graph.parents[node])
+        size += 3 * len(self.graph.parents[node])
         nodes = self._ball(node, size)
         ordered = sorted(nodes, key=self._block.__getitem__)
         blocks = [list(block) for _, block in groupby(ordered, self._block.__getitem__)]
