@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ..examples import example_file
-from ..formats import read_graph
+from ..formats import READ_FORMATS, read_graph
 from ..graph import LatentFactorGraph
 
 _EXAMPLE = "example:"
@@ -22,7 +22,28 @@ def add_model_arguments(parser: argparse.ArgumentParser, metavar: str = "MODEL")
     parser.add_argument(
         "model", metavar=metavar, help="a file, - for standard input, or example:NAME"
     )
+    group = parser.add_argument_group("reading the model")
+    group.add_argument(
+        "--format", help=f"{', '.join(READ_FORMATS)} (default: told from the content)"
+    )
+    group.add_argument(
+        "--latent", action="append", metavar="NAME", help="mark a node as latent (repeatable)"
+    )
+    group.add_argument(
+        "--orthogonal",
+        action="store_true",
+        help="make the factors of a lavaan or semopy model independent",
+    )
+    group.add_argument(
+        "--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1252"
+    )
 
 
 def read_model(arguments: argparse.Namespace) -> LatentFactorGraph:
-    return read_graph(input_path(arguments.model))
+    return read_graph(
+        input_path(arguments.model),
+        arguments.format,
+        arguments.latent,
+        orthogonal=arguments.orthogonal,
+        encoding=arguments.encoding,
+    )

@@ -5,7 +5,12 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from ..errors import FormatError
+from ..errors import FormatError, GraphError
+from ..graph import LatentFactorGraph
+from .draft import MAX_NODES, Draft, require_edges, require_nodes
+
+# Brackets and commas outside the lists of nodes and edges.
+_SLACK = 1000
 
 
 def parse_json(text: str) -> Any:
@@ -41,3 +46,54 @@ def dump_json(document: dict[str, Any]) -> str:
             text = json.dumps(value)
         lines.append(f" {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read(text: str, draft: Draft) -> LatentFactorGraph | None:
+    """Read our JSON graph. It is returned as it stands unless the draft has to change it."""
+    # Counting is far cheaper than building the lists, and a pair takes two commas.
+    require_edges(text.count("[") + text.count("{") - _SLACK)
+    require_edges((text.count(",") - MAX_NODES - _SLACK) // 2)
+    document = parse_json(text)
+    if not isinstance(document, dict):
+        raise FormatError('a JSON graph is an object with the keys "observed" and "edges"')
+    require_nodes(_size(document, "observed") + _size(document, "latent"))
+    require_edges(_size(document, "edges") + _size(document, "bidirected"))
+    try:
+        graph = LatentFactorGraph.from_dict(document, draft.notes)
+    except GraphError:
+        _explain(document, draft)
+        raise
+    if not draft.named_latent:
+        return graph
+    _copy(graph, draft)
+    return None
+
+
+def write(g: LatentFactorGraph) -> str:
+    return dump_json(g.to_dict())
+
+
+def _size(document: dict[str, Any], key: str) -> int:
+    value = document.get(key)
+    return len(value) if isinstance(value, list) else 0
+
+
+def _explain(document: dict[str, Any], draft: Draft) -> None:
+    """If only the latents are at fault, refuse as the other formats do, with a way forward."""
+    latent = document.get("latent") or []
+    try:
+        flat = {**document, "observed": [*document["observed"], *latent], "latent": []}
+        _copy(LatentFactorGraph.from_dict(flat), draft)
+    except GraphError:
+        return
+    draft.latent.update(map(str, latent))
+    draft.finish()
+
+
+def _copy(graph: LatentFactorGraph, draft: Draft) -> None:
+    for name in graph.observed + graph.latent:
+        draft.node(name)
+    draft.latent.update(graph.latent)
+    draft.edges.update(dict.fromkeys(graph.edges, 0))
+    draft.arcs.update(dict.fromkeys(graph.bidirected, 0))
+    draft.notes = list(graph.notes)

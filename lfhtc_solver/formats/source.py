@@ -126,7 +126,7 @@ class _Bytes(io.BufferedIOBase):
             raise FormatError(f"cannot read {self.name}: {cause}{error}") from None
         self._size += len(data)
         if self._limit is not None and self._size > self._limit:
-            raise _too_large(f"{self.name}, once decompressed," if self._unpacked else self.name)
+            raise too_large(f"{self.name}, once decompressed," if self._unpacked else self.name)
         return data
 
 
@@ -138,7 +138,7 @@ def _open_bytes(path: PathLike, limit: int | None = None) -> Iterator[_Bytes]:
     with ExitStack() as stack:
         try:
             if path != "-" and limit is not None and os.path.getsize(path) > limit:
-                raise _too_large(name)
+                raise too_large(name)
             file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
         except LimitError:
             raise
@@ -153,7 +153,7 @@ def _open_bytes(path: PathLike, limit: int | None = None) -> Iterator[_Bytes]:
         yield stream
 
 
-def _too_large(what: str) -> LimitError:
+def too_large(what: str) -> LimitError:
     return LimitError(f"{what} is larger than the limit of {MAX_BYTES // 2**20} MiB")
 
 
