@@ -113,7 +113,7 @@ def test_streams_and_empty_input(here):
 
 
 def test_require_identified(cli, tmp_path):
-    for count, status in (1, 0), (2, 1):
+    for count, status in (0, 1), (1, 0), (2, 1):
         models = write_models(tmp_path / "models.jsonl", count)
         assert cli("batch", models, "--require-identified", "-o", os.devnull).status == status
 

@@ -45,5 +45,6 @@ def run(arguments: argparse.Namespace) -> int:
     with long_run(arguments, display=not (output is sys.stdout and output.isatty())) as running:
         result = run_batch(arguments.models, output, **options, **running)
     print(result, file=sys.stderr)
-    complete = result.verdicts[IDENTIFIED] == result.models
+    # An empty input, as a failed export leaves, must not pass the check.
+    complete = 0 < result.models == result.verdicts[IDENTIFIED]
     return FAILED if arguments.require_identified and not complete else OK
