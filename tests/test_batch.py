@@ -78,6 +78,34 @@ def test_a_folder(tmp_path, here):
         ]
 
 
+def test_files_mean_what_they_mean_to_identify(tmp_path, here):
+    text = "f =~ a + b + c\ng =~ d + e + y\ny ~ a\n"
+    files = {"a.lav": text.encode(), "b.semopy": text.encode(), "c.lav.gz": gzip.compress(b"y ~ x")}
+    files["d.dot"] = b"// caf\xe9\ndigraph { x -> y }"
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    lines = run_batch(tmp_path, orthogonal=True, executor=here).results
+    for line, name in zip(lines, files, strict=True):
+        graph = lf.read_graph(tmp_path / name, orthogonal=True)
+        assert (line["graph"], line["notes"]) == (graph.to_dict(), list(graph.notes))
+    assert run_batch(tmp_path, executor=here).results[0]["error"].startswith("a.lav: ")
+
+
+def test_lines_with_model_text_and_marked_latents(cli):
+    edges = [["h", "x"], ["h", "y"], ["x", "y"]]
+    documents = [
+        {"name": "text", "model": "dag { h -> x; h -> y; x -> y }"},
+        {"name": "graph", "observed": ["h", "x", "y"], "edges": edges},
+        {"name": "both", "model": "y ~ x + h", "latent": ["x"]},
+    ]
+    run = cli("batch", "-", "--latent", "h", stdin="\n".join(map(json.dumps, documents)))
+    assert outcomes(parsed(run.out)) == [
+        ("text", "not_identifiable"),
+        ("graph", "not_identifiable"),
+        ("both", "bad_model"),
+    ]
+
+
 def test_a_timed_out_model_has_no_verdict(here):
     graphs = [lf.example("figure-3c"), lf.LatentFactorGraph(["x"])]
     late, trivial = run_batch(graphs, time_limit=0, executor=here).results
@@ -128,6 +156,8 @@ def test_require_identified(cli, tmp_path):
         ("models --checkpoint single.json --restart", "is not a checkpoint"),
         ("models --checkpoint .", "must be a file"),
         ("models -o no/folder", "cannot write no/folder"),
+        ("models --format lisrel", "unknown format"),
+        (". --encoding klingon", "unknown encoding"),
         ("models --max-latents -1", "max_latents must be"),
     ],
 )

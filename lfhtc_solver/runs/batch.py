@@ -14,7 +14,7 @@ from ..criterion.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UND
 from ..engines.dispatch import ENGINES
 from ..errors import LfhtcError, MissingDependencyError, require_choice
 from ..formats.files import PathLike
-from ..graph import LatentFactorGraph
+from ..graph import LatentFactorGraph, Name
 from ..identify import METHODS, identify
 from .job import Job, Part
 from .models import Model, Reader, Source, models_of, snapshot
@@ -39,7 +39,8 @@ def run_batch(
     smallest: bool = False,
     presolve: bool = True,
     format: str | None = None,
-    latent: Iterable[str] | None = None,
+    latent: Iterable[Name] | None = None,
+    orthogonal: bool = False,
     encoding: str | None = None,
     executor: Executor | None = None,
     workers: int | None = None,
@@ -66,8 +67,8 @@ def run_batch(
     require_choice("engine", engine, ENGINES)
     options = search_options(max_latents, min_children, time_limit, seed)
     options.update(method=method, engine=engine, smallest=bool(smallest), presolve=bool(presolve))
-    names = [latent] if isinstance(latent, str) else latent
-    plan = _Plan(Reader(format, tuple(map(str, names)) if names else None, encoding), options)
+    plan = _Plan(Reader(format, _names(latent), bool(orthogonal), encoding), options)
+    plan.reader.check()
     lines: list[str] = []
     sink = lines if output is None else output
     runner = Runner(sink, executor, workers, scheduler, checkpoint, restart, progress)
@@ -81,6 +82,12 @@ def run_batch(
         {kind: counts[kind] for kind in _ERRORS},
         tuple(map(json.loads, lines)) if output is None else None,
     )
+
+
+def _names(latent: Iterable[Name] | Name | None) -> tuple[str, ...] | None:
+    if latent is None:
+        return None
+    return (str(latent),) if isinstance(latent, Name) else tuple(map(str, latent))
 
 
 class _Plan(NamedTuple):

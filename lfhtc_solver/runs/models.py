@@ -12,11 +12,13 @@ import pickle
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..errors import FormatError, LfhtcError, LimitError, OptionError
+from ..documents import field
+from ..errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
+from ..formats import parse_graph, read_graph
 from ..formats.files import PathLike
 from ..formats.json_format import parse_json
 from ..formats.source import MAX_BYTES, decode, label, open_text, read_bytes
@@ -40,7 +42,13 @@ class Reader(NamedTuple):
 
     format: str | None = None
     latent: tuple[str, ...] | None = None
+    orthogonal: bool = False
     encoding: str | None = None
+
+    def check(self) -> None:
+        """A bad option is the fault of the run, not of each model. Reading nothing finds it."""
+        with suppress(FormatError):
+            parse_graph(decode(b"", "", self.encoding), self.format)
 
     def read(self, model: Model) -> tuple[str, LatentFactorGraph | LfhtcError]:
         """The model's name, which a line may give itself, and its graph or its fault."""
@@ -52,15 +60,28 @@ class Reader(NamedTuple):
                 document = parse_json(content)
                 name = _take_name(document) or name
                 content = self._document(document)
-        except LfhtcError as error:
+        except (FormatError, GraphError) as error:
             content = error
         return name, content
 
     def _file(self, data: bytes, name: str) -> LatentFactorGraph:
-        return self._document(parse_json(decode(data, name, self.encoding)))
+        """Read a copy under the same name, so that it means just what it means to `identify`."""
+        with tempfile.TemporaryDirectory(prefix="lfhtc-") as folder:
+            copy = Path(folder, name.rpartition("/")[2])
+            copy.write_bytes(data)
+            try:
+                return read_graph(copy, **self._asdict())
+            except (FormatError, GraphError) as error:
+                raise type(error)(str(error).replace(str(copy), name)) from None
 
     def _document(self, document: Any) -> LatentFactorGraph:
-        return LatentFactorGraph.from_dict(document)
+        text = field(document, "model", str, "the line", None)
+        if text is None:
+            return parse_graph(json.dumps(document), "json", self.latent)
+        for key in document:
+            if key != "model":
+                raise FormatError(f'a line with "model" takes a "name" too, but not {key!r}')
+        return parse_graph(text, self.format, self.latent, orthogonal=self.orthogonal)
 
 
 def _take_name(document: object) -> str | None:

@@ -14,14 +14,15 @@ import sys
 from ...criterion.results import IDENTIFIED
 from ...runs import run_batch
 from ..long_run import add_run_options, long_run
+from ..model_input import add_model_arguments
 from ..options import add_bound_options, add_engine_options, add_method_options
 from ..output import FAILED, OK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "models", metavar="MODELS", help="a folder, a JSON Lines file, or - for standard input"
-    )
+    add_model_arguments(parser, "MODELS")
+    models = next(action for action in parser._actions if action.dest == "model")
+    models.help = "a folder, a JSON Lines file, or - for standard input"
     parser.add_argument(
         "-o", "--output", default="-", metavar="FILE", help="default: standard output"
     )
@@ -39,11 +40,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     names = "method engine max_latents min_children time_limit seed smallest presolve"
+    names += " format latent orthogonal encoding"
     options = {name: getattr(arguments, name) for name in names.split()}
     output = sys.stdout if arguments.output == "-" else arguments.output
     # Lines that scroll past on the terminal would tear the progress line, and show progress too.
     with long_run(arguments, display=not (output is sys.stdout and output.isatty())) as running:
-        result = run_batch(arguments.models, output, **options, **running)
+        result = run_batch(arguments.model, output, **options, **running)
     print(result, file=sys.stderr)
     # An empty input, as a failed export leaves, must not pass the check.
     complete = 0 < result.models == result.verdicts[IDENTIFIED]
