@@ -1,0 +1,16 @@
+"""From certificates to formulas and to estimates, and sample data to try them on."""
+
+from .estimator import estimate
+from .results import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
+from .simulation import Simulation, simulate
+
+__all__ = [
+    "Effect",
+    "Estimation",
+    "FittedSystem",
+    "NotEstimated",
+    "OveridentificationTest",
+    "Simulation",
+    "estimate",
+    "simulate",
+]

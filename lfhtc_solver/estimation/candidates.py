@@ -1,0 +1,166 @@
+"""The systems that could give a node's effects, each with all its valid rows.
+
+A system regresses a target on columns. A row is valid when it is uncorrelated with what is left
+over. For a pair (Z, H) that is the noise of v less the combination of the noise terms of Z that
+cancels the latents in H, as in the proof of Theorem 3.7.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import combinations, islice
+from math import comb
+from typing import NamedTuple
+
+from ..criterion.certificates import LfhtcStep, LinearStep, Step, Term
+from ..criterion.definitions import equations
+from ..graph import Edge, LatentFactorGraph
+from .point import Point
+from .systems import System, subtracted
+
+Names = tuple[str, ...]
+Pair = tuple[Names, Names]
+
+
+class Equation(NamedTuple):
+    """The `coefficients` of the columns at the point. Those of `effects` are the true effects."""
+
+    target: Term
+    coefficients: dict[Term, int]
+    effects: tuple[Term, ...]
+    proxies: Names
+    hints: tuple[Term, ...] = ()
+
+
+class Candidates:
+    """Builds systems out of the effects that are `known`, for the effects that are `wanted`."""
+
+    def __init__(
+        self, graph: LatentFactorGraph, point: Point, known: Container[Edge], wanted: set[Edge]
+    ) -> None:
+        self.graph, self.point, self.known, self.wanted = graph, point, known, wanted
+        self.residual = {
+            node: Term(node, tuple(p for p in parents if (p, node) in known))
+            for node, parents in graph.parents.items()
+        }
+        # Each try costs about d² operations, so a small graph is searched in full.
+        self.budget = min(500, max(20, 100_000 // len(graph.observed) ** 2))
+
+    def open_parents(self, node: str) -> list[str]:
+        return [p for p in self.graph.parents[node] if (p, node) not in self.known]
+
+    def from_step(self, step: Step) -> System | None:
+        """The system of a certificate, once its columns are known."""
+        square = equations(self.graph, step)
+        if not all(map(self._available, (square.target, *square.columns))):
+            return None
+        left, right = (self.point.matrix(square.rows, c) for c in (square.columns, [square.target]))
+        values = dict(zip(square.columns, map(int, left.solve(right).entries()), strict=True))
+        effects = square.columns[: len(square.parents)]
+        proxies = step.Z if isinstance(step, LfhtcStep) else self._proxies(square)
+        return self._system(Equation(square.target, values, effects, proxies, square.rows))
+
+    def _proxies(self, step: LinearStep) -> Names:
+        """A linear step does not name Z. Its other columns are the nearest thing."""
+        parents = self.graph.parents[step.node]
+        return tuple(dict.fromkeys(c.node for c in step.columns if c.node not in parents))
+
+    def from_pair(self, node: str, proxies: Names, latents: Names) -> System | None:
+        """The system of (Z, H). The unknown effects into Z come along as nuisance columns."""
+        point = self.point
+        try:
+            psi = point.loadings(latents, proxies).solve(point.loadings(latents, [node]))
+        except ZeroDivisionError:
+            return None
+        effects = {Term(p): point.weight[p, node] for p in self.open_parents(node)}
+        values = dict(effects)
+        for z, weight in zip(proxies, map(int, psi.entries()), strict=True):
+            values[self.residual[z]] = values.get(self.residual[z], 0) + weight
+            for p in self.open_parents(z):
+                values[Term(p)] = values.get(Term(p), 0) - weight * point.weight[p, z]
+        clean = tuple(term for term, effect in effects.items() if values[term] == effect)
+        return self._system(Equation(self.residual[node], values, clean, proxies))
+
+    def pairs_by_size(self, node: str, eligible: Container[str]) -> Iterator[list[Pair]]:
+        """Every (Z, H) with |H| = 0, then 1, and so on, while a whole size fits the budget."""
+        graph = self.graph
+        own = set(graph.latent_parents[node])
+        near = {k for h in own for child in graph.children[h] for k in graph.latent_parents[child]}
+        pool = sorted(h for h in near if len(graph.children[h]) > 2)
+        yield [((), ())]
+        left = self.budget
+        for size in range(1, len(pool) + 1):
+            if comb(len(pool), size) > self.budget:
+                return
+            sets = (latents for latents in combinations(pool, size) if own.intersection(latents))
+            pairs = (
+                (proxies, latents)
+                for latents in sets
+                for proxies in combinations(self._children(latents, eligible), size)
+            )
+            found = list(islice(pairs, left + 1))
+            left -= len(found)
+            if left < 0:
+                return
+            yield found
+
+    def pairs_near(self, step: LfhtcStep, eligible: Container[str]) -> list[Pair]:
+        """The certificate's pair with one member of Z exchanged."""
+        others = [z for z in self._children(step.H, eligible) if z not in step.Z]
+        swaps = (tuple(sorted({*step.Z, new} - {old})) for new in others for old in step.Z)
+        ready = (proxies for proxies in swaps if all(z in eligible for z in proxies))
+        return [(proxies, step.H) for proxies in islice(ready, self.budget)]
+
+    def pairs_with(self, node: str, proxies: Names) -> list[Pair]:
+        """The pairs with a given Z, those whose H holds the node's own latents first."""
+        latent_parents = self.graph.latent_parents
+        pool = {h for z in proxies for h in latent_parents[z]}
+        ordered = sorted(pool, key=lambda h: (h not in latent_parents[node], h))
+        return [(proxies, hs) for hs in islice(combinations(ordered, len(proxies)), self.budget)]
+
+    def _children(self, latents: Iterable[str], eligible: Container[str]) -> list[str]:
+        return sorted({c for h in latents for c in self.graph.children[h] if c in eligible})
+
+    def _available(self, term: Term) -> bool:
+        return all(edge in self.known for edge in subtracted(term))
+
+    def _system(self, equation: Equation) -> System | None:
+        node = equation.target.node
+        first = [term for term in equation.effects if (term.node, node) in self.wanted]
+        columns = first + [term for term in equation.coefficients if term not in first]
+        rows = self._valid_rows(equation) if first else []
+        if not first or len(rows) < len(columns):
+            return None
+        square = self.point.independent(rows, columns)
+        if len(square) < len(columns):
+            return None
+        parents = tuple(term.node for term in first)
+        step = LinearStep(node, parents, equation.target, tuple(square), tuple(columns))
+        spare = tuple(row for row in self._linked(rows, columns) if row not in square)
+        return System(step, spare, equation.proxies)
+
+    def _valid_rows(self, equation: Equation) -> list[Term]:
+        """One row for each variable: itself if it is valid, and else its residual."""
+        point = self.point
+        error = point.against(equation.target)
+        for term, value in equation.coefficients.items():
+            error = [a - value * b for a, b in zip(error, point.against(term), strict=True)]
+        rows = []
+        for node, residual in self.residual.items():
+            if not point.apply(Term(node), error):
+                rows.append(Term(node))
+            elif residual.minus and not point.apply(residual, error):
+                rows.append(residual)
+        if hints := [row for row in equation.hints if row not in rows and self._available(row)]:
+            return point.independent(rows + hints, [Term(node) for node in self.residual])
+        return rows
+
+    def _linked(self, rows: Sequence[Term], columns: Sequence[Term]) -> list[Term]:
+        """Rows that are independent of the whole system would add nothing but noise."""
+        apart, stack = set(rows), list(columns)
+        while stack and apart:
+            values = self.point.against(stack.pop())
+            joined = [row for row in apart if self.point.apply(row, values)]
+            apart.difference_update(joined)
+            stack += joined
+        return [row for row in rows if row not in apart]

@@ -1,0 +1,226 @@
+"""The data as the estimator sees them: correlations, and the ways in which they vary by chance.
+
+Everything is standardized here and scaled back at the very end, so units cannot matter.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from tempfile import SpooledTemporaryFile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import DataError, require_count
+
+Array = NDArray[np.float64]
+
+_BLOCK_ROWS = 4096
+_IN_MEMORY_BYTES = 1 << 24
+_SINGULAR = 1e-12
+_ASYMMETRY = 1e-6
+
+
+class Sample(ABC):
+    """`correlation` and `scale` (the standard deviations) follow the order of `names`."""
+
+    names: tuple[str, ...]
+    n: int
+    correlation: Array
+    scale: Array
+    errors: str
+    dropped = 0
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def directions(self) -> Iterator[tuple[Array, Array]]:
+        """Blocks of rows u and v. A statistic's variance is the sum of the squares of its
+        derivatives along the matrices (u vᵀ + v uᵀ) / 2."""
+
+    @abstractmethod
+    def resample(self, source: np.random.Generator) -> Array:
+        """The covariance matrix of one bootstrap sample of the standardized variables."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Give back any temporary file."""
+
+
+class RawSample(Sample):
+    """Rows of data, with NaN for missing values.
+
+    Robust errors need a second pass, and standard input cannot be read twice. So the complete rows
+    go to a temporary file once they outgrow a small buffer.
+    """
+
+    errors = "robust"
+
+    def __init__(self, names: Sequence[str], blocks: Iterable[Array]) -> None:
+        self.names = tuple(names)
+        self._spool = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+        try:
+            self._check_size(self._store(blocks))
+            self._standardize()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._spool.close()
+
+    def _store(self, blocks: Iterable[Array]) -> Array:
+        """Keep the complete rows, and count the missing values of each column."""
+        self.n = 0
+        missing = np.zeros(len(self.names))
+        for block in blocks:
+            gaps = np.isnan(block)
+            complete = block[~gaps.any(axis=1)]
+            missing += gaps.sum(axis=0)
+            self.n += len(complete)
+            self.dropped += len(block) - len(complete)
+            try:
+                self._spool.write(complete.tobytes())
+            except OSError as error:
+                raise DataError(f"cannot write a temporary file: {error.strerror}") from None
+        return missing
+
+    def _check_size(self, missing: Array) -> None:
+        size = len(self.names)
+        if self.n >= size + 2:
+            return
+        message = f"too few rows: {self.n} complete, and {size} variables need at least {size + 2}"
+        if self.dropped:
+            worst = int(missing.argmax())
+            message += f"; {self.names[worst]!r} is missing in {int(missing[worst]):,} rows"
+        elif self.n == size:
+            message += "; give a covariance matrix with --covariance (covariance=) and its n"
+        raise DataError(message)
+
+    def _standardize(self) -> None:
+        low, high = np.full(len(self.names), np.inf), np.full(len(self.names), -np.inf)
+        for block in self._stored():
+            low, high = np.minimum(low, block.min(axis=0)), np.maximum(high, block.max(axis=0))
+        for name, least, most in zip(self.names, low, high, strict=True):
+            if most - least <= 1e-15 * abs(most):
+                raise DataError(f"the column {name!r} is constant: each complete row has {most:g}")
+        # Going through the range first keeps the squares of huge and tiny values representable.
+        self._centre, self.scale = low, high - low
+        self._centre = low + self.scale * sum(b.sum(axis=0) for b in self._scaled()) / self.n
+        products = np.zeros((len(self.names),) * 2)
+        for block in self._scaled():
+            products += block.T @ block
+        self.correlation, spread = _correlation(products / (self.n - 1))
+        self.scale = self.scale * spread
+        if culprits := _dependent(self.names, self.correlation):
+            raise DataError(f"the columns {culprits} are collinear: one follows from the rest")
+
+    def _stored(self) -> Iterator[Array]:
+        self._spool.seek(0)
+        while data := self._spool.read(8 * len(self.names) * _BLOCK_ROWS):
+            yield np.frombuffer(data).reshape(-1, len(self.names))
+
+    def _scaled(self) -> Iterator[Array]:
+        return ((block - self._centre) / self.scale for block in self._stored())
+
+    def directions(self) -> Iterator[tuple[Array, Array]]:
+        return ((block, block / (self.n - 1)) for block in self._scaled())
+
+    def resample(self, source: np.random.Generator) -> Array:
+        size = len(self.names)
+        total, products = np.zeros(size), np.zeros((size, size))
+        draws = rows = self.n
+        for block in self._scaled():
+            # A multinomial draw, made one block at a time.
+            share = int(source.binomial(draws, len(block) / rows))
+            drawn = block[source.integers(len(block), size=share)]
+            draws, rows = draws - share, rows - len(block)
+            total += drawn.sum(axis=0)
+            products += drawn.T @ drawn
+        return (products - np.outer(total, total) / self.n) / (self.n - 1)
+
+
+class MatrixSample(Sample):
+    """A covariance or correlation matrix of `n` rows, which are taken to be normal.
+
+    One of the two triangles may be NaN.
+    """
+
+    errors = "normal"
+
+    def __init__(self, names: Sequence[str], matrix: Array, n: int | None) -> None:
+        if n is None:
+            raise DataError("a covariance matrix needs its number of rows: give --n (n=)")
+        require_count("n", n, 1)
+        self.names, self.n = tuple(names), int(n)
+        if n < len(names) + 2:
+            raise DataError(
+                f"too few rows: n is {n}, and {len(names)} variables need at least {len(names) + 2}"
+            )
+        self.correlation, self.scale = _correlation(_symmetric(names, matrix))
+        if culprits := _dependent(names, self.correlation):
+            raise DataError(f"the matrix is not positive definite: see the entries of {culprits}")
+        self._root = np.linalg.cholesky(self.correlation).astype(float)
+        if np.allclose(self.scale, 1, rtol=0, atol=1e-9):
+            self.notes = (
+                "this is a correlation matrix, so effects are in standard deviations, "
+                "which the errors take as known",
+            )
+
+    def close(self) -> None:
+        """A matrix holds no file."""
+
+    def directions(self) -> Iterator[tuple[Array, Array]]:
+        # Whitened normal data have independent covariances, of variance 1/n, or 2/n on the diagonal.
+        first, second = np.triu_indices(len(self.names))
+        for start in range(0, len(first), _BLOCK_ROWS):
+            a, b = first[start : start + _BLOCK_ROWS], second[start : start + _BLOCK_ROWS]
+            weight = np.sqrt(np.where(a == b, 2, 4) / self.n)
+            yield self._root.T[a], self._root.T[b] * weight[:, None]
+
+    def resample(self, source: np.random.Generator) -> Array:
+        # Bartlett's decomposition of a Wishart matrix.
+        size = len(self.names)
+        factor = np.tril(source.standard_normal((size, size)), -1)
+        np.fill_diagonal(factor, np.sqrt(source.chisquare(self.n - 1 - np.arange(size))))
+        root: Array = self._root @ factor
+        return root @ root.T / (self.n - 1)
+
+
+def _correlation(covariance: Array) -> tuple[Array, Array]:
+    scale = np.sqrt(np.diag(covariance))
+    return covariance / scale / scale[:, None], scale
+
+
+def _symmetric(names: Sequence[str], matrix: Array) -> Array:
+    full = np.where(np.isnan(matrix), matrix.T, matrix)
+    for i, j in np.argwhere(~np.isfinite(full))[:1]:
+        raise DataError(f"the matrix has no finite entry for {names[i]!r} and {names[j]!r}")
+    for name, variance in zip(names, np.diag(full), strict=True):
+        if variance <= 0:
+            raise DataError(
+                f"the matrix is not positive definite: the variance of {name!r} is {variance:g}"
+            )
+    scaled, _ = _correlation(full)
+    for i, j in np.argwhere(abs(scaled - scaled.T) > _ASYMMETRY)[:1]:
+        raise DataError(
+            f"the matrix is not symmetric: {names[i]!r} and {names[j]!r} have "
+            f"{full[i, j]:g} and {full[j, i]:g}"
+        )
+    return (full + full.T) / 2
+
+
+def _dependent(names: Sequence[str], correlation: Array) -> str:
+    """A minimal set of variables whose matrix is not positive definite, or nothing."""
+
+    def fails(kept: list[int]) -> bool:
+        return bool(kept) and np.linalg.eigvalsh(correlation[np.ix_(kept, kept)])[0] < _SINGULAR
+
+    kept = list(range(len(names)))
+    if not fails(kept):
+        return ""
+    for index in range(len(names)):
+        if fails(rest := [other for other in kept if other != index]):
+            kept = rest
+    return ", ".join(repr(names[index]) for index in kept)

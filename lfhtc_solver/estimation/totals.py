@@ -1,0 +1,69 @@
+"""Total effects: the entries of (I − Λ)⁻¹ whose every path has been estimated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..graph import Edge, LatentFactorGraph
+from .sample import Array
+
+
+class Totals:
+    """`pairs` lists the total effects that follow from the estimated `edges`."""
+
+    def __init__(self, graph: LatentFactorGraph, edges: Sequence[Edge]) -> None:
+        self._graph = graph
+        self._index = {node: i for i, node in enumerate(graph.observed)}
+        self._tails, self._heads = self._positions(edges)
+        self._reach = {node: self._descendants([node]) for node in graph.observed}
+        spoiled = self.resting_on(set(graph.effects).difference(edges))
+        joined = ((a, b) for b in graph.observed for a in graph.observed if b in self._reach[a])
+        self.pairs = [(a, b) for a, b in joined if a != b and (a, b) not in spoiled]
+        self._sources, self._targets = self._positions(self.pairs)
+
+    def _positions(self, pairs: Sequence[Edge]) -> tuple[list[int], list[int]]:
+        return [self._index[a] for a, _ in pairs], [self._index[b] for _, b in pairs]
+
+    def _descendants(self, nodes: Iterable[str]) -> set[str]:
+        seen = set(nodes)
+        stack = list(seen)
+        while stack:
+            fresh = set(self._graph.children[stack.pop()]) - seen
+            seen |= fresh
+            stack += fresh
+        return seen
+
+    def matrix(self, effects: Array) -> Array:
+        """Λ, with zeros for the effects that are not estimated."""
+        result = np.zeros((len(self._index),) * 2)
+        result[self._tails, self._heads] = effects
+        return result
+
+    def _inverse(self, effects: Array) -> Array:
+        paths = np.eye(len(self._index)) - self.matrix(effects)
+        return np.asarray(np.linalg.inv(paths), dtype=float)
+
+    def values(self, effects: Array) -> Array:
+        return self._inverse(effects)[self._sources, self._targets]
+
+    def variances(self, effects: Array, covariance: Array) -> Array:
+        """By the delta method, one source at a time to keep the gradients small."""
+        inverse = self._inverse(effects)
+        sources, targets = np.array(self._sources, int), np.array(self._targets, int)
+        result = np.zeros(len(self.pairs))
+        for source in np.unique(sources):
+            mine = sources == source
+            gradient = inverse[np.ix_(self._heads, targets[mine])].T * inverse[source, self._tails]
+            result[mine] = ((gradient @ covariance) * gradient).sum(axis=1)
+        return result
+
+    def resting_on(self, edges: Iterable[Edge]) -> set[Edge]:
+        """The pairs with one of `edges` on a path between them."""
+        marked = list(edges)
+        result: set[Edge] = set()
+        for node, reached in self._reach.items():
+            beyond = self._descendants(head for tail, head in marked if tail in reached)
+            result.update((node, other) for other in beyond)
+        return result
