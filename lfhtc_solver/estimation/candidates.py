@@ -7,6 +7,7 @@ cancels the latents in H, as in the proof of Theorem 3.7.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import combinations, islice
 from math import comb
@@ -15,7 +16,7 @@ from typing import NamedTuple
 from ..criterion.certificates import LfhtcStep, LinearStep, Step, Term
 from ..criterion.definitions import equations
 from ..graph import Edge, LatentFactorGraph
-from .point import Point
+from .point import MatrixPoint
 from .systems import System, subtracted
 
 Names = tuple[str, ...]
@@ -36,7 +37,11 @@ class Candidates:
     """Builds systems out of the effects that are `known`, for the effects that are `wanted`."""
 
     def __init__(
-        self, graph: LatentFactorGraph, point: Point, known: Container[Edge], wanted: set[Edge]
+        self,
+        graph: LatentFactorGraph,
+        point: MatrixPoint,
+        known: Container[Edge],
+        wanted: set[Edge],
     ) -> None:
         self.graph, self.point, self.known, self.wanted = graph, point, known, wanted
         self.residual = {
@@ -57,13 +62,8 @@ class Candidates:
         left, right = (self.point.matrix(square.rows, c) for c in (square.columns, [square.target]))
         values = dict(zip(square.columns, map(int, left.solve(right).entries()), strict=True))
         effects = square.columns[: len(square.parents)]
-        proxies = step.Z if isinstance(step, LfhtcStep) else self._proxies(square)
+        proxies = step.Z if isinstance(step, LfhtcStep) else ()
         return self._system(Equation(square.target, values, effects, proxies, square.rows))
-
-    def _proxies(self, step: LinearStep) -> Names:
-        """A linear step does not name Z. Its other columns are the nearest thing."""
-        parents = self.graph.parents[step.node]
-        return tuple(dict.fromkeys(c.node for c in step.columns if c.node not in parents))
 
     def from_pair(self, node: str, proxies: Names, latents: Names) -> System | None:
         """The system of (Z, H). The unknown effects into Z come along as nuisance columns."""
@@ -142,14 +142,15 @@ class Candidates:
     def _valid_rows(self, equation: Equation) -> list[Term]:
         """One row for each variable: itself if it is valid, and else its residual."""
         point = self.point
-        error = point.against(equation.target)
+        error = defaultdict(int, point.against(equation.target))
         for term, value in equation.coefficients.items():
-            error = [a - value * b for a, b in zip(error, point.against(term), strict=True)]
+            for node, covariance in point.against(term).items():
+                error[node] -= value * covariance
         rows = []
         for node, residual in self.residual.items():
-            if not point.apply(Term(node), error):
+            if not point.evaluate(Term(node), error):
                 rows.append(Term(node))
-            elif residual.minus and not point.apply(residual, error):
+            elif residual.minus and not point.evaluate(residual, error):
                 rows.append(residual)
         if hints := [row for row in equation.hints if row not in rows and self._available(row)]:
             return point.independent(rows + hints, [Term(node) for node in self.residual])
@@ -160,7 +161,7 @@ class Candidates:
         apart, stack = set(rows), list(columns)
         while stack and apart:
             values = self.point.against(stack.pop())
-            joined = [row for row in apart if self.point.apply(row, values)]
+            joined = [row for row in apart if self.point.evaluate(row, values)]
             apart.difference_update(joined)
             stack += joined
         return [row for row in rows if row not in apart]

@@ -15,7 +15,7 @@ from ..criterion.results import Identification
 from ..errors import OptionError
 from .candidates import Candidates, Names, Pair
 from .fitting import Fit, Fitter
-from .point import Point
+from .point import MatrixPoint
 from .sample import Sample
 from .systems import System, SystemChecker
 
@@ -33,7 +33,7 @@ class Planner:
         self._steps: dict[str, list[Step]] = {}
         for step in result.steps:
             self._steps.setdefault(step.node, []).append(step)
-        self._point, self._checker = Point(self.graph), SystemChecker(self.graph)
+        self._point, self._checker = MatrixPoint(self.graph), SystemChecker(self.graph)
         self._had_system: set[str] = set()
 
     def run(self, progress: ProgressCallback | None = None) -> list[Fit]:

@@ -172,7 +172,7 @@ class MatrixSample(Sample):
         """A matrix holds no file."""
 
     def directions(self) -> Iterator[tuple[Array, Array]]:
-        # Whitened normal data have independent covariances, of variance 1/n, or 2/n on the diagonal.
+        # Whitened normal data have independent covariances of variance 1/n (2/n on the diagonal).
         first, second = np.triu_indices(len(self.names))
         for start in range(0, len(first), _BLOCK_ROWS):
             a, b = first[start : start + _BLOCK_ROWS], second[start : start + _BLOCK_ROWS]
