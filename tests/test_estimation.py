@@ -62,6 +62,10 @@ def test_two_stage_least_squares_in_r_is_reproduced(data, model, proxies, n, val
     assert table(result)["educ", "lwage"] == pytest.approx((value, error), abs=6e-8)
 
 
+def test_the_example_is_that_model():
+    assert lf.example("wage2") == ability()
+
+
 def test_diagnostics_match_their_textbook_formulas():
     frame = wooldridge.data("mroz").dropna(subset=["lwage"]).assign(one=1.0)
     controls, n = ["one", "exper", "expersq"], len(frame)

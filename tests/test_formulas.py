@@ -10,6 +10,7 @@ from hypothesis import given
 import lfhtc_solver as lf
 from lfhtc_solver import LatentFactorGraph
 from lfhtc_solver.estimation import formulas, simulate
+from lfhtc_solver.report.html_page import html_page
 from lfhtc_solver.testing import graphs
 
 from .families import random_graph
@@ -108,6 +109,13 @@ def test_the_command(cli):
     assert saved.json["formulas"] == found.to_dict()
     assert cli("verify", "-", stdin=saved.out).status == 0
     assert "no formula for" in cli("identify", "example:figure-3c", "--formula-format", "latex").err
+
+
+def test_the_command_writes_the_page_as_well(cli, tmp_path):
+    run = cli("identify", "example:figure-1", "--html", tmp_path / "page.html")
+    result = lf.identify(lf.example("figure-1"))
+    assert run.out == f"{result}\n"
+    assert (tmp_path / "page.html").read_text("utf-8") == html_page(result)
 
 
 def test_the_projection_has_no_formulas(cli):

@@ -149,7 +149,7 @@ class _Sheet:
     def _is_bare_name(self, cells: list[str], neighbour: list[str]) -> bool:
         """Whether the row is one word, beside a row that has a name too."""
         name, values = self._split(cells)
-        alone = len(name.split()) == 1 and not any(map(_is_word, values))
+        alone = bool(re.fullmatch(r"\w\S*", name)) and not any(map(_is_word, values))
         return alone and bool(self._split(neighbour)[0]) and not _CAPTION.match(name)
 
     def _settle(self) -> None:
@@ -240,13 +240,14 @@ def _shape(rows: list[tuple[str, list[float]]], size: int) -> np.ndarray:
     patterns = [[int(count) for count in shape.sum(axis=1) if count] for shape in shapes]
     if counts in patterns:
         return shapes[patterns.index(counts)]
-    nearest = max(patterns, key=lambda p: (len(p) == len(counts), sum(map(int.__eq__, p, counts))))
-    for (place, _), count, expected in zip(rows, counts, nearest, strict=False):
-        if count != expected and len(nearest) == len(counts):
-            raise DataError(
-                f"{place} has {count} values, where a matrix of {size} variables has {expected}"
-            )
-    raise DataError(f"{len(rows)} rows of numbers do not make a matrix of {size} variables")
+    for pattern in patterns:
+        # One row out of line is a slip in that row. More than one is a wrong number of variables.
+        off = [i for i, pair in enumerate(zip(counts, pattern, strict=False)) if pair[0] != pair[1]]
+        if len(pattern) == len(counts) and len(off) == 1:
+            raise DataError(f"{rows[off[0]][0]} has {counts[off[0]]} values, not {pattern[off[0]]}")
+    raise DataError(
+        f"{len(rows)} rows of numbers make neither a matrix of {size} variables nor a triangle"
+    )
 
 
 def _bare(cell: str) -> str:

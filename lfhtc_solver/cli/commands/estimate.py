@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
             graph,
             arguments.data,
             proxies=_proxies(graph, arguments.proxies),
-            encoding=arguments.data_encoding or getattr(arguments, "encoding", None),
+            encoding=arguments.data_encoding or arguments.encoding,
             progress=progress,
             **{name: getattr(arguments, name) for name in _PASSED_ON.split()},
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 
 from ...criterion.results import IDENTIFIED, Identification
+from ...errors import OptionError
 from ...formats.json_format import dump_json
 from ...identify import identify
 from ...report.identification import text
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_search_options(parser)
     add_json_option(parser)
     parser.add_argument("--steps", action="store_true", help="print each certificate in full")
+    parser.add_argument("--html", metavar="FILE", help="also write the result as one HTML page")
     _add_formula_options(parser.add_argument_group("formulas"))
     parser.add_argument(
         "--require-identified",
@@ -47,6 +49,8 @@ def _add_formula_options(group: argparse._ArgumentGroup) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.html == "-":
+        raise OptionError("--html needs a file, because the report takes standard output")
     graph = read_model(arguments)
     with showing_partial(arguments), progress_line() as progress:
         options = search_options(arguments)
@@ -59,6 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
         show(result, arguments)
     else:
         print(text(result, arguments.steps))
+    if arguments.html:
+        from ...report.html_page import html_page
+
+        emit(html_page(result), arguments.html)
     return FAILED if arguments.require_identified and result.verdict != IDENTIFIED else OK
 
 
