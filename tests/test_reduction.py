@@ -158,7 +158,7 @@ def test_the_written_graph_carries_its_query(cli, tmp_path):
     assert json.loads(path.read_text())["query"] == "v"
     assert lf.read_graph(path) == lf.reduce(PAPER).graph
     assert cli("decide", path, "--json").json["node"] == "v"
-    assert cli("decide", path, "c1", "--json").json["node"] == "c1"
+    assert cli("decide", path, "--json", "c1").json["node"] == "c1"
     piped = cli("reduce", "example:pigeonhole").out
     assert cli("decide", "-", "--json", stdin=piped).json["answer"] == "no"
     missing = cli("decide", "example:figure-3a")

@@ -20,12 +20,13 @@ from .model_input import add_model_arguments, input_path, read_model
 
 def add_query_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument(
+    node = parser.add_argument(
         "node",
-        nargs="?",
-        metavar="NODE",
+        metavar="[NODE]",
         help='the observed node v (default: the "query" of a graph that reduce wrote)',
     )
+    # With nargs="?", Python 3.11 would refuse a NODE that comes after an option.
+    node.required = False
     parser.add_argument(
         "--solved",
         nargs="*",

@@ -60,7 +60,7 @@ def frame_look(title: str) -> Attributes:
 
 def scene_source(scene: Scene) -> str:
     """The scene for `dot` to lay out."""
-    options: Attributes = {"nodesep": 0.3, "ranksep": 0.7 if scene.groups else 0.45}
+    options: Attributes = {"nodesep": 0.3, "ranksep": 0.7 if scene.groups else 0.5}
     if len(scene.links) > _MOST_CURVES:
         options.update(splines="line", nslimit=2, mclimit=0.2, ranksep=1)
     return document(options, _statements(scene))

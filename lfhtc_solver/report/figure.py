@@ -17,7 +17,7 @@ from .scene import LATENT, OBSERVED, TARGET, Scene
 from .styles import LINKS, NODES, ROLES, TREK, Attributes, Style
 
 _POINTS = 72
-_ROW, _GAP, _SAMPLE = 21, 26, 40
+_ROW, _GAP, _SAMPLE, _KEY = 21, 26, 40, 90
 _CAPTION_WIDTH = 100
 _DPI, _MOST_PIXELS = 192, 8000
 
@@ -88,9 +88,9 @@ def _legend(scene: Scene, layout: _Layout) -> Iterator[str]:
         else:
             sample = {**style.attributes, **_box(x + _SAMPLE / 2, y, 24, 11), "label": ""}
             yield statement(f"sample{i}", sample)
-        yield statement(f"key{i}", _text(x + _SAMPLE + 8, y, style.words, 82))
+        yield statement(f"key{i}", _text(x + _SAMPLE + 8, y, style.words, _KEY))
         y -= _ROW
-    y, width = min(y, -_ROW), x + _SAMPLE + 90
+    y, width = min(y, -_ROW), x + _SAMPLE + _KEY
     for i, line in enumerate(scene.caption):
         # Graphviz measures a text only after it is placed, so the room for it is a generous guess.
         room = max(width, 5.9 * min(len(line), _CAPTION_WIDTH))

@@ -52,6 +52,7 @@ def html_page(result: Identification) -> str:
 <h1>{text(headline(result))}</h1>
 {paragraphs(describe(result.graph))}<main>
 <div id="report">
+<input id="fit" type="checkbox" checked> <label for="fit">Shrink the picture to fit</label>
 <figure>{figure(scene, _LAYOUT_SECONDS)}</figure>
 {"".join(_Body(result, scene).parts())}</div>
 <aside id="why" aria-live="polite">{hint}</aside>

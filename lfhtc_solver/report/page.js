@@ -24,8 +24,8 @@ function addRole(node, words) {
   if (earlier) return earlier.append(", " + words);
   const box = node.getBBox();
   const badge = document.createElementNS(node.namespaceURI, "text");
-  badge.setAttribute("x", box.x + box.width / 2);
-  badge.setAttribute("y", box.y - 2);
+  badge.setAttribute("x", box.x - 2);
+  badge.setAttribute("y", box.y + box.height / 2 + 3);
   badge.setAttribute("class", "role");
   badge.textContent = words;
   node.append(badge);

@@ -30,7 +30,8 @@ _VERDICTS: dict[str, Attributes] = {
         "color": "#D55E00",
         "penwidth": 2.6,
         "style": "dotted",
-        "arrowhead": "normaltee",
+        "arrowhead": "normalnonetee",
+        "arrowsize": 0.55,
     },
     UNDECIDED: {"color": INK, "arrowhead": "empty", "arrowsize": 1.1},
 }
