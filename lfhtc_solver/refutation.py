@@ -21,7 +21,7 @@ from .formula import Formula
 
 _POLL = 4095
 _CHUNK = 2**18
-_SLICE_WORK = 200_000_000
+_SLICE_WORK = 50_000_000
 _SLICE_RANGE = 20, 4000
 _NUMBER = re.compile(rb"[\x80-\xff]*[\x00-\x7f]")
 

@@ -83,7 +83,7 @@ def test_refusals_name_the_line(text, message):
 def test_limits_stop_the_reading(monkeypatch):
     with pytest.raises(lf.LimitError, match="line 1"):
         parse_dimacs("p cnf 1000000000 1\nnot even read")
-    monkeypatch.setattr(dimacs, "MAX_NODES", 5)
+    monkeypatch.setattr(dimacs, "MAX_NODES", 10)
     with pytest.raises(lf.LimitError, match="line 2: more literals"):
         parse_dimacs("p cnf 1 1\n1 1 1 1 1 1 1\nnot even read")
 

@@ -126,6 +126,10 @@ def test_the_command_takes_formulas_reduced_graphs_and_saved_results(cli):
     assert "variable x1" in dot("c\np cnf 1 1\n1 0\n").out
     assert "in Y" not in dot("p cnf 1 1\n1 0\n", "--no-verdicts").out
     assert r"h_x2\nin H" in dot(cli("reduce", "example:appendix-b").out).out
+    assert dot("p cnf 1 1\n1 0\n", "--max-latents", 0).status == 2
+    bare = cli("examples", "figure-3a").out
+    assert "in H" in dot(bare, "--no-verdicts", "--node", 4).out
+    assert "in H" not in dot(bare, "--no-verdicts", "--node", 4, "--max-latents", 0).out
     saved = cli("identify", "example:figure-3a", "--json").out
     assert r"h1\nin H" in dot(saved, "--node", 4).out
     forged = dot(saved.replace('"H": ["h1"]', '"H": []'))

@@ -68,7 +68,8 @@ def parse_dimacs(text: str) -> Formula:
     text = normalised(text)
     header = _header(text)
     variables, expected = int(header[1]), int(header[2])
-    if max(variables, expected) > MAX_NODES:
+    # The graph has five nodes for a variable, and at least two for a clause or a literal.
+    if 5 * variables + 2 * expected > MAX_NODES:
         _too_large(header, "variables or clauses")
     clauses = tuple(_clauses(_body(text, header.end()), variables, expected))
     if len(clauses) < expected:
@@ -117,7 +118,7 @@ def _clauses(words: Iterator[re.Match[str]], variables: int, expected: int) -> I
         literal = _literal(word, variables)
         if done == expected:
             _fail(word, f"this is clause {done + 1:,}, but the header announces {expected:,}")
-        if count - done > MAX_NODES:
+        if 2 * count > MAX_NODES:
             _too_large(word, "literals")
         if literal:
             clause.append(literal)

@@ -12,6 +12,7 @@ import sys
 
 from ...clock import ProgressCallback
 from ...criterion.results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
+from ...decide import decide
 from ...errors import FormatError, OptionError
 from ...formats.dimacs import is_dimacs, read_dimacs
 from ...formats.results import read_result
@@ -72,24 +73,28 @@ def _subject(
 ) -> tuple[Drawable, str | None]:
     with previewing(arguments) as text:
         document = json_object(text)
-        if is_dimacs(text):
+        must_be_model = arguments.format or arguments.latent
+        if is_dimacs(text) and not must_be_model:
             return _formula(arguments, progress), arguments.node
-        if document.get("format") in (RESULT_FORMAT, DECISION_FORMAT):
+        if document.get("format") in (RESULT_FORMAT, DECISION_FORMAT) and not must_be_model:
             return _saved(arguments), arguments.node
         graph = read_model(arguments)
+    options = {**search_options(arguments), "progress": progress}
     if not arguments.verdicts:
-        return graph, arguments.node
+        return graph if arguments.node is None else decide(graph, arguments.node, **options), None
     node = stored_query(document) if arguments.node is None else arguments.node
     node = None if node is None else graph.observed_node(node)
-    options = {**search_options(arguments), "seed": arguments.seed}
-    return identify(graph, arguments.method, progress=progress, **options), node
+    return identify(graph, arguments.method, seed=arguments.seed, **options), node
 
 
 def _formula(arguments: argparse.Namespace, progress: ProgressCallback | None) -> Drawable:
+    if arguments.max_latents is not None or arguments.min_children > 3:
+        raise OptionError("a bound on H would change the formula's answer: draw its graph instead")
     reduction = reduce(read_dimacs(input_path(arguments.model)))
     if not arguments.verdicts:
         return reduction
-    return reduction.solve(arguments.engine, arguments.time_limit, progress=progress)
+    options = {"presolve": arguments.presolve, "workers": arguments.workers, "progress": progress}
+    return reduction.solve(arguments.engine, arguments.time_limit, **options)
 
 
 def _saved(arguments: argparse.Namespace) -> Drawable:
