@@ -13,12 +13,13 @@ factors that need |H| ≥ 2, three-child latents, bows, cycles, and queries whos
 
 from __future__ import annotations
 
+from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from .graph import Edge, LatentFactorGraph
+from .graph import LatentFactorGraph
 
 __all__ = ["QueryCase", "graphs", "queries", "relabellings"]
 
@@ -31,6 +32,17 @@ class QueryCase(NamedTuple):
     solved: tuple[str, ...] | None
     max_latents: int | None
     min_children: int
+
+
+# Small structures that chance seldom draws, as the children of each latent and the effects.
+_MOTIFS: tuple[tuple[list[list[int]], list[tuple[int, int]]], ...] = (
+    # The recursion needs the three-child latent.
+    ([[0, 2, 3, 4], [1, 4, 5]], [(0, 2), (0, 3), (1, 2)]),
+    # H holds a latent that is not a parent of v.
+    ([[0, 1, 2, 3, 4, 5], [0, 3, 4, 5]], [(1, 2)]),
+    # The only free route to a parent of v leads through the only candidate for Z.
+    ([[1, 2, 3, 4]], [(0, 1), (1, 3), (2, 4), (3, 4)]),
+)
 
 
 def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
@@ -48,34 +60,32 @@ def graphs(
     bow_free: bool = False,
 ) -> LatentFactorGraph:
     """Graphs on x0, x1, ... and h0, h1, .... `cyclic` allows or forbids cycles; None does both."""
-    observed = [f"x{i}" for i in range(draw(_sizes(2, max_observed)))]
-    size = len(observed)
+    size = draw(_sizes(2, max_observed))
     # Hypothesis draws the counts and shrinks them. A seeded generator places the edges, because
     # Hypothesis's own choices repeat themselves too much to cover the structures that matter.
     source = Random(draw(st.integers(0, 2**32)))
-    fanouts = st.sampled_from(
-        [min(size, n) for n in (1, 2, 3, 3, 3, 4, 4, 5, size - 1, size, size)]
-    )
-    latents = {
-        f"h{i}": source.sample(observed, draw(fanouts))
-        for i in range(
-            draw(st.sampled_from([0, *range(1, max_latent + 1), *range(2, max_latent + 1)]))
-        )
-    }
-    pairs = [(a, b) for i, a in enumerate(observed) for b in observed[i + 1 :]]
-    arcs = _some(source, pairs, draw(st.sampled_from([0, 0, 1, 2, size])) if bidirected else 0)
+    if size >= 6 and max_latent >= 2 and source.random() < 1 / 3:
+        groups, effects = source.choice(_MOTIFS)
+        extra, links = draw(st.integers(0, 2)), draw(st.sampled_from([0, 0, 0, 1]))
+    else:
+        fanouts = st.sampled_from([min(size, n) for n in (1, 2, 3, 3, 4, 4, 5, size - 1, size)])
+        count = draw(st.sampled_from([0, *range(1, max_latent + 1), *range(2, max_latent + 1)]))
+        groups, effects = [source.sample(range(size), draw(fanouts)) for _ in range(count)], []
+        extra, links = draw(st.integers(1, size + 2)), draw(st.sampled_from([0, 0, 1, 2, size]))
+    pairs = list(combinations(range(size), 2))
+    arcs = source.sample(pairs, len(pairs))[: links * bidirected]
     if draw(st.booleans()) if cyclic is None else cyclic:
         pairs += [(b, a) for a, b in pairs]
+    effects = effects + source.sample(pairs, len(pairs))[:extra]
     if bow_free:
-        groups = [*latents.values(), *arcs]
-        pairs = [(a, b) for a, b in pairs if not any(a in group and b in group for group in groups)]
-    effects = _some(source, pairs, draw(st.integers(1, size + 2)))
-    loadings = [(h, child) for h, children in latents.items() for child in children]
-    return LatentFactorGraph(source.sample(observed, size), latents, effects + loadings, arcs)
-
-
-def _some(source: Random, pairs: list[Edge], count: int) -> list[Edge]:
-    return source.sample(pairs, len(pairs))[:count]
+        effects = [e for e in effects if not any({*e} <= {*group} for group in (*groups, *arcs))]
+    return LatentFactorGraph(
+        [f"x{u}" for u in source.sample(range(size), size)],
+        [f"h{i}" for i in range(len(groups))],
+        [(f"x{a}", f"x{b}") for a, b in effects]
+        + [(f"h{i}", f"x{u}") for i, group in enumerate(groups) for u in group],
+        [(f"x{a}", f"x{b}") for a, b in arcs],
+    )
 
 
 @st.composite

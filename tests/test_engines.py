@@ -1,14 +1,18 @@
 """The engines, held to each other and to the brute force."""
 
+from itertools import product
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pysat.solvers import Cadical195
 
 import lfhtc_solver as lf
 from lfhtc_solver.clock import Clock
 from lfhtc_solver.criterion.checker import check_step
 from lfhtc_solver.criterion.triple import solved_nodes
-from lfhtc_solver.engines import dispatch, portfolio, presolve, recursion
+from lfhtc_solver.engines import cnf, dispatch, portfolio, presolve, recursion
+from lfhtc_solver.engines.model import Constraints, Model
 from lfhtc_solver.engines.query import Settings, query_for
 from lfhtc_solver.testing import graphs, queries, relabellings
 
@@ -138,3 +142,14 @@ def test_a_bidirected_edge_is_a_latent_with_two_children(g):
 def test_htc_is_the_criterion_on_the_projection(g):
     solved = BruteForce(g.latent_projection()).solved(max_latents=0)
     assert set(lf.identify(g, "htc").lfhtc.solved) == solved
+
+
+@pytest.mark.parametrize(("count", "bound"), [(3, 0), (4, 1), (7, 1), (6, 2), (6, 5)])
+def test_the_clauses_of_a_counter_allow_exactly_the_bound(count, bound):
+    query = query_for(lf.example("figure-3a"), "4", set(), Settings(), Clock())
+    model = Model(query, Clock())
+    literals = [model.new("aux") for _ in range(count)]
+    with Cadical195(list(cnf.clauses(model, Constraints([], [(literals, bound)])))) as solver:
+        for signs in product((1, -1), repeat=count):
+            assumptions = [sign * literal for sign, literal in zip(signs, literals, strict=True)]
+            assert solver.solve(assumptions) == (signs.count(1) <= bound)

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 from ..clock import Clock
+from ..errors import TooLarge
 from ..graph import Edge
 from .kernel import Row
 from .point import Point
@@ -20,6 +21,7 @@ from .point import Point
 Pair = tuple[str, str]
 
 _TRIANGLE_AMONG = 12
+MOST_ENTRIES = 2_000_000
 
 
 class Fibre:
@@ -51,7 +53,8 @@ class Fibre:
             if all(self._share_one(a, b) for a, b in combinations(triple, 2))
         )
         pinned = dict.fromkeys(next(triangles, ()))
-        for child in settled:
+        for child in settled if pinned else ():
+            self.clock.check()
             if child not in pinned and any(self._share_one(child, other) for other in pinned):
                 pinned[child] = None
         return [(latent, child) for child in children if child not in pinned]
@@ -63,12 +66,15 @@ class Fibre:
     def linear_parts(self) -> dict[Pair, Row]:
         point, graph = self.point, self.graph
         rows: dict[Pair, Row] = defaultdict(dict)
+        room = MOST_ENTRIES
         for column, (tail, head) in enumerate(self.unknowns):
             self.clock.check()
             if column < self.effects:
                 entries = point.with_noise(tail)
             else:
                 entries = {child: point.weight[tail, child] for child in graph.children[tail]}
+            if (room := room - len(entries)) < 0:
+                raise TooLarge(f"the Jacobian has more than {MOST_ENTRIES:,} entries")
             for other, value in entries.items():
                 pair = (head, other) if head < other else (other, head)
                 if value and other != head and pair not in self.free_pairs:

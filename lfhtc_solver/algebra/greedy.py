@@ -95,6 +95,7 @@ class Greedy:
         self._version = len(self.systems.ledger.steps)
         names, number = self.bits.names, self.bits.number
         for u in self._unfinished:
+            self.clock.check()
             self._open[u] = sum([1 << number[p] for p in self.systems.open_parents(names[u])])
             self._residuals[u] = self.systems.residual(names[u])
         self._unfinished = [u for u in self._unfinished if self._open[u]]
@@ -104,6 +105,7 @@ class Greedy:
     def _spoils(self, x: int) -> int:
         """The y whose R_y is correlated with the noise of the node x, or with the latent x."""
         if x not in self._spoiled:
+            self.clock.check()
             shadow = self.bits.shadow[x]
             below = sum([1 << y for y in self._unfinished if self._open[y] & shadow])
             self._spoiled[x] = self.bits.bars[x] | below
@@ -195,6 +197,7 @@ class Greedy:
         """Of very many rows, some that are correlated with each column."""
         number, kept = self.bits.number, 0
         for u in members(columns):
+            self.clock.check()
             near = (number[name] for name in self.systems.point.with_noise(self.bits.names[u]))
             kept |= sum([1 << y for y in near if rows >> y & 1][: width + _SPARE_ROWS // 10])
         return kept or rows & -rows

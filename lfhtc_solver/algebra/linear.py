@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 from flint import nmod_mat
 
+from ..clock import Clock
 from ..criterion.certificates import LinearStep, Term
 from ..criterion.checker import Ledger
 from .point import Point, Vector
@@ -21,8 +22,8 @@ from .point import Point, Vector
 class Systems:
     """Tries systems at one point, against what a ledger knows so far."""
 
-    def __init__(self, ledger: Ledger, point: Point) -> None:
-        self.ledger, self.point, self.graph = ledger, point, ledger.graph
+    def __init__(self, ledger: Ledger, point: Point, clock: Clock) -> None:
+        self.ledger, self.point, self.graph, self.clock = ledger, point, ledger.graph, clock
         self._columns: dict[Term, tuple[Vector, dict[Term, int]]] = {}
 
     def open_parents(self, node: str) -> list[str]:
@@ -35,6 +36,7 @@ class Systems:
         )
 
     def covariances(self, rows: Sequence[Term], column: Term) -> list[int]:
+        self.clock.check()
         if column not in self._columns:
             self._columns[column] = self.point.with_observed(column), {}
         vector, known = self._columns[column]

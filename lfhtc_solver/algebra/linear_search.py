@@ -31,8 +31,10 @@ class LinearSearch:
         self, ledger: Ledger, source: Random, clock: Clock, solved: Callable[[], None]
     ) -> None:
         self.ledger, self.source, self.clock, self._solved = ledger, source, clock, solved
-        self.systems = Systems(ledger, Point(ledger.graph, source))
+        self.systems = Systems(ledger, Point(ledger.graph, source), clock)
+        clock.check()
         self._components = _components(ledger.graph)
+        clock.check()
         self._searches: dict[int, Greedy] = {}
 
     def run(self, wanted: Collection[Edge], thorough: bool) -> None:
@@ -44,7 +46,7 @@ class LinearSearch:
             for index, blocks in enumerate(self._components):
                 nodes = [node for block in blocks for node in block]
                 for step in self._steps(index, [n for n in nodes if n in heads], wanted, thorough):
-                    self.ledger.add(step)
+                    self.ledger.add(step, self.clock)
             if len(self.ledger.solved) > solved:
                 self._solved()
             if len(self.ledger.steps) == steps:
@@ -88,7 +90,7 @@ class LinearSearch:
     def _small_systems(self) -> Systems:
         from .exhaustive import PRIME
 
-        return Systems(self.ledger, Point(self.ledger.graph, self.source, PRIME))
+        return Systems(self.ledger, Point(self.ledger.graph, self.source, PRIME), self.clock)
 
 
 def _components(graph: LatentFactorGraph) -> list[Blocks]:

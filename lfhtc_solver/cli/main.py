@@ -14,7 +14,20 @@ from ..errors import LfhtcError
 from . import commands
 from .output import BAD_INPUT, INTERRUPTED, warn
 
-_ORDER = "identify estimate draw decide verify convert simulate encode reduce census batch examples"
+COMMANDS = (
+    "identify",
+    "estimate",
+    "draw",
+    "decide",
+    "verify",
+    "convert",
+    "simulate",
+    "encode",
+    "reduce",
+    "census",
+    "batch",
+    "examples",
+)
 _DESCRIPTION = (
     "Which direct effects of a latent-factor model can be recovered from the covariances?"
 )
@@ -31,8 +44,7 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("lfhtc", None, _DESCRIPTION, _EPILOG, formatter_class=plain)
     parser.add_argument("--version", action="version", version=f"lfhtc {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    names = [n for n in _ORDER.split() if os.path.exists(f"{commands.__path__[0]}/{n}.py")]
-    for name in [only] if only in names else names:
+    for name in [only] if only in COMMANDS else COMMANDS:
         module = import_module(f".{name}", commands.__name__)
         about = module.__doc__ or ""
         command = subparsers.add_parser(

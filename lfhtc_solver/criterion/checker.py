@@ -17,6 +17,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, NoReturn
 
+from ..clock import Clock
 from ..errors import CertificateError
 from ..graph import Edge, LatentFactorGraph
 from .certificates import HalfTrek, LfhtcStep, LinearStep, Step
@@ -40,20 +41,21 @@ class Ledger:
         """Whether the edge from `tail`, a parent of `head`, is identified."""
         return head in self.solved or (tail, head) in self._single_edges
 
-    def add(self, step: Step) -> None:
-        """Accept a step, or raise CertificateError."""
+    def add(self, step: Step, clock: Clock | None = None) -> None:
+        """Accept a step, or raise CertificateError. A large linear step can run out of time."""
         if isinstance(step, LfhtcStep):
             check_step(self.graph, step, self.solved)
             self.steps.append(step)
             self.solved.add(step.node)
         else:
-            self._add_linear(step)
+            self._add_linear(step, clock or Clock())
 
-    def _add_linear(self, step: LinearStep) -> None:
+    def _add_linear(self, step: LinearStep, clock: Clock) -> None:
         if self._linear is None:
             from .linear_checker import LinearChecker
 
             self._linear = LinearChecker(self.graph)
+        self._linear.clock = clock
         self._linear.check(step, self.knows)
         self.steps.append(step)
         self._single_edges.update((parent, step.node) for parent in step.parents)

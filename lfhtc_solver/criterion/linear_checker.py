@@ -14,6 +14,7 @@ from typing import NoReturn
 
 from flint import fmpz, nmod_mat
 
+from ..clock import Clock
 from ..errors import CertificateError
 from ..graph import LatentFactorGraph
 from .certificates import LinearStep, Term
@@ -29,6 +30,7 @@ class LinearChecker:
 
     def __init__(self, graph: LatentFactorGraph) -> None:
         self.graph = graph
+        self.clock = Clock()
         self._block = {node: i for i, block in enumerate(graph.blocks) for node in block}
         self._draw()
 
@@ -79,6 +81,7 @@ class LinearChecker:
         return [int(value) for value in solution.entries()]
 
     def _covariance(self, a: Term, b: Term) -> int:
+        self.clock.check()
         if b not in self._weighted:
             self._weighted[b] = self._times_omega(self._in_noise_terms(b))
         left, right = self._in_noise_terms(a), self._weighted[b]

@@ -14,7 +14,7 @@ from ..graph import LatentFactorGraph
 
 _SMALL = 1 << 10
 _SMALL_MEMBERS = [tuple(i for i in range(10) if mask >> i & 1) for mask in range(_SMALL)]
-_POLL = 255
+_POLL = 63
 
 
 def members(mask: int) -> Sequence[int]:
@@ -75,9 +75,9 @@ class BitGraph:
         self.latents = [0] * size
         self.eligible = 0
         children = graph.children if blocks is None else _window_children(graph, names)
-        self._index(children, min_children, self._descendants(blocks or graph.blocks), clock)
+        self._index(children, min_children, self._descendants(blocks or graph.blocks, clock), clock)
 
-    def _descendants(self, blocks: Sequence[Sequence[str]]) -> list[int]:
+    def _descendants(self, blocks: Sequence[Sequence[str]], clock: Clock) -> list[int]:
         """Each node with its descendants."""
         down = [0] * self.size
         end = self.size
@@ -87,6 +87,8 @@ class BitGraph:
             for u in range(start, end):
                 below |= down[u]
             for u in range(start, end):
+                if u & _POLL == _POLL:
+                    clock.check()
                 down[u] = below
                 for parent in self.parents[u]:
                     down[parent] |= below

@@ -6,9 +6,10 @@ The solver runs on a thread of its own with its SIGINT handler off, so that Ctrl
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from itertools import chain, count, islice, repeat
+from threading import Thread
 
 from ortools.sat.python import cp_model
 
@@ -55,15 +56,12 @@ class CpSat:
         parameters.linearization_level = 2
         parameters.max_deterministic_time = effort
         parameters.max_time_in_seconds = self.clock.remaining()
-        with ThreadPoolExecutor(1) as thread:
-            run = Run(thread, self._solver, self._native)
-            try:
-                yield run
-            finally:
-                # A stop that arrives before the search has begun is lost, so repeat it.
-                while not run.done(0):
-                    self._solver.stop_search()
-                    run.done(_POLL_SECONDS)
+        run = Run(self._solver, self._native)
+        try:
+            Thread(target=run.work, name="lfhtc CP-SAT").start()
+            yield run
+        finally:
+            run.stop()
 
     def step(self) -> LfhtcStep:
         """The certificate in the last solution."""
@@ -72,12 +70,24 @@ class CpSat:
 
 
 class Run:
-    """One call of the solver."""
+    """One call of the solver. It can be stopped at any moment, even before it has begun."""
 
-    def __init__(
-        self, thread: ThreadPoolExecutor, solver: cp_model.CpSolver, model: cp_model.CpModel
-    ) -> None:
-        self._future = thread.submit(solver.solve, model)
+    def __init__(self, solver: cp_model.CpSolver, model: cp_model.CpModel) -> None:
+        self._solver, self._model = solver, model
+        self._future: Future[object] = Future()
+
+    def work(self) -> None:
+        if self._future.set_running_or_notify_cancel():
+            try:
+                self._future.set_result(self._solver.solve(self._model))
+            except Exception as error:
+                self._future.set_exception(error)
+
+    def stop(self) -> None:
+        # CP-SAT misses a stop that comes before its search has begun, so repeat it.
+        while not self._future.cancel() and not self._future.done():
+            self._solver.stop_search()
+            self.done(_POLL_SECONDS)
 
     def done(self, timeout: float) -> bool:
         return bool(wait([self._future], timeout).done)

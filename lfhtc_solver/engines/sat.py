@@ -45,7 +45,7 @@ class Cadical:
     def solve(self, conflicts: int) -> bool | None:
         """True, False, or None when the conflicts are used up."""
         size = min(max(_SLICE_WORK // self._clauses, _SLICE_RANGE[0]), _SLICE_RANGE[1], conflicts)
-        with ThreadPoolExecutor(1) as thread:
+        with ThreadPoolExecutor(1, "lfhtc CaDiCaL") as thread:
             for _ in range(0, conflicts, size):
                 self.clock.check()
                 self._solver.conf_budget(size)

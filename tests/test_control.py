@@ -1,0 +1,139 @@
+"""Time limits, Ctrl-C and progress. How promptly they act is a benchmark's matter."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from itertools import combinations
+
+import psutil
+import pytest
+
+import lfhtc_solver as lf
+
+from .families import random_3sat, random_graph
+
+ENGINES = ["auto", "flow", "sat", "cpsat"]
+posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """A query that no engine settles in hours."""
+    reduction = lf.reduce(random_3sat(0, 600, 4.4))
+    return reduction.graph, reduction.node
+
+
+def pigeons(holes):
+    seats = [[p * holes + h + 1 for h in range(holes)] for p in range(holes + 1)]
+    return seats + [[-a[h], -b[h]] for a, b in combinations(seats, 2) for h in range(holes)]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_time_out_is_not_a_no(hard, engine):
+    result = lf.decide(*hard, engine=engine, time_limit=1)
+    assert (result.answer, result.step) == ("unknown", None)
+    assert "not a no" in str(result)
+
+
+@pytest.mark.parametrize("method", ["lfhtc", "auto"])
+def test_no_time_at_all_leaves_every_node_open(method):
+    result = lf.identify(lf.example("figure-3c"), method, time_limit=0)
+    assert result.lfhtc == (("1", "3"), (), ("2", "4", "5"))
+    assert (result.verdict, result.stopped) == ("undecided", "time_limit")
+
+
+@pytest.mark.parametrize("engine", ["auto", "flow", "sat"])
+def test_one_hard_node_does_not_starve_the_others(engine):
+    reduction, easy = lf.reduce(pigeons(11)), lf.example("figure-3a")
+    g = reduction.graph
+    # The easy nodes come after the hard one in every order.
+    edges = [*g.edges, *easy.edges, (reduction.node, "5")]
+    g = lf.LatentFactorGraph(g.observed + easy.observed, g.latent + easy.latent, edges)
+
+    def stop_when_the_rest_is_solved(progress):
+        if progress.done == progress.total - 1:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as stop:
+        lf.identify(g, "lfhtc", engine, time_limit=100, progress=stop_when_the_rest_is_solved)
+    assert stop.value.partial.lfhtc[1:] == ((), (reduction.node,))
+    assert lf.verify(stop.value.partial).valid
+
+
+def test_a_refutation_from_before_the_last_step_is_not_reported():
+    def stop_at_the_first_step(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(lf.Interrupted) as stop:
+        lf.identify(lf.example("figure-3a"), progress=stop_at_the_first_step)
+    assert stop.value.partial.lfhtc == (("1", "2", "4"), (), ("3", "5"))
+
+
+def interrupt_once(condition):
+    """Send this process SIGINT as soon as a condition holds."""
+
+    def watch():
+        while not done.wait(0.02):
+            if condition():
+                os.kill(os.getpid(), signal.SIGINT)
+                return
+
+    done = threading.Event()
+    threading.Thread(target=watch, daemon=True).start()
+    return done
+
+
+def solver_threads():
+    return [thread for thread in threading.enumerate() if thread.name.startswith("lfhtc")]
+
+
+@posix
+@pytest.mark.parametrize(("engine", "workers"), [*((e, 1) for e in ENGINES), ("auto", 2)])
+def test_ctrl_c_raises_and_works_a_second_time(hard, engine, workers):
+    for _ in range(2):
+        done = interrupt_once(solver_threads if engine != "flow" else iter([0] * 50 + [1]).__next__)
+        with pytest.raises(lf.Interrupted) as stop:
+            lf.decide(*hard, engine=engine, workers=workers, time_limit=100)
+        done.set()
+        assert stop.value.partial.answer == "unknown"
+        for thread in solver_threads():
+            thread.join(30)
+        assert not solver_threads()
+
+
+@posix
+def test_ctrl_c_prints_the_partial_result_and_leaves_no_child(tmp_path):
+    lf.write_graph(random_graph(0, 30, 8, 3, (20, 30)), tmp_path / "g.json")
+    words = "identify", tmp_path / "g.json", "--method", "algebraic", "--json"
+    command = [sys.executable, "-m", "lfhtc_solver", *words]
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        while not (children := [c for c in run.children() if c.name() == "msolve"]):
+            assert run.poll() is None
+        run.send_signal(signal.SIGINT)
+        out, err = run.communicate()
+    assert (run.returncode, err) == (130, b"lfhtc: interrupted\n")
+    assert json.loads(out)["stopped"] == "interrupt"
+    assert not any(child.is_running() for child in children)
+
+
+def test_groebner_bases_stop_at_the_time_limit():
+    result = lf.identify(random_graph(0, 30, 8, 3, (20, 30)), "algebraic", time_limit=3)
+    assert (result.verdict, result.stopped) == ("undecided", "time_limit")
+    assert not [child for child in psutil.Process().children() if child.name() == "msolve"]
+
+
+@posix
+def test_progress_shows_on_a_terminal_and_not_in_a_pipe(hard, tmp_path):
+    lf.write_graph(hard[0], tmp_path / "g.json")
+    words = "decide", tmp_path / "g.json", hard[1], "--time-limit", "2"
+    command = [sys.executable, "-m", "lfhtc_solver", *words]
+    assert subprocess.run(command, capture_output=True).stderr == b""
+    screen, terminal = os.openpty()
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal)
+    os.write(terminal, b".")
+    assert b"elapsed" in os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
