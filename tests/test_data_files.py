@@ -126,6 +126,13 @@ def test_workbooks(tmp_path):
     assert values(found) == values(estimate(IV, covariance=DATA.cov(), n=30)).expected
 
 
+def test_a_file_of_another_program_points_to_pandas(tmp_path, saved):
+    DATA.to_stata(tmp_path / "data.dta", version=118)
+    with pytest.raises(lf.FormatError, match=r"pandas\.read_stata"):
+        estimate(IV, tmp_path / "data.dta")
+    assert estimate(IV, saved(FORMS["tabs"], "text.xls")).n == 30
+
+
 def test_memory_does_not_grow_with_the_rows(saved, monkeypatch):
     monkeypatch.setattr(sample_module, "_IN_MEMORY_BYTES", 1000)
     monkeypatch.setattr("lfhtc_solver.formats.data._BLOCK_CELLS", 3000)

@@ -6,6 +6,7 @@ import csv
 import os
 import warnings
 import zlib
+from codecs import BOM_UTF16_LE
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain, islice
@@ -61,7 +62,8 @@ def open_table(
 ) -> Iterator[Table]:
     """The table in a file. In a workbook it is on `sheet`, or else on the sheet with `names`."""
     suffix = os.path.splitext(path)[1].lower()
-    if suffix in _OTHER_PROGRAMS and _start(path).translate(None, bytes(range(9, 256))):
+    # Some programs write plain text into a .xls file, and that is read.
+    if suffix in _OTHER_PROGRAMS and b"\0" in _start(path) and _start(path)[:2] != BOM_UTF16_LE:
         raise FormatError(
             f"{label(path)}: {suffix} files are not read: save it as CSV or .xlsx, or pass "
             f"pandas.{_OTHER_PROGRAMS[suffix]}(...) to estimate"

@@ -8,20 +8,18 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from time import perf_counter
 
 LFHTC = [sys.executable, "-m", "lfhtc_solver"]
 PANDAS = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])"]
 
 
 def measure(command):
-    """Seconds, and the peak resident size in the system's units."""
-    start = perf_counter()
+    """Processor seconds, and the peak resident size in the system's units."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"{command} failed")
-    return perf_counter() - start, usage.ru_maxrss
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss
 
 
 def main():
