@@ -10,7 +10,7 @@ The names in `__all__` are the public interface, together with `lfhtc_solver.tes
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import report
 from .clock import Progress
@@ -31,12 +31,25 @@ from .errors import (
     SolverError,
 )
 from .examples import example, example_file, example_files
-from .formats import read_graph, write_graph
+from .formats import format_graph, from_adjacency, parse_graph, read_graph, write_graph
 from .formats.results import read_result
 from .graph import LatentFactorGraph
 from .identify import dimension, identify
 from .verify import Verification, verify
 from .views import Viewable
+
+if TYPE_CHECKING:
+    from .encoding import Encoding, encode
+    from .estimation import Effect, Estimation, Formula, Formulas, Simulation, formulas, simulate
+    from .formats.data_api import estimate
+    from .formats.dimacs import read_dimacs
+    from .formats.proofs import ProofFiles, write_proof
+    from .formats.solutions import read_solution
+    from .formula import Cnf
+    from .reduction import FormulaAnswer, Reduction, reduce
+    from .report.html_page import html_page
+    from .report.picture import Picture, draw
+    from .runs import Batch, Census, run_batch, run_census
 
 __version__ = "0.1.0"
 
@@ -48,28 +61,44 @@ latent_projection = LatentFactorGraph.latent_projection
 
 # Names whose modules are slow to import load on first use.
 _LAZY = {
-    "parse_graph": "formats",
-    "format_graph": "formats",
-    "from_adjacency": "formats",
-    "estimate": "estimation",
-    "simulate": "estimation",
-    "formulas": "estimation",
-    "run_census": "census",
-    "run_batch": "census",
-    "reduce": "reduction",
-    "read_dimacs": "formats.dimacs",
-    "encode": "encoding",
-    "draw": "report.picture",
+    "encoding": ("encode", "Encoding"),
+    "estimation": (
+        "simulate",
+        "formulas",
+        "Effect",
+        "Estimation",
+        "Formula",
+        "Formulas",
+        "Simulation",
+    ),
+    "formats.data_api": ("estimate",),
+    "formats.dimacs": ("read_dimacs",),
+    "formats.proofs": ("write_proof", "ProofFiles"),
+    "formats.solutions": ("read_solution",),
+    "formula": ("Cnf",),
+    "reduction": ("reduce", "Reduction", "FormulaAnswer"),
+    "report.html_page": ("html_page",),
+    "report.picture": ("draw", "Picture"),
+    "runs": ("run_census", "run_batch", "Census", "Batch"),
 }
 
 __all__ = [
+    "Batch",
+    "Census",
     "CertificateError",
+    "Cnf",
     "CriterionOutcome",
     "DataError",
     "Decision",
     "Dimension",
     "EdgeVerdict",
+    "Effect",
+    "Encoding",
+    "Estimation",
     "FormatError",
+    "Formula",
+    "FormulaAnswer",
+    "Formulas",
     "GraphError",
     "HalfTrek",
     "Identification",
@@ -81,7 +110,11 @@ __all__ = [
     "LinearStep",
     "MissingDependencyError",
     "OptionError",
+    "Picture",
     "Progress",
+    "ProofFiles",
+    "Reduction",
+    "Simulation",
     "SolverError",
     "Term",
     "TripleCheck",
@@ -89,21 +122,41 @@ __all__ = [
     "check_triple",
     "decide",
     "dimension",
+    "draw",
+    "encode",
+    "estimate",
     "example",
     "example_file",
     "example_files",
+    "format_graph",
+    "formulas",
+    "from_adjacency",
     "from_networkx",
+    "html_page",
     "identify",
     "latent_projection",
+    "parse_graph",
+    "read_dimacs",
     "read_graph",
     "read_result",
+    "read_solution",
+    "reduce",
+    "run_batch",
+    "run_census",
+    "simulate",
     "to_networkx",
     "verify",
     "write_graph",
+    "write_proof",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

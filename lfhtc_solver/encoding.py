@@ -27,7 +27,7 @@ from .engines.dispatch import make_settings
 from .engines.model import Model
 from .engines.query import query_for
 from .errors import CertificateError
-from .formula import Assignment, Clause, Formula
+from .formula import Assignment, Clause, Cnf
 from .graph import LatentFactorGraph, Name, require_graph
 from .views import Viewable
 
@@ -54,7 +54,7 @@ class Encoding(Viewable):
     solved: tuple[str, ...] | None
     max_latents: int | None
     min_children: int
-    formula: Formula
+    formula: Cnf
     _model: Model = field(compare=False)
 
     @property
@@ -137,7 +137,7 @@ def encode_within(
     given = None if solved is None else tuple(other for other in g.observed if other in known)
     model = Model(query_for(g, name, known, settings, clock), clock)
     rows = tuple(_clauses(model, clock))
-    formula = Formula(model.size, rows)
+    formula = Cnf(model.size, rows)
     return Encoding(g, name, given, settings.max_latents, settings.min_children, formula, model)
 
 

@@ -2,7 +2,7 @@
 
 As in DIMACS, variables are numbered from 1 and a negative number is a negation.
 
->>> f = Formula.of([[1, -2], [2]])
+>>> f = Cnf.of([[1, -2], [2]])
 >>> f.variables, f.first_false_clause([1, 2]), f.first_false_clause([-1, 2])
 (2, None, 0)
 """
@@ -19,15 +19,15 @@ Clause = tuple[int, ...]
 Assignment = Iterable[int] | Mapping[int, bool]
 
 
-class Formula(NamedTuple):
+class Cnf(NamedTuple):
     """Clauses over the variables 1 to `variables`, some of which may be unused."""
 
     variables: int
     clauses: tuple[Clause, ...]
 
     @classmethod
-    def of(cls, source: Any, variables: int | None = None) -> Formula:
-        """A checked formula from a Formula, PySAT's CNF, or lists of literals."""
+    def of(cls, source: Any, variables: int | None = None) -> Cnf:
+        """A checked formula from a Cnf, PySAT's CNF, or lists of literals."""
         if getattr(source, "atmosts", None) or hasattr(source, "soft"):
             raise OptionError("only plain clauses are supported: no weights or cardinalities")
         rows = _listed(getattr(source, "clauses", source), "the formula", "clauses")

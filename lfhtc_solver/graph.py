@@ -17,12 +17,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
+from math import comb
 from numbers import Integral
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from .documents import field, require_format
-from .errors import FormatError, GraphError, suggestion
+from .errors import FormatError, GraphError, LimitError, suggestion
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,6 +33,7 @@ Name = str | int
 Neighbours = Mapping[str, tuple[str, ...]]
 
 _FORMAT = "lfhtc-graph"
+_MOST_PROJECTED = 2_000_000
 _KEYS = ("format", "version", "observed", "latent", "edges", "bidirected", "query")
 
 
@@ -126,6 +128,11 @@ class LatentFactorGraph:
 
     def latent_projection(self) -> LatentFactorGraph:
         """The mixed graph that joins every two children of a latent (Definition 4.1)."""
+        pairs = sum(comb(len(self.children[h]), 2) for h in self.latent)
+        if pairs > _MOST_PROJECTED:
+            raise LimitError(
+                f"the latent projection joins {pairs:,} pairs, and the limit is {_MOST_PROJECTED:,}"
+            )
         cliques = (pair for h in self.latent for pair in combinations(self.children[h], 2))
         return LatentFactorGraph(self.observed, (), self.effects, [*self.bidirected, *cliques])
 

@@ -33,7 +33,7 @@ from .criterion.results import Decision
 from .criterion.triple import solved_nodes
 from .decide import decide
 from .errors import CertificateError, Interrupted, LimitError, OptionError
-from .formula import Assignment, Formula
+from .formula import Assignment, Cnf
 from .graph import Edge, LatentFactorGraph
 from .views import Viewable
 
@@ -66,7 +66,7 @@ class Gadget(NamedTuple):
 class Reduction(Viewable):
     """A formula and its graph, in which `node` has a triple just if the formula is satisfiable."""
 
-    formula: Formula
+    formula: Cnf
     graph: LatentFactorGraph
     node: str
     gadgets: tuple[Gadget, ...] = field(compare=False)
@@ -174,12 +174,12 @@ class FormulaAnswer(Viewable):
         }
 
 
-def reduce(formula: Formula | Iterable[Iterable[int]], variables: int | None = None) -> Reduction:
+def reduce(formula: Cnf | Iterable[Iterable[int]], variables: int | None = None) -> Reduction:
     """The graph of a formula: a result of `read_dimacs`, PySAT's CNF, or lists of literals.
 
     `variables` declares variables beyond the highest one in use.
     """
-    checked = Formula.of(formula, variables)
+    checked = Cnf.of(formula, variables)
     _require_within_limits(checked)
     clauses = [f"c{k}" for k in range(1, len(checked.clauses) + 1)]
     occurrences = list(_occurrences(checked, clauses))
@@ -188,10 +188,10 @@ def reduce(formula: Formula | Iterable[Iterable[int]], variables: int | None = N
     return Reduction(checked, _graph(gadgets, clauses, effects), QUERY, gadgets)
 
 
-def graph_size(formula: Formula) -> Size:
+def graph_size(formula: Cnf) -> Size:
     """The size of the graph, without building it.
 
-    >>> graph_size(Formula.of([[1, -1], [1, 2], [-1, 2]]))
+    >>> graph_size(Cnf.of([[1, -1], [1, 2], [-1, 2]]))
     Size(observed=16, latent=16, edges=51)
     """
     counts = Counter(chain.from_iterable(formula.clauses)).values()
@@ -200,7 +200,7 @@ def graph_size(formula: Formula) -> Size:
     return Size(1 + m + 3 * n + length, 2 * n + links, m + 2 * length + 6 * n + 2 * links)
 
 
-def _require_within_limits(formula: Formula) -> None:
+def _require_within_limits(formula: Cnf) -> None:
     observed, latent, edges = graph_size(formula)
     if observed + latent <= MAX_NODES and edges <= MAX_EDGES:
         return
@@ -218,7 +218,7 @@ def _literal_node(literal: int) -> str:
     return f"x{literal}" if literal > 0 else f"not_x{-literal}"
 
 
-def _occurrences(formula: Formula, names: list[str]) -> Iterator[tuple[int, Edge]]:
+def _occurrences(formula: Cnf, names: list[str]) -> Iterator[tuple[int, Edge]]:
     """Items (ii) and (iii). A literal that a clause repeats has a node for each time."""
     for name, clause in zip(names, formula.clauses, strict=True):
         seen: dict[int, int] = {}

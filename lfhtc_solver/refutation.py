@@ -17,7 +17,7 @@ from pysat.solvers import Cadical195
 
 from .clock import Clock, Progress, ProgressCallback
 from .errors import SolverError
-from .formula import Formula
+from .formula import Cnf
 
 _POLL = 4095
 _CHUNK = 2**18
@@ -27,7 +27,7 @@ _NUMBER = re.compile(rb"[\x80-\xff]*[\x00-\x7f]")
 
 
 def refutation(
-    formula: Formula, clock: Clock, progress: ProgressCallback | None = None
+    formula: Cnf, clock: Clock, progress: ProgressCallback | None = None
 ) -> Iterator[bytes]:
     """The text of a proof, in pieces. It ends with the empty clause, or an error is raised."""
     with Cadical195(with_proof=True) as solver:

@@ -77,10 +77,14 @@ def verify(
             parsed.graph, int(bool(parsed.step)), problems, unchecked * (parsed.answer == "no")
         )
     problems = tuple(_identification_problems(parsed, document, time_limit))
-    unchecked = ("that the criterion finds no triple for the nodes under no_triple",)
-    return Verification(
-        parsed.graph, len(parsed.steps), problems, unchecked * bool(parsed.lfhtc.no_triple)
-    )
+    return Verification(parsed.graph, len(parsed.steps), problems, tuple(_unchecked(parsed)))
+
+
+def _unchecked(result: Identification) -> Iterator[str]:
+    if result.lfhtc.no_triple:
+        yield "that the criterion has no triple for the nodes under no_triple"
+    if any(edge.moves_with for edge in result.findings):
+        yield "which other effects a non-identifiable one moves with"
 
 
 def _decision_problems(result: Decision) -> Iterator[str]:
@@ -169,10 +173,9 @@ def _repeat_tests(result: Identification, ledger: Ledger, time_limit: float | No
 def _follows(claim: EdgeVerdict, actual: EdgeVerdict) -> bool:
     if claim.status == UNDECIDED:
         return claim.locally_identifiable in (None, actual.locally_identifiable)
-    same = claim.solutions in (None, actual.solutions)
-    return same and (claim.status, claim.by) == (actual.status, actual.by)
+    return _summary(claim) == _summary(actual)
 
 
 def _summary(edge: EdgeVerdict) -> str:
     values = f" with {edge.solutions} values" if (edge.solutions or 1) > 1 else ""
-    return edge.status + values + (f" by {edge.by}" if edge.by else "")
+    return edge.status + values + (f" by {edge.by}, a {edge.evidence}" if edge.by else "")

@@ -6,7 +6,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 from pysat.solvers import Minisat22
 
-from lfhtc_solver.formula import Formula
+from lfhtc_solver.formula import Cnf
 
 from .families import random_3sat
 
@@ -46,7 +46,7 @@ INSTANCES = {
 
 def instance_text(name):
     comment, clauses = INSTANCES[name]
-    return "".join([f"c {comment}\n", *Formula.of(clauses).dimacs_lines()])
+    return "".join([f"c {comment}\n", *Cnf.of(clauses).dimacs_lines()])
 
 
 @st.composite
@@ -57,7 +57,7 @@ def formulas(draw, most_variables=3, most_clauses=6):
     clauses = draw(st.lists(st.lists(literal, min_size=1, max_size=3), max_size=most_clauses))
     if draw(st.integers(0, 9)) == 9:
         clauses.insert(draw(st.integers(0, len(clauses))), [])
-    return Formula.of(clauses, variables)
+    return Cnf.of(clauses, variables)
 
 
 if __name__ == "__main__":

@@ -90,3 +90,9 @@ def test_repeated_edges_count_once_and_graphs_are_immutable():
 @pytest.mark.parametrize("method", ["auto", "lfhtc", "htc"])
 def test_the_empty_graph_is_identified(method):
     assert lf.identify(lf.LatentFactorGraph(), method).verdict == "identified"
+
+
+def test_a_huge_projection_is_refused():
+    g = lf.LatentFactorGraph(range(2001), ["h"], [("h", child) for child in range(2001)])
+    with pytest.raises(lf.LimitError, match="2,001,000 pairs"):
+        lf.identify(g, "htc")

@@ -20,7 +20,7 @@ from lfhtc_solver import refutation as module
 from lfhtc_solver.clock import Clock
 from lfhtc_solver.formats.dimacs import parse_dimacs
 from lfhtc_solver.formats.proofs import write_proof
-from lfhtc_solver.formula import Formula
+from lfhtc_solver.formula import Cnf
 
 from .families import random_graph
 from .formulas import pigeonhole
@@ -112,7 +112,7 @@ def test_a_damaged_proof_is_rejected(drup, tmp_path, monkeypatch):
 
 
 def test_the_text_is_the_whole_of_what_pysat_reports():
-    formula = Formula.of([[x * 50 for x in clause] for clause in pigeonhole(5)])
+    formula = Cnf.of([[x * 50 for x in clause] for clause in pigeonhole(5)])
     ours = b"".join(module.refutation(formula, Clock())).decode().splitlines()
     with module.Cadical195(bootstrap_with=formula.clauses, with_proof=True) as solver:
         assert not solver.solve()

@@ -12,7 +12,7 @@ from pysat.formula import CNF, WCNF
 import lfhtc_solver as lf
 from lfhtc_solver import reduction as module
 from lfhtc_solver.engines.dispatch import ENGINES
-from lfhtc_solver.formula import Formula
+from lfhtc_solver.formula import Cnf
 from lfhtc_solver.reduction import graph_size
 
 from .families import shuffled
@@ -46,12 +46,12 @@ def test_the_graph_is_that_of_the_figure_in_appendix_b():
 
 @pytest.mark.parametrize("engine", ENGINES)
 @given(formula=formulas(), seed=st.integers(0, 999), presolve=st.booleans())
-@example(formula=Formula.of([]), seed=0, presolve=False)
-@example(formula=Formula.of([[]]), seed=0, presolve=False)
-@example(formula=Formula.of([[1], []]), seed=0, presolve=True)
-@example(formula=Formula.of([[1, -1]]), seed=0, presolve=False)
-@example(formula=Formula.of([[1, 1], [-1, -1]]), seed=0, presolve=False)
-@example(formula=Formula.of([[2, 2]], 3), seed=0, presolve=False)
+@example(formula=Cnf.of([]), seed=0, presolve=False)
+@example(formula=Cnf.of([[]]), seed=0, presolve=False)
+@example(formula=Cnf.of([[1], []]), seed=0, presolve=True)
+@example(formula=Cnf.of([[1, -1]]), seed=0, presolve=False)
+@example(formula=Cnf.of([[1, 1], [-1, -1]]), seed=0, presolve=False)
+@example(formula=Cnf.of([[2, 2]], 3), seed=0, presolve=False)
 def test_each_engine_says_yes_exactly_for_satisfiable_formulas(engine, formula, seed, presolve):
     expected = is_satisfiable(formula.clauses)
     built = lf.reduce(formula)

@@ -69,6 +69,7 @@ TAMPERING = {
         "result-1-linear",
         lambda d: d["lfhtc"].update(solved=list("123456"), no_triple=[]),
     ),
+    "a test passes as a proof": ("result-1-linear", lambda d: d["edges"][0].update(error_bound=0)),
     "a yes has no step": ("decision-1", lambda d: d.update(step=None)),
     "the step is for another node": ("decision-1", lambda d: d.update(node="3")),
     "a half-trek is dropped": ("decision-1", lambda d: d["step"]["half_treks"].pop()),

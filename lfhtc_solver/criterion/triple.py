@@ -14,7 +14,7 @@ from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import CertificateError, OptionError
-from ..graph import LatentFactorGraph, Name
+from ..graph import LatentFactorGraph, Name, require_graph
 from .certificates import HalfTrek, LfhtcStep
 from .checker import check_sets, check_step
 
@@ -54,7 +54,7 @@ def solved_nodes(graph: LatentFactorGraph, node: str, solved: Iterable[Name] | N
 
 
 def check_triple(
-    graph: LatentFactorGraph,
+    g: LatentFactorGraph,
     node: Name,
     Y: Iterable[Name],
     Z: Iterable[Name] = (),
@@ -62,16 +62,16 @@ def check_triple(
     solved: Iterable[Name] | None = None,
 ) -> TripleCheck:
     """Check (Y, Z, H) for `node`. `solved=None` counts every other node as solved."""
-    node = graph.observed_node(node)
-    known: Container[str] = solved_nodes(graph, node, solved)
+    node = require_graph(g).observed_node(node)
+    known: Container[str] = solved_nodes(g, node, solved)
     ys, zs, hs = (
         tuple(map(str, [names] if isinstance(names, str) else names)) for names in (Y, Z, H)
     )
     step = LfhtcStep(node, ys, zs, hs, ())
     try:
-        check_sets(graph, step)
-        step = step._replace(half_treks=_find_half_treks(graph, step))
-        check_step(graph, step, known)
+        check_sets(g, step)
+        step = step._replace(half_treks=_find_half_treks(g, step))
+        check_step(g, step, known)
     except CertificateError as error:
         return TripleCheck(None, error.condition, str(error))
     return TripleCheck(step)

@@ -7,7 +7,7 @@
 ... %
 ... 0
 ... ''')
-Formula(variables=3, clauses=((1, -2, 3), (-1,)))
+Cnf(variables=3, clauses=((1, -2, 3), (-1,)))
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator
 from typing import NoReturn, TypeVar
 
 from ..errors import FormatError, LimitError
-from ..formula import Clause, Formula
+from ..formula import Clause, Cnf
 from ..reduction import MAX_NODES
 from .files import PathLike
 from .source import EncodingError, decode, label, normalised, read_bytes
@@ -39,7 +39,7 @@ _OTHER_FORMATS = {
 }
 
 
-def read_dimacs(path: PathLike) -> Formula:
+def read_dimacs(path: PathLike) -> Cnf:
     """Read a formula from a file, which may be compressed, or from standard input for "-"."""
     return read_numbers(path, parse_dimacs)
 
@@ -63,7 +63,7 @@ def is_dimacs(text: str) -> bool:
     return bool(first and _HEADER.match(text, first.start(1)))
 
 
-def parse_dimacs(text: str) -> Formula:
+def parse_dimacs(text: str) -> Cnf:
     """The formula in a string. Its counts must be those of its header."""
     text = normalised(text)
     header = _header(text)
@@ -78,7 +78,7 @@ def parse_dimacs(text: str) -> Formula:
             f"the header announces {expected:,} clauses, but {len(clauses):,} follow: "
             "the file may be cut short",
         )
-    return Formula(variables, clauses)
+    return Cnf(variables, clauses)
 
 
 def _header(text: str) -> re.Match[str]:

@@ -108,6 +108,8 @@ def _evidence(result: Identification) -> Iterator[str]:
         parts.append(f"a checked graphical proof for {counted(proofs, 'effect')}")
     if tests := len(bounds) - proofs:
         chance = f"chance of error at most {max(bounds):.1g} each"
+        if max(bounds) >= 1:
+            chance = "independent points agreed, but the system is too large for an error bound"
         parts.append(f"a randomized exact test for {counted(tests, 'effect')} ({chance})")
     if parts:
         yield f"Evidence: {'; '.join(parts)}."
