@@ -340,7 +340,7 @@ def test_the_commands_agree_with_the_library(cli, tmp_path):
     assert json.loads(truth.read_text()) == sample.to_dict()
     expected = estimate(graph, sample.data, level=0.9, proxies={"O2": ["Z"]})
     options = "--level", 0.9, "--proxies", "O2=Z"
-    assert cli("estimate", "example:figure-1", data, "--json", *options).json == expected.to_dict()
+    assert cli("estimate", "example:figure-1", "--json", data, *options).json == expected.to_dict()
     piped = cli(*words)
     assert "True effects" in piped.err
     assert (

@@ -9,7 +9,7 @@ from math import isfinite, nan
 
 import numpy as np
 
-from ..errors import require_choice
+from ..errors import OptionError
 from ..estimation.sample import Array
 
 MISSING = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None")
@@ -52,8 +52,8 @@ class Numbers:
     """
 
     def __init__(self, decimal: str | None, usual: str, missing: Collection[str] = ()) -> None:
-        if decimal is not None:
-            require_choice("decimal mark", decimal, tuple(_OTHER))
+        if decimal not in (None, ".", ","):
+            raise OptionError(f"the decimal mark must be '.' or ',', not {decimal!r}")
         self.mark, self._usual = decimal, usual
         self.grouped = ""
         self._missing = {word.strip().casefold() for word in (*MISSING, *missing)}

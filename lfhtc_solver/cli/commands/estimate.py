@@ -21,9 +21,11 @@ _PASSED_ON = "covariance n names level bootstrap seed method time_limit decimal 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument(
-        "data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file, or - for standard input"
+    data = parser.add_argument(
+        "data", metavar="DATA", help="a CSV, TSV or Excel file, or - for standard input"
     )
+    # With nargs="?", older Pythons refuse an option between MODEL and DATA.
+    data.required = False
     _add_matrix_options(parser.add_argument_group("a matrix in place of DATA"))
     _add_file_options(parser.add_argument_group("reading the data"))
     parser.add_argument(
