@@ -77,10 +77,14 @@ def verify(
             parsed.graph, int(bool(parsed.step)), problems, unchecked * (parsed.answer == "no")
         )
     problems = tuple(_identification_problems(parsed, document, time_limit))
-    return Verification(parsed.graph, len(parsed.steps), problems, tuple(_unchecked(parsed)))
+    return Verification(
+        parsed.graph, len(parsed.steps), problems, tuple(_unchecked(parsed, document))
+    )
 
 
-def _unchecked(result: Identification) -> Iterator[str]:
+def _unchecked(result: Identification, document: Mapping[str, Any]) -> Iterator[str]:
+    if "formulas" in document:
+        yield "the text of the formulas, which `lf.formulas` writes anew from the steps"
     if result.lfhtc.no_triple:
         yield "that the criterion has no triple for the nodes under no_triple"
     if any(edge.moves_with for edge in result.findings):

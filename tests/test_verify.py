@@ -114,3 +114,9 @@ def test_malformed_results_give_our_own_errors(name):
         except lf.LfhtcError:
             refused += 1
     assert refused > 50
+
+
+def test_claims_without_a_certificate_are_named(cli):
+    saved = cli("identify", "example:figure-5", "--formulas", "--json").out
+    unchecked = " ".join(cli("verify", "-", "--json", stdin=saved).json["unchecked"])
+    assert all(claim in unchecked for claim in ("formulas", "no_triple", "moves with"))
