@@ -53,7 +53,11 @@ def detect(text: str) -> str:
         return "semopy" if _SEMOPY.search(text) else "lavaan"
     if re.search(r"->|<-|\s--\s|@-|\[(?:latent|unobserved)", code):
         return "dagitty"
-    return "dagitty-legacy" if _is_legacy(head) else "table"
+    if _is_legacy(head):
+        return "dagitty-legacy"
+    # A long list of nodes may come before the first arrow.
+    late_arrow = len(text) > _LOOKED_AT and not re.search("[,\t]", code) and "->" in text
+    return "dagitty" if late_arrow else "table"
 
 
 def _head(text: str) -> str:
@@ -105,6 +109,7 @@ def table_kind(text: str) -> str:
     """Whether a table is an "edge-list" or an "adjacency" matrix."""
     from .adjacency import entry
     from .edge_list import header
+    from .equations import number
     from .tables import rows
 
     top = [cells for _, cells in islice(rows(text, Draft()), 6)]
@@ -115,6 +120,11 @@ def table_kind(text: str) -> str:
     binary = all(cells and None not in map(entry, cells) for cells in body)
     if any(map(header, top[:5])) and not (binary and widest > 3):
         return "edge-list"
+    if not top[0][0] and len(top) > 1:
+        # Below an empty corner, only R's and pandas's row numbers can start an edge list.
+        numbered = widest == 3 and top[1][0] in ("0", "1") and not binary
+        two_by_two = len(top) == 3 and number(top[1][-1]) is not None
+        return "edge-list" if numbered and not two_by_two else "adjacency"
     if widest > 3:
         numeric = sum(entry(cell) is not None or cell[-1:].isdigit() for cell in top[-1][1:])
         return "adjacency" if len(top[-1]) > 3 and numeric > 1 else "edge-list"

@@ -167,6 +167,8 @@ def write(g: LatentFactorGraph) -> str:
     word = {name: quote(name) for name in names}
     dashed = dict.fromkeys(g.latent, " [style=dashed]")
     lines = [
+        # Once one node has a label, Graphviz's library gives the others an empty one.
+        *([r'node [label="\N"]'] if any(map(_label, names)) else []),
         *(f"{word[v]} [latent=false, shape=box{_label(v)}]" for v in g.observed),
         *(f"{word[h]} [latent=true, shape=ellipse{_label(h)}]" for h in g.latent),
         *(f"{word[tail]} -> {word[head]}{dashed.get(tail, '')}" for tail, head in g.edges),

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from .diagram import KIND_KEYS, MARKS, is_true
-from .draft import Draft, mistake, quoted, require_edges
+from .draft import MAX_NODES, Draft, mistake, quoted, require_edges
 from .equations import number
 from .tables import Row, rows
 
@@ -43,7 +43,8 @@ def header(cells: list[str]) -> Columns | None:
 
 
 def read(text: str, draft: Draft) -> None:
-    require_edges(text.count("\n") // 2)
+    # Counting lines is far quicker than reading them. Some may be blank, or name only a node.
+    require_edges(text.count("\n") - 2 * text.count("\n\n") - MAX_NODES)
     columns, body = _layout(rows(text, draft), draft)
     others = [i for i in range(len(columns.headings)) if i not in columns[:2]]
     for line, cells in body:
@@ -78,6 +79,7 @@ def _layout(found: Iterator[Row], draft: Draft) -> tuple[Columns, Iterator[Row]]
         raise mistake(0, "the table has no rows")
     cells = top[0][1]
     if len(cells) == 3 and not cells[0]:
+        draft.notes.append(f"read the columns as row number, {cells[1]} (tail), {cells[2]} (head)")
         return Columns(1, 2, ["row", "from", "to"]), chain(top[1:], found)
     head = 2 if len(cells) == 3 and cells[1] in MARKS and not cells[1].isalpha() else 1
     draft.notes.append(

@@ -177,6 +177,11 @@ def with_ascii_tildes(text: str) -> str:
     return text
 
 
+def count_terms(text: str) -> None:
+    """Refuse far too many terms before any is read: one follows each operator and each +."""
+    require_edges(text.count("~") - text.count("~~") + text.count("+"))
+
+
 def is_name(text: str) -> bool:
     """Letters, digits, dots and underscores that do not start like a number."""
     return text.replace(".", "_").isidentifier() and not (text[0] == "." and text[1:2].isdigit())

@@ -22,6 +22,7 @@ from .diagram import (
 from .draft import Draft, mistake, quoted, require_edges, require_nesting, require_nodes
 
 _UNDERSTOOD = {*LATENT_KEYS[:4], "name", "label", "shape", "bidirected"}
+_WITH_TEXT = ("data", "default", "NodeLabel")
 _TYPES = {*LATENT_KEYS[4:], *KIND_KEYS[:4]}
 
 
@@ -66,7 +67,7 @@ class _Reader:
         raise mistake(self._here(), "XML entities are not expanded: remove the <!DOCTYPE>")
 
     def _characters(self, text: str) -> None:
-        if self._path[-1] in ("data", "default", "NodeLabel"):
+        if self._path[-1] in _WITH_TEXT:
             self._text.append(text)
 
     def _start(self, qualified: str, attributes: dict[str, str]) -> None:
@@ -75,7 +76,8 @@ class _Reader:
             raise mistake(line, f"the XML starts with {quoted(tag)}, so it is not GraphML")
         self._path.append(tag)
         require_nesting(len(self._path), line)
-        self._text.clear()
+        if tag in _WITH_TEXT:
+            self._text.clear()
         if tag in ("node", "edge", "key"):
             if self._path[-2] != ("graphml" if tag == "key" else "graph"):
                 raise mistake(line, f"<{tag}> cannot stand inside <{self._path[-2]}>")
@@ -95,8 +97,9 @@ class _Reader:
             self._data["drawn"] = drawn_mark(*ends)
 
     def _end(self, _: str) -> None:
-        tag, text = self._path.pop(), "".join(self._text)
-        self._text.clear()
+        tag, text = self._path.pop(), ""
+        if tag in _WITH_TEXT:
+            text, self._text = "".join(self._text), []
         if tag == "edge":
             self._end_edge()
         elif tag == "node":

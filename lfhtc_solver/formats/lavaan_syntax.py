@@ -19,6 +19,7 @@ from .equations import (
     Modifier,
     Table,
     bad_name,
+    count_terms,
     is_name,
     number,
     with_ascii_tildes,
@@ -39,6 +40,7 @@ RESERVED = frozenset(_RESERVED.split())
 
 def parse(text: str, draft: Draft) -> list[Table]:
     """A table for each block. Blocks are refused, but the first two are still checked."""
+    count_terms(text)
     tables = [Table(draft)]
     for line, statement in _statements(with_ascii_tildes(text), draft):
         if _BLOCK.fullmatch(statement):
@@ -55,7 +57,7 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
     """The text between line ends and semicolons, without comments and with single spaces."""
     for line, content in numbered_lines(text):
         code = content.partition("#")[0].partition("!")[0]
-        require_edges(code.count("+") + code.count(";"), line)
+        require_edges(code.count(";"), line)
         for piece in code.split(";"):
             if piece := re.sub(r"\s\s+|[^\S ]", " ", piece).strip():
                 yield line, piece
@@ -138,7 +140,6 @@ def _add_formula(table: Table, lefts: list[str], operator: str, right: str, line
         for left in lefts:
             table.add(left, LOADING, left, Modifier(0.0), line)
         return
-    require_edges(right.count("+"), line)
     terms = _terms(right.removeprefix("+"), operator, table.draft, line)
     table.expect(len(lefts) * len(terms), line)
     for left in lefts:

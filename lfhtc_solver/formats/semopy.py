@@ -15,6 +15,7 @@ from .equations import (
     Modifier,
     Table,
     bad_name,
+    count_terms,
     is_name,
     number,
     with_ascii_tildes,
@@ -25,10 +26,11 @@ _COMMAND = re.compile(r"([A-Z_]++)\s*+\((.*)\)(.*)|([a-z_]++)[^:~]*+:(.*)")
 
 
 def read(text: str, draft: Draft) -> None:
+    count_terms(text)
     table = Table(draft)
     for line, content in numbered_lines(with_ascii_tildes(text)):
         if statement := content.partition("#")[0].strip():
-            require_edges(statement.count("+") + statement.count(","), line)
+            require_edges(statement.count(","), line)
             _add_statement(table, statement, line)
     factors, indicators = table.sides(LOADING)
     outcomes, predictors = table.sides(EFFECT)

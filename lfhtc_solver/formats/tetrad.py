@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from .diagram import MARKS
-from .draft import Draft, mistake, numbered_lines, quoted, require_nodes
+from .draft import Draft, mistake, numbered_lines, quoted, require_edges, require_nodes
 
 _HEADING = re.compile(r"graph\s++(nodes|edges)\s*+:(.*)", re.IGNORECASE)
 _MARK = re.compile(r"\s([<o-]-[>o-])\s")
@@ -13,6 +13,7 @@ _NUMBER = re.compile(r"[0-9]++\.\s++")
 
 
 def read(text: str, draft: Draft) -> None:
+    require_edges(text.count("-->"))
     section, seen = "", set[str]()
     for line, content in numbered_lines(text):
         if heading := _HEADING.match(content):
