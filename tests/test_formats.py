@@ -55,6 +55,7 @@ READINGS = [
     ("Model 1: my study\ny ~ x", "x>y", "title"),
     ("# Anna's\nmodel <- '\n y ~ x # it\n'\nfit <- sem(model)", "x>y", "string on line 2"),
     ('m = "y ~ label(\\"b\\")*x\\nz ~ y"', "x>y y>z", "string"),
+    ("```r\ny ~ x\n```", "x>y", ""),
     ("'y ~ x'", "x>y", "string"),
     ("y\t~\tx", "x>y", ""),
     ("y ~ Age\nAge ~ age", "Age>y age>Age", "similar names"),
@@ -79,6 +80,7 @@ READINGS = [
     ("My study\ndag { a -> b }", "a>b", "title"),
     ('g <- dagitty("dag { a <- b }")', "b>a", "string"),
     ("a E\nb O\nh%C3%A9 U\n\na b\nb a\nh%C3%A9 a", "(hé) a-b hé>a", "reciprocal"),
+    ("1 E @-2.2,1.5\n2 O @1.4,-1.6\n\n1 2 @-1,0", "1>2", "roles"),
     ("a E\nb O\n\n0 1\n0 0", "a>b", ""),
     # DOT
     ("digraph { a -> b [dir=both]; a -> a [dir=both]; a -> c [dir=back] }", "a-b c>a", "variances"),
@@ -123,6 +125,8 @@ READINGS = [
     ("2 1\n3 1\n\n3 2", "2>1 3>1 3>2", ""),
     ("To;From\na;b", "b>a", ""),
     ("from\tto\ttype\na\tb\t<->\nb\tc\t->", "a-b b>c", ""),
+    ("type,to,from\n->,a,b", "b>a", ""),
+    (",V1,V2\n1.0,0,1\n2.0,0,0", "V1>V2", ""),
     ("a,->,b\nb,<->,c", "a>b b-c", ""),
     ('"","v","w","e","x"\n"1","a","b","<->",NA', "a-b", "columns: x"),
     ('"from" "to"\n"1" "a" "b"', "a>b", ""),
@@ -218,6 +222,9 @@ REFUSALS = [
     (",a,b\na,0,0.5\nb,0,0", "line 2: an entry is '0.5'"),
     (",a,b\na,1,0\nb,0,1", "self-loop"),
     (",age,b\naeg,0,1\nb,0,0", "did you mean 'age'"),
+    (",V1,V2\n2,0,0\n1,0,1", "out of order"),
+    ("to,type\nb,->", "an arrow stands"),
+    ('// mine\n{"observed": []}', "line 1, column 1: malformed JSON"),
     (",a,a\na,0,1\na,0,0", "repeated"),
 ]
 

@@ -50,6 +50,8 @@ def random_model(source):
 
     def state(left, operator, rights):
         plus = source.choice([" + ", "+", " +\n  ", "\n  + ", " + # and\n"])
+        # lavaan takes the colon of a product on a line of its own for an operator.
+        plus = " + " if ":" in "".join(rights) else plus
         terms = plus.join(random_term(source, name, labels) for name in rights)
         statements.append(f"{left} {operator} {terms}")
 
@@ -81,9 +83,13 @@ def random_graph(source):
     observed = source.sample(NAMES, source.randint(2, len(NAMES)))
     pairs = list(combinations(observed, 2))
     latent = ["f", "g", "h"][: source.randint(0, 3)]
-    edges = [pair[:: source.choice([1, 1, -1])] for pair in source.choices(pairs, k=5)]
+    edges = [
+        pair[:: source.choice([1, 1, -1])] for pair in source.choices(pairs, k=source.randint(0, 6))
+    ]
     edges += [(h, v) for h in latent for v in source.choices(observed, k=source.randint(0, 4))]
-    return lf.LatentFactorGraph(observed, latent, edges, source.choices(pairs, k=len(latent)))
+    return lf.LatentFactorGraph(
+        observed, latent, edges, source.choices(pairs, k=source.randint(0, 5))
+    )
 
 
 def wide_graph():
@@ -99,6 +105,7 @@ MODELS = [(random_model(Random(seed)), seed % 4 == 0) for seed in range(COUNT)]
 GRAPHS = [
     *(random_graph(Random(seed)) for seed in range(COUNT // 3)),
     wide_graph(),
+    lf.parse_graph("x -> y <-> a <-> b <-> c <-> d; h [latent] h -> {b d}"),
     lf.parse_graph("y ~ a + b + a:b"),
     lf.parse_graph("y ~ a + b + c + a:b + a:c; a ~~ 0*a:b"),
 ]
@@ -174,7 +181,6 @@ def test_random_models_are_read_as_lavaan_reads_them(tables):
             ours = None
         assert ours == graph_of(table), text
         outcomes["refused" if ours is None else "read"] += 1
-    print(outcomes)
     assert outcomes["read"] > COUNT / 3
     assert outcomes["refused"] > COUNT / 10
 

@@ -173,6 +173,9 @@ def _names(values: Iterable[Name] | None) -> list[str]:
 def _parse(
     text: str, format: str | None, latent: list[str], orthogonal: bool, hint: str = ""
 ) -> LatentFactorGraph:
+    if text.lstrip().startswith("```"):
+        # The fences of Markdown come along when a model is copied from a page.
+        text = re.sub(r"(?m)^[ \t]*+```.*", "", text)
     if not text or text.isspace():
         raise FormatError("the model is empty")
     draft = Draft(latent, orthogonal)

@@ -124,16 +124,24 @@ def names(
         return only, only
     if set(labels) == set(columns):
         return labels, columns
-    if _is_counter(labels, ("",)):
+    counters = [_is_counter(labels, ("",)), _is_counter(columns, ("V", "X"))]
+    if list(map(_r_name, labels)) == list(columns):
+        return labels, labels
+    if not all(counters) and {*columns} in ({p + label for label in labels} for p in "VX"):
+        raise mistake(0, "rows 1, 2, ... and columns V1, V2, ... are out of order: sort both")
+    if counters[0]:
         return columns, columns
-    if _is_counter(columns, ("", "V", "X")) or list(map(_r_name, labels)) == list(columns):
+    if _is_counter(columns, ("", "V", "X")):
         return labels, labels
     return labels, columns
 
 
 def _is_counter(labels: Sequence[str], prefixes: tuple[str, ...]) -> bool:
     return any(
-        all(label == f"{prefix}{i}" for i, label in enumerate(labels, start))
+        all(
+            label.startswith(prefix) and number(label.removeprefix(prefix)) == i
+            for i, label in enumerate(labels, start)
+        )
         for prefix in prefixes
         for start in (0, 1)
     )

@@ -32,7 +32,7 @@ _RULES = """
 body: | body statement
 ?statement: RUN -> run | chain attributes -> close_chain | extra
 chain: end -> open_chain | chain ARROW end -> extend_chain
-attributes: ATTRIBUTES*
+attributes: ATTRIBUTES~0..10
 group: open_group body "}" -> close_group
 %ignore SPACE
 """
@@ -179,7 +179,7 @@ def name_pattern(bare: str, string: str) -> str:
 
 
 def attributes_pattern(string: str) -> str:
-    return rf"\[(?>(?:[^][\"</#{{}}]++|{string}|{HTML}|(?>{COMMENT})){{0,10000}})\]"
+    return rf"\[(?>(?:[^][\"</#{{}}]{{1,200}}+|{string}|{HTML}|(?>{COMMENT})){{0,10000}})\]"
 
 
 def _simple_statement(terminals: dict[str, str], group: str) -> str:

@@ -23,7 +23,7 @@ _SEMOPY = re.compile(
 )
 _LEGACY_NODE = re.compile(r"\S++\s++(?:1|[EOAUS]{1,3})(\s++@\S++)?")
 # A mark that fills a cell belongs to a table.
-_CELL = re.compile(r"[,;\t] *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re.MULTILINE)
+_CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re.MULTILINE)
 
 
 def is_structured(text: str) -> bool:
@@ -42,6 +42,8 @@ def detect(text: str) -> str:
     if re.search(r"(?im)^[ \t]*+graph[ \t]++(?:nodes|edges)[ \t]*+:", text[:_LOOKED_AT]):
         return "tetrad"
     head = _head(text)
+    if _JSON.match(head):
+        return "json"
     if re.search(r"(?m)^[ \t]*+p[ \t]++cnf[ \t]", head):
         return "dimacs"
     if header := _HEADER.search(head):
@@ -51,7 +53,7 @@ def detect(text: str) -> str:
         return "table"
     if re.search("[~˜∼～]", code):
         return "semopy" if _SEMOPY.search(text) else "lavaan"
-    if re.search(r"->|<-|\s--\s|@-|\[(?:latent|unobserved)", code):
+    if re.search(r"->|<-|\s--\s|@-[@-]|\[(?:latent|unobserved)", code):
         return "dagitty"
     if _is_legacy(head):
         return "dagitty-legacy"

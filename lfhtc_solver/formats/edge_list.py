@@ -21,6 +21,7 @@ _ENDS = (
     ("predictor", "outcome"),
     ("node1", "node2"),
 )
+_ARROWS = {mark for mark in MARKS if not mark.isalpha()}
 _KINDS = (*KIND_KEYS, "e", "edge", "op", "interaction")
 
 
@@ -56,6 +57,8 @@ def read(text: str, draft: Draft) -> None:
             continue
         if cells[columns.tail].lower() == columns.headings[columns.tail] and header(cells):
             raise mistake(line, "the header is repeated: put each graph in a file of its own")
+        if head in _ARROWS or tail in _ARROWS:
+            raise mistake(line, "an arrow stands in a name's place: add a header like from,to,type")
         extras = [(columns.headings[i], cells[i]) for i in others if cells[i]]
         head = draft.node(head, line)
         if mark := _mark(extras, draft, line) if extras else "->":
@@ -81,7 +84,7 @@ def _layout(found: Iterator[Row], draft: Draft) -> tuple[Columns, Iterator[Row]]
     if len(cells) == 3 and not cells[0]:
         draft.notes.append(f"read the columns as row number, {cells[1]} (tail), {cells[2]} (head)")
         return Columns(1, 2, ["row", "from", "to"]), chain(top[1:], found)
-    head = 2 if len(cells) == 3 and cells[1] in MARKS and not cells[1].isalpha() else 1
+    head = 2 if len(cells) == 3 and cells[1] in _ARROWS else 1
     draft.notes.append(
         f"found no header such as from,to, so the first row is an edge: {quoted(' '.join(cells))}"
     )

@@ -23,6 +23,7 @@ def write(g: LatentFactorGraph) -> str:
         "direct effects": _effects(g),
         "error covariances": _covariances(g),
         "zeros and variances that keep sem() from adding its defaults": _against_defaults(g),
+        "zeros that let lavaan place a chain of covariances": _anchors(g),
     }
     blocks = {title: "\n".join(lines) for title, lines in sections.items()}
     return "\n".join(f"# {title}\n{block}\n" for title, block in blocks.items() if block)
@@ -74,6 +75,16 @@ def _against_defaults(g: LatentFactorGraph) -> Iterator[str]:
     else:
         # An outcome that predicts anything, even with weight zero, is no longer terminal.
         yield from _formula(terminal[0], "~", [f"0*{v}" for v in terminal[1:]])
+
+
+def _anchors(g: LatentFactorGraph) -> Iterator[str]:
+    """lavaan keeps variables of regressions, and those that covary with them, in a matrix of
+    their own. It fails on a covariance that leads further, unless its ends are in a regression too.
+    """
+    regressed = {v for edge in g.effects for v in edge}
+    ends = dict.fromkeys(v for arc in g.bidirected if regressed.isdisjoint(arc) for v in arc)
+    if any(not regressed.isdisjoint(g.siblings[v]) for v in ends):
+        yield from _formula(g.effects[0][1], "~", [f"0*{v}" for v in ends])
 
 
 def _needs_variance(g: LatentFactorGraph, v: str) -> bool:
