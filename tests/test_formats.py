@@ -91,6 +91,8 @@ READINGS = [
     ("digraph { h; node [latent=true]; h -> g [style=invis] }", "h (g)", "invisible"),
     ("digraph { {edge [dir=both] a -> b} b -> c }", "a-b b>c", "--latent"),
     ("digraph { a -> b [dir=both, arrowhead=none] }", "b>a", ""),
+    ("digraph { subgraph s {} -> a -> subgraph s {b} }", "a>b b>a", ""),
+    ("digraph { subgraph s {b -> subgraph s {c}} }", "b>c", ""),
     ("digraph { subgraph s {a} subgraph s {b} -> c }", "a>c b>c", ""),
     ('/* x */ DiGraph "G" { a:p:n, b -> "c" + "d" // e -> f\n }', "a>cd b>cd", ""),
     ('digraph { a [label=<<b>x]</b>>][color=red] a -> b [label="a ~ b]"] }', "a>b", "labels"),

@@ -29,7 +29,15 @@ _MEANINGFUL = {
     *("shape", "style", "arrowhead", "arrowtail", "bidirected"),
 }
 
-Defaults = dict[str, dict[str, str]]
+
+class _Scope:
+    """A graph or a subgraph: its nodes, its named subgraphs, and the defaults of attributes."""
+
+    def __init__(self) -> None:
+        self.members: dict[str, None] = {}
+        self.named: dict[str, _Scope] = {}
+        self.own: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.in_force: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
 
 
 class _Dot(Reader):
@@ -61,8 +69,7 @@ class _Dot(Reader):
         super().__init__(draft)
         self.marked: dict[str, bool] = {}
         self.shapes: dict[str, str] = {}
-        self._scopes: list[Defaults] = [{"node": {}, "edge": {}}]
-        self._subgraphs: dict[str, tuple[dict[str, None], Defaults]] = {}
+        self._scopes = [_Scope()]
         self._strict: dict[Edge, str] | None = None
         self._spellings: dict[str, str] = {}
         self._revisited = 0
@@ -82,29 +89,31 @@ class _Dot(Reader):
         return first
 
     def set_defaults(self, kind: Token, brackets: tuple[Attributes, int]) -> None:
-        defaults = self._scopes[-1].get(kind.lower(), {})
-        defaults.update((key, value) for key, value in brackets[0].items() if key in _MEANINGFUL)
+        kept = {key: value for key, value in brackets[0].items() if key in _MEANINGFUL}
+        for defaults in self._scopes[-1].own, self._scopes[-1].in_force:
+            defaults.get(kind.lower(), {}).update(kept)
 
     def open_group(self, *tokens: Token) -> None:
         super().open_group(*tokens)
-        scope = {kind: dict(defaults) for kind, defaults in self._scopes[-1].items()}
+        outer, scope = self._scopes[-1], _Scope()
         if len(tokens) == 3:
-            # A name opens the same subgraph again, with its nodes and its defaults.
-            state = self.groups[-1], scope
-            self.groups[-1], scope = self._subgraphs.setdefault(self.text_of(tokens[1]), state)
-            self._revisited += len(self.groups[-1])
+            # Within one parent, a name opens the same subgraph again.
+            scope = outer.named.setdefault(self.text_of(tokens[1]), scope)
+            self._revisited += 1 + len(scope.members)
             require_edges(self._revisited, tokens[1].line or 0)
+        scope.in_force = {kind: outer.in_force[kind] | own for kind, own in scope.own.items()}
+        self.groups[-1] = scope.members
         self._scopes.append(scope)
 
     def close_group(self, *_: object) -> dict[str, None]:
         self._scopes.pop()
-        return dict(super().close_group())
+        return super().close_group()
 
     def mention(self, word: str, line: int) -> str:
         name = super().mention(word, line)
         if name not in self.shapes:
             self.shapes[name] = "" if self.draft.named_latent else "ellipse"
-            self.describe(name, self._scopes[-1]["node"], line)
+            self.describe(name, self._scopes[-1].in_force["node"], line)
         if "\\" in name and self._spellings.setdefault(name, word) != word:
             raise mistake(
                 line, f"two spellings stand for {quoted(name)}: use one, or rename a node"
@@ -124,7 +133,7 @@ class _Dot(Reader):
             self.draft.note_each("read invisible nodes as variables", name)
 
     def mark(self, arrow: str, attributes: Attributes, line: int) -> str | None:
-        if defaults := self._scopes[-1]["edge"]:
+        if defaults := self._scopes[-1].in_force["edge"]:
             attributes = {**defaults, **attributes}
         if not attributes or arrow == "--":
             return arrow
