@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pygraphviz
@@ -72,7 +73,7 @@ def test_ordinary_graphs_read_back_with_nothing_added(format, g):
 
 @pytest.mark.parametrize("format", ["json", "dagitty", "dot"])
 def test_hostile_names_stay_text(format):
-    g = lf.LatentFactorGraph(HOSTILE[1:], HOSTILE[:1], zip(HOSTILE, HOSTILE[1:], strict=False))
+    g = lf.LatentFactorGraph(HOSTILE[1:], HOSTILE[:1], pairwise(HOSTILE))
     assert lf.parse_graph(lf.format_graph(g, format)) == g
     assert lf.parse_graph(lf.format_graph(lf.LatentFactorGraph(), format)).observed == ()
 

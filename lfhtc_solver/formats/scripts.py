@@ -7,9 +7,11 @@ import re
 from .draft import Draft, mistake
 
 _OPENING = re.compile(r"""(?:<-|=|\()\s*+[rR]?['"]""")
+# "bare" is model syntax outside a string, which shows that the text is no script.
 # Strings may run to the end of the text, so that a stray quote costs only one pass.
 _TOKEN = re.compile(
-    r"#[^\n]*+|(?P<bare>[~˜∼]|->)|"
+    r"(?:#|//|(?<![^\n])!)[^\n]*+|"
+    r"(?P<bare>[~˜∼]|->|\b(?:digraph|dag)\b[^\n'{(=<]{0,100}\{|\[[\w, ]{1,100}=(?!=))|"
     r"""(?P<quote>'''|\"\"\"|['"])(?P<body>[\s\S]*?)(?:(?<!\\)(?P=quote)|(?P<open>\Z))"""
 )
 _MODEL = re.compile(r"[~˜∼]|->|<-|\{")
