@@ -32,8 +32,11 @@ Edge = tuple[str, str]
 Name = str | int
 Neighbours = Mapping[str, tuple[str, ...]]
 
+# The largest graph that is read from a file or built from something smaller.
+MAX_NODES = 500_000
+MAX_EDGES = 2_000_000
+
 _FORMAT = "lfhtc-graph"
-_MOST_PROJECTED = 2_000_000
 _KEYS = ("format", "version", "observed", "latent", "edges", "bidirected", "query")
 
 
@@ -129,9 +132,9 @@ class LatentFactorGraph:
     def latent_projection(self) -> LatentFactorGraph:
         """The mixed graph that joins every two children of a latent (Definition 4.1)."""
         pairs = sum(comb(len(self.children[h]), 2) for h in self.latent)
-        if pairs > _MOST_PROJECTED:
+        if pairs > MAX_EDGES:
             raise LimitError(
-                f"the latent projection joins {pairs:,} pairs, and the limit is {_MOST_PROJECTED:,}"
+                f"the latent projection joins {pairs:,} pairs, and the limit is {MAX_EDGES:,}"
             )
         cliques = (pair for h in self.latent for pair in combinations(self.children[h], 2))
         return LatentFactorGraph(self.observed, (), self.effects, [*self.bidirected, *cliques])

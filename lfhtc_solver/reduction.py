@@ -34,12 +34,10 @@ from .criterion.triple import solved_nodes
 from .decide import decide
 from .errors import CertificateError, Interrupted, LimitError, OptionError
 from .formula import Assignment, Cnf
-from .graph import Edge, LatentFactorGraph
+from .graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
 from .views import Viewable
 
 QUERY = "v"
-MAX_NODES = 500_000
-MAX_EDGES = 2_000_000
 
 
 class Size(NamedTuple):

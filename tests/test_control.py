@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import lfhtc_solver as lf
+from lfhtc_solver.engines import cadical
 
 from .families import random_3sat, random_graph
 
@@ -35,7 +36,7 @@ def pigeons(holes):
 def test_a_time_out_is_not_a_no(hard, engine):
     result = lf.decide(*hard, engine=engine, time_limit=1)
     assert (result.answer, result.step) == ("unknown", None)
-    assert "not a no" in str(result)
+    assert "not a no" in str(result) and not solver_processes()
 
 
 @pytest.mark.parametrize("method", ["lfhtc", "auto"])
@@ -86,6 +87,11 @@ def interrupt_once(condition):
     return done
 
 
+def solver_processes():
+    alive = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in alive if "native.py" in " ".join(child.cmdline())]
+
+
 def solver_threads():
     return [thread for thread in threading.enumerate() if thread.name.startswith("lfhtc")]
 
@@ -94,14 +100,15 @@ def solver_threads():
 @pytest.mark.parametrize(("engine", "workers"), [*((e, 1) for e in ENGINES), ("auto", 2)])
 def test_ctrl_c_raises_and_works_a_second_time(hard, engine, workers):
     for _ in range(2):
-        done = interrupt_once(solver_threads if engine != "flow" else iter([0] * 50 + [1]).__next__)
+        under_way = {"flow": iter([0] * 50 + [1]).__next__, "sat": solver_processes}
+        done = interrupt_once(under_way.get(engine, solver_threads))
         with pytest.raises(lf.Interrupted) as stop:
             lf.decide(*hard, engine=engine, workers=workers, time_limit=100)
         done.set()
         assert stop.value.partial.answer == "unknown"
         for thread in solver_threads():
             thread.join(30)
-        assert not solver_threads()
+        assert not solver_threads() and not solver_processes()
 
 
 @posix
@@ -137,3 +144,22 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe(hard, tmp_path):
     assert b"elapsed" in os.read(screen, 4096)
     os.close(screen)
     os.close(terminal)
+
+
+@pytest.mark.parametrize("limit", ["_CLAUSES_IN_PROCESS", "_CONFLICTS_IN_PROCESS"])
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_cadical_gives_the_same_answer_from_a_child_process(limit, seed, monkeypatch):
+    reduction = lf.reduce(random_3sat(seed, 20, 4.6))
+    expected = reduction.solve().satisfiable
+    monkeypatch.setattr(cadical, limit, 0)
+    assert reduction.solve("sat").satisfiable == expected
+    assert not solver_processes()
+
+
+def test_a_solver_process_that_dies_is_reported(hard):
+    def kill_it(_):
+        for child in solver_processes():
+            child.kill()
+
+    with pytest.raises(lf.SolverError, match="process died"):
+        lf.decide(*hard, engine="sat", time_limit=100, progress=kill_it)

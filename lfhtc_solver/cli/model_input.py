@@ -18,10 +18,12 @@ def input_path(argument: str) -> str:
     return argument
 
 
-def add_model_arguments(parser: argparse.ArgumentParser, metavar: str = "MODEL") -> None:
-    parser.add_argument(
-        "model", metavar=metavar, help="a file, - for standard input, or example:NAME"
-    )
+def add_model_arguments(
+    parser: argparse.ArgumentParser,
+    metavar: str = "MODEL",
+    help: str = "a file, - for standard input, or example:NAME",
+) -> None:
+    parser.add_argument("model", metavar=metavar, help=help)
     group = parser.add_argument_group("reading the model")
     group.add_argument(
         "--format", help=f"{', '.join(READ_FORMATS)} (default: told from the content)"

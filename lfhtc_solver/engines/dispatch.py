@@ -59,6 +59,8 @@ def solve(
     except StopIteration as finished:
         step: LfhtcStep | None = finished.value
         return step
+    finally:
+        running.close()
 
 
 def improve(query: Query, step: LfhtcStep, settings: Settings, clock: Clock) -> LfhtcStep | None:

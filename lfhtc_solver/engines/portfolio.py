@@ -9,6 +9,7 @@ late, or runs beside the others when there are several workers.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
@@ -17,6 +18,8 @@ from ..clock import Clock
 from ..criterion.certificates import LfhtcStep
 from . import sat
 from .branch import Tree
+from .cadical import Cadical
+from .cnf import clauses
 from .model import Model
 from .query import Query, Search, Settings
 
@@ -35,16 +38,19 @@ Attempt = LfhtcStep | bool | None
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
-    team, rounds = _Team(query, settings, clock), count(first_round)
-    while (outcome := team.round(next(rounds))) is None:
-        yield
+    rounds = count(first_round)
+    with closing(Cadical(clock)) as solver:
+        team = _Team(query, settings, solver)
+        while (outcome := team.round(next(rounds))) is None:
+            yield
     return outcome if isinstance(outcome, LfhtcStep) else None
 
 
 class _Team:
-    def __init__(self, query: Query, settings: Settings, clock: Clock) -> None:
-        self.query, self.settings, self.clock = query, settings, clock
-        self._model = Model(query, clock, merge_twins=settings.presolve)
+    def __init__(self, query: Query, settings: Settings, solver: Cadical) -> None:
+        self.query, self.settings, self.clock = query, settings, solver.clock
+        self._empty_solver = solver
+        self._model = Model(query, self.clock, merge_twins=settings.presolve)
         self._relaxed = settings.presolve
 
     def round(self, number: int) -> Attempt:
@@ -68,9 +74,10 @@ class _Team:
         return [Tree(self.query, True), Tree(self.query, False)] if self.settings.presolve else []
 
     @cached_property
-    def _solver(self) -> sat.Cadical:
-        model, solver = self._model, sat.Cadical(self._model, self.clock)
-        solver.add(model.selection(), model.cover() if self._relaxed else model.routing())
+    def _solver(self) -> Cadical:
+        model, solver = self._model, self._empty_solver
+        for layer in (model.selection(), model.cover() if self._relaxed else model.routing()):
+            solver.add(clauses(model, layer))
         return solver
 
     def _cadical(self, conflicts: int) -> Attempt:
@@ -82,7 +89,7 @@ class _Team:
         if step := self._complete(self._model.selected(true)):
             return step
         self._relaxed = False
-        self._solver.add(self._model.routing())
+        self._solver.add(clauses(self._model, self._model.routing()))
         return self._cadical(conflicts)
 
     def _complete(self, partners: dict[int, int]) -> LfhtcStep | None:

@@ -52,8 +52,14 @@ class Recursion:
         settings = self.settings
         if len(self._order) >= _WINDOWS_FROM and settings.glances and not settings.smallest:
             self._local_passes()
-        while (hard := self._sweep()) and self._take_turns(hard):
-            pass
+        while hard := self._sweep():
+            live: dict[str, Search] = {}
+            try:
+                if not self._take_turns(hard, live):
+                    return
+            finally:
+                for running in live.values():
+                    running.close()
 
     def outcome(self) -> CriterionOutcome:
         solved, refuted = self.ledger.solved, self._refuted
@@ -86,11 +92,10 @@ class Recursion:
                     hard[node] = len(solved)
         return [node for node in hard if hard[node] == before and node not in solved]
 
-    def _take_turns(self, waiting: list[str]) -> bool:
+    def _take_turns(self, waiting: list[str], live: dict[str, Search]) -> bool:
         """Give the hard nodes rounds of work, until one is solved. Return whether one was."""
         solved = self.ledger.solved
         before = len(solved)
-        live: dict[str, Search] = {}
         for number in count():
             unsettled = []
             for node in waiting:
@@ -106,15 +111,16 @@ class Recursion:
 
     def _advance(self, node: str, number: int, live: dict[str, Search]) -> bool:
         """Give a node its round of work. Return whether that settled it."""
-        running = live.pop(node, None)
-        running = running or dispatch.search(self._query(node), self.settings, self.clock, number)
+        if node not in live:
+            live[node] = dispatch.search(self._query(node), self.settings, self.clock, number)
         try:
-            next(running)
+            next(live[node])
         except StopIteration as finished:
+            del live[node]
             self._settle(node, finished.value)
             return True
-        if len(live) < _LIVE_SEARCHES:
-            live[node] = running
+        if len(live) > _LIVE_SEARCHES:
+            live.pop(node).close()
         self._report()
         return False
 

@@ -62,8 +62,21 @@ def read_graph(
     `orthogonal` drops the covariances that lavaan and semopy put among factors by default.
     `encoding` names a code page.
     """
+    return parse_file(
+        source.read_bytes(path), source.label(path), format, latent, orthogonal, encoding
+    )
+
+
+def parse_file(
+    data: bytes,
+    name: str,
+    format: str | None,
+    latent: Iterable[Name] | None,
+    orthogonal: bool,
+    encoding: str | None,
+) -> LatentFactorGraph:
+    """The graph in the content of the file called `name`."""
     options = _reader_name(format), _names(latent), orthogonal
-    data, name = source.read_bytes(path), source.label(path)
     # Most of semopy's models are valid lavaan too, with another meaning.
     hint = "semopy" if ".semopy" in os.path.basename(name).lower() else ""
     try:

@@ -18,7 +18,7 @@ from typing import NoReturn, TypeVar
 
 from ..errors import FormatError, LimitError
 from ..formula import Clause, Cnf
-from ..reduction import MAX_NODES
+from ..graph import MAX_NODES
 from .files import PathLike
 from .source import EncodingError, decode, label, normalised, read_bytes
 

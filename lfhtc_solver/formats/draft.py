@@ -8,10 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ..errors import FormatError, GraphError, LimitError, suggestion
-from ..graph import Edge, LatentFactorGraph
+from ..graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
 
-MAX_NODES = 500_000
-MAX_EDGES = 2_000_000
 MAX_NESTING = 100
 
 _SHOWN = 12

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
+from ..graph import MAX_NODES
 from .diagram import KIND_KEYS, MARKS, is_true
-from .draft import MAX_NODES, Draft, mistake, quoted, require_edges
+from .draft import Draft, mistake, quoted, require_edges
 from .equations import number
 from .tables import Row, rows
 

@@ -6,8 +6,8 @@ import json
 from typing import Any
 
 from ..errors import FormatError, GraphError
-from ..graph import LatentFactorGraph
-from .draft import MAX_NODES, Draft, require_edges, require_nodes
+from ..graph import MAX_NODES, LatentFactorGraph
+from .draft import Draft, require_edges, require_nodes
 
 # Brackets and commas outside the lists of nodes and edges.
 _SLACK = 1000

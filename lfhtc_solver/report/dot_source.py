@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ..formats.dot_quoting import quote_label
 from .layout import plain
 from .scene import COVARIANCE, LOADING, TARGET, Link, Node, Scene
 from .styles import FONT, GREY, INK, LINKS, NODES, ROLES, Attributes
@@ -19,9 +20,7 @@ def label(*lines: str, most: int = _LONGEST_NAME) -> str:
     >>> print(label('\\N "a" &lt;', "b"))
     \\N \"a\" &amp;lt;\nb
     """
-    short = (shortened(plain(line), most) for line in lines)
-    escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
-    return "\\n".join(line.translate(escapes) for line in short)
+    return "\\n".join(quote_label(shortened(plain(line), most))[1:-1] for line in lines)
 
 
 def shortened(text: str, most: int) -> str:

@@ -18,7 +18,7 @@ from typing import IO, Any, NamedTuple
 
 from ..documents import field
 from ..errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
-from ..formats import parse_graph, read_graph
+from ..formats import parse_file, parse_graph
 from ..formats.files import PathLike
 from ..formats.json_format import parse_json
 from ..formats.source import MAX_BYTES, decode, label, open_text, read_bytes
@@ -55,7 +55,7 @@ class Reader(NamedTuple):
         name, content = model
         try:
             if isinstance(content, bytes):
-                content = self._file(content, name)
+                content = parse_file(content, name, *self)
             elif isinstance(content, str):
                 document = parse_json(content)
                 name = _take_name(document) or name
@@ -63,16 +63,6 @@ class Reader(NamedTuple):
         except (FormatError, GraphError) as error:
             content = error
         return name, content
-
-    def _file(self, data: bytes, name: str) -> LatentFactorGraph:
-        """Read a copy under the same name, so that it means just what it means to `identify`."""
-        with tempfile.TemporaryDirectory(prefix="lfhtc-") as folder:
-            copy = Path(folder, name.rpartition("/")[2])
-            copy.write_bytes(data)
-            try:
-                return read_graph(copy, **self._asdict())
-            except (FormatError, GraphError) as error:
-                raise type(error)(str(error).replace(str(copy), name)) from None
 
     def _document(self, document: Any) -> LatentFactorGraph:
         text = field(document, "model", str, "the line", None)

@@ -1,6 +1,6 @@
 """The work of the speed benchmark, and the tools that do it.
 
-`python -m tests.benchmarks.contenders TOOL WORK FIRST_SEED` prints, for each case, the CPU seconds
+`python -m tests.benchmarks.contenders TOOL WORK FIRST_SEED` prints, for each case, the seconds
 and the answer. Imports and building each tool's own graph object are not timed.
 """
 
@@ -13,7 +13,7 @@ import tempfile
 from functools import partial
 from importlib.util import find_spec
 from shutil import which
-from time import process_time
+from time import perf_counter
 
 import lfhtc_solver as lf
 
@@ -100,14 +100,15 @@ def semid_py(graph, *_):
 
 R_LOOP = """
 suppressMessages(library(SEMID))
-for (line in readLines(file("stdin"))) {
+input <- file("stdin")
+for (line in readLines(input)) {
   x <- scan(text = line, quiet = TRUE)
   L <- matrix(0, x[1], x[1])
   L[matrix(x[-(1:2)] + 1, ncol = 2, byrow = TRUE)] <- 1
   g <- LatentDigraph(L, 1:x[2], (x[2] + 1):x[1])
   writeLines("start"); flush(stdout())
   spent <- system.time(lfhtcID(g), gcFirst = FALSE)
-  writeLines(sprintf("[%f, null]", spent[[1]] + spent[[2]])); flush(stdout())
+  writeLines(sprintf("[%f, null]", spent[[3]])); flush(stdout())
 }
 """
 
@@ -150,9 +151,9 @@ def main(tool, work, first_seed):
     runs = [TOOLS[tool](*case) for case in cases]
     print("start", flush=True)
     for run in runs:
-        started = process_time()
+        started = perf_counter()
         answer = run()
-        print(json.dumps([process_time() - started, answer]), flush=True)
+        print(json.dumps([perf_counter() - started, answer]), flush=True)
 
 
 if __name__ == "__main__":

@@ -54,8 +54,8 @@ def peak_megabytes(words):
 
 
 def throughput(folder, repeats):
-    batch = ["batch", write_models(folder / "models", 10_000), "-o", folder / "out"]
-    for words in [*CENSUS, 5], batch:
+    batch = ["batch", write_models(folder / "models", 30_000), "-o", folder / "out"]
+    for words in [*CENSUS, 6], batch:
         runs = [(seconds(words, 1), seconds(words, 2)) for _ in range(repeats)]
         one, two = map(min, zip(*runs, strict=True))
         print(f"{words[0]}: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times as fast")

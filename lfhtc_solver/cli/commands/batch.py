@@ -20,9 +20,7 @@ from ..output import FAILED, OK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser, "MODELS")
-    models = next(action for action in parser._actions if action.dest == "model")
-    models.help = "a folder, a JSON Lines file, or - for standard input"
+    add_model_arguments(parser, "MODELS", "a folder, a JSON Lines file, or - for standard input")
     parser.add_argument(
         "-o", "--output", default="-", metavar="FILE", help="default: standard output"
     )
