@@ -1,6 +1,5 @@
 """Queries as DIMACS, models read back, and refutations under a checker that is not ours."""
 
-import io
 import json
 import os
 import signal
@@ -13,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pysat.formula import CNF
-from pysat.solvers import Glucose4
+from pysat.solvers import Cadical195, Glucose4
 
 import lfhtc_solver as lf
 from lfhtc_solver import refutation as module
@@ -96,7 +95,7 @@ def test_a_trivial_refutation(drup, tmp_path):
 
 def test_a_damaged_proof_is_rejected(drup, tmp_path, monkeypatch):
     # Small pieces and slices, so that steps cross the former and the search resumes many times.
-    monkeypatch.setattr(module, "_CHUNK", 7)
+    monkeypatch.setattr("lfhtc_solver.engines.native._CHUNK", 7)
     monkeypatch.setattr(module, "_SLICE_RANGE", (5, 5))
     built = lf.reduce(pigeonhole(2))
     files = write_proof(lf.decide(built.graph, built.node), tmp_path / "holes")
@@ -114,15 +113,15 @@ def test_a_damaged_proof_is_rejected(drup, tmp_path, monkeypatch):
 def test_the_text_is_the_whole_of_what_pysat_reports():
     formula = Cnf.of([[x * 50 for x in clause] for clause in pigeonhole(5)])
     ours = b"".join(module.refutation(formula, Clock())).decode().splitlines()
-    with module.Cadical195(bootstrap_with=formula.clauses, with_proof=True) as solver:
+    with Cadical195(bootstrap_with=formula.clauses, with_proof=True) as solver:
         assert not solver.solve()
         theirs = solver.get_proof()
     assert len(ours) > 100 and ours == theirs[: theirs.index("0") + 1]
 
 
 def test_a_proof_that_stops_short_is_never_written(tmp_path, monkeypatch):
-    as_text, cut = module._as_text, io.BytesIO(b"a\x02\x00a\x04")
-    monkeypatch.setattr(module, "_as_text", lambda _, clock: as_text(cut, clock))
+    as_text, cut = module._as_text, [b"a\x02\x00a\x04"]
+    monkeypatch.setattr(module, "_as_text", lambda _: as_text(cut))
     with pytest.raises(lf.SolverError, match="stops short"):
         write_proof(lf.decide(lf.example("figure-3a"), "4", max_latents=0), tmp_path / "no")
     assert os.listdir(tmp_path) == []
@@ -212,3 +211,9 @@ def test_ctrl_c_leaves_no_file(out_of_reach, tmp_path):
     finally:
         signal.signal(signal.SIGINT, before)
     assert os.listdir(tmp_path) == []
+
+
+def test_a_proof_from_a_child_process_is_accepted(drup, tmp_path, monkeypatch):
+    monkeypatch.setattr("lfhtc_solver.engines.cadical._CLAUSES_IN_PROCESS", 0)
+    reduction = lf.reduce(pigeonhole(2))
+    assert accepted(drup, write_proof(lf.decide(reduction.graph, reduction.node), tmp_path / "no"))
