@@ -15,6 +15,10 @@ _KINDS = {
     int: "a whole number",
     float: "a number",
 }
+_USES = {
+    "lfhtc-graph": ": it is a model, which `lfhtc identify` takes",
+    "lfhtc-result": ": it is a saved result, which `lfhtc verify` and `lfhtc draw` take",
+}
 _REQUIRED: Any = object()
 
 
@@ -45,7 +49,8 @@ def require_format(document: object, name: str, newest: int, where: str) -> None
     """Refuse a document that says it is something else, or comes from a later release."""
     found = field(document, "format", str, where, name)
     if found != name:
-        raise FormatError(f'{where} has "format": {found!r}, where {name!r} is expected')
+        hint = _USES.get(found, "")
+        raise FormatError(f'{where} has "format": {found!r}, where {name!r} is expected{hint}')
     version = field(document, "version", int, where, 1)
     if not 1 <= version <= newest:
         raise FormatError(

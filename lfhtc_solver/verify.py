@@ -83,6 +83,8 @@ def verify(
 
 
 def _unchecked(result: Identification, document: Mapping[str, Any]) -> Iterator[str]:
+    if result.method == "htc":
+        yield "anything about the factor model, as this result speaks of the latent projection"
     if "formulas" in document:
         yield "the text of the formulas, which `lf.formulas` writes anew from the steps"
     if result.lfhtc.no_triple:

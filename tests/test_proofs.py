@@ -96,7 +96,7 @@ def test_a_trivial_refutation(drup, tmp_path):
 def test_a_damaged_proof_is_rejected(drup, tmp_path, monkeypatch):
     # Small pieces and slices, so that steps cross the former and the search resumes many times.
     monkeypatch.setattr("lfhtc_solver.engines.native._CHUNK", 7)
-    monkeypatch.setattr(module, "_SLICE_RANGE", (5, 5))
+    monkeypatch.setattr("lfhtc_solver.engines.cadical._SLICE", 5)
     built = lf.reduce(pigeonhole(2))
     files = write_proof(lf.decide(built.graph, built.node), tmp_path / "holes")
     assert accepted(drup, files)

@@ -87,7 +87,7 @@ def test_tampering_is_caught(case, cli):
 
 def test_an_htc_result_cannot_pass_for_the_factor_model():
     document = lf.identify(lf.example("figure-5"), "htc").to_dict()
-    assert lf.verify(document).valid
+    assert lf.verify(document).valid and "latent projection" in str(lf.verify(document))
     assert not lf.verify(document | {"about": "factor model"}).valid
     assert not lf.verify(document | {"about": "factor model", "method": "lfhtc"}).valid
 

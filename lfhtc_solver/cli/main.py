@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from .. import __version__
 from ..errors import LfhtcError
@@ -40,15 +41,19 @@ _BROKEN_PIPE = 141
 
 def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     """The parser of every command, or of one, which spares the others' imports."""
-    plain = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser("lfhtc", None, _DESCRIPTION, _EPILOG, formatter_class=plain)
+    # An abbreviated flag would stop working when a later release adds a similar one.
+    style: dict[str, Any] = {
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    parser = argparse.ArgumentParser("lfhtc", None, _DESCRIPTION, _EPILOG, **style)
     parser.add_argument("--version", action="version", version=f"lfhtc {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in [only] if only in COMMANDS else COMMANDS:
         module = import_module(f".{name}", commands.__name__)
         about = module.__doc__ or ""
         command = subparsers.add_parser(
-            name, help=about.partition("\n")[0], description=about, formatter_class=plain
+            name, help=about.partition("\n")[0], description=about, **style
         )
         module.configure(command)
         command.set_defaults(run=module.run)

@@ -186,7 +186,7 @@ def _unmarked_utf16(head: bytes, name: str) -> str:
     """Spaces, digits and operators put their zero bytes on one side of each pair."""
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) < max(len(head) // 8, 8 * min(even, odd)):
-        raise FormatError(f"{name} holds zero bytes, so it is not a text file")
+        raise FormatError(f"{name} holds NUL bytes, so it is not a text file")
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
