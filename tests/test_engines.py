@@ -18,6 +18,7 @@ from lfhtc_solver.testing import graphs, queries, relabellings
 
 from .brute_force import BruteForce
 from .effort import more
+from .families import random_graph
 
 ENGINES = ["flow", "sat", "cpsat", "auto"]
 bounds = st.sampled_from([None, None, 0, 1, 2])
@@ -96,9 +97,8 @@ def test_presolve_rule_keeps_the_answer_and_the_smallest_h(rule, case, earlier):
 def test_windows_change_nothing(g, k, size):
     expected = lf.identify(g, "lfhtc", max_latents=k).lfhtc
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(recursion, "_WINDOWS_FROM", 0)
+        patch.setattr(recursion.Recursion, "_suits_windows", lambda _: True)
         patch.setattr(recursion, "_WINDOW_SIZES", (size, 2 * size))
-        patch.setattr(recursion, "_WINDOW_WORK", 100)
         assert lf.identify(g, "lfhtc", max_latents=k).lfhtc == expected
 
 
@@ -153,3 +153,11 @@ def test_the_clauses_of_a_counter_allow_exactly_the_bound(count, bound):
         for signs in product((1, -1), repeat=count):
             assumptions = [sign * literal for sign, literal in zip(signs, literals, strict=True)]
             assert solver.solve(assumptions) == (signs.count(1) <= bound)
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_a_large_sparse_graph_has_the_same_answer_without_windows(cyclic):
+    g = random_graph(0, 600, 100, 1.2, (3, 20), cyclic)
+    g = lf.LatentFactorGraph(g.observed, g.latent, g.edges, g.effects[::5])
+    result = lf.identify(g, "lfhtc")
+    assert result.lfhtc.no_triple and result.lfhtc == lf.identify(g, "lfhtc", "sat").lfhtc

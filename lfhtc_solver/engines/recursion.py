@@ -6,9 +6,9 @@ rounds of doubling length. A larger solved set never loses a triple, so the orde
 
 from __future__ import annotations
 
-from collections import deque
+from collections import OrderedDict
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 
 from ..clock import Clock, Progress, ProgressCallback, TimeUp
 from ..criterion.certificates import HalfTrek, LfhtcStep
@@ -21,8 +21,8 @@ from .query import Query, Search, Settings, make_query
 from .window import Windows
 
 _WINDOWS_FROM = 400
+_SPARSITY = 50
 _WINDOW_SIZES = 8, 32, 128, 512
-_WINDOW_WORK = 3
 # Only so many searches keep their solver between rounds. The others start again.
 _LIVE_SEARCHES = 8
 
@@ -49,8 +49,7 @@ class Recursion:
         self.clock = clock
         clock.check()
         self._bits = self._bits and self._index(self._bits)
-        settings = self.settings
-        if len(self._order) >= _WINDOWS_FROM and settings.glances and not settings.smallest:
+        if self._suits_windows():
             self._local_passes()
         while hard := self._sweep():
             live: dict[str, Search] = {}
@@ -144,41 +143,43 @@ class Recursion:
         self._accept(LfhtcStep(node, parents, (), (), treks))
         return True
 
+    def _suits_windows(self) -> bool:
+        """Whether the graph is large, and a node's neighbours are a small part of it."""
+        size, links = len(self._order), len(self.graph.edges) + len(self.graph.bidirected)
+        sparse = size >= _WINDOWS_FROM and size * size >= _SPARSITY * links
+        return sparse and self.settings.glances and not self.settings.smallest
+
     def _local_passes(self) -> None:
-        """Try ever larger windows, for as long as they cost less than indexing the whole graph."""
+        """Try ever larger windows, each size for about what indexing the whole graph would cost."""
         solved, windows = self.ledger.solved, Windows(self.graph, self.settings, self.clock)
         # The nodes that their whole component refutes.
         closed: set[str] = set()
         for size in _WINDOW_SIZES:
-            waiting = [node for node in self._order if node not in solved and node not in closed]
-            if size > _WINDOW_SIZES[0] and len(waiting) * size > _WINDOW_WORK * len(self._order):
-                break
-            self._local_pass(waiting, windows, size, closed)
+            waiting = (node for node in self._order if node not in solved and node not in closed)
+            for node in islice(waiting, len(self._order) * _WINDOW_SIZES[0] // size):
+                self._cascade(node, size, windows, closed)
         self._refuted.update(dict.fromkeys(closed, len(solved)))
 
-    def _local_pass(
-        self, waiting: list[str], windows: Windows, size: int, closed: set[str]
-    ) -> None:
-        """Try each node in its window, and again whenever a node of that window is solved."""
+    def _cascade(self, first: str, size: int, windows: Windows, closed: set[str]) -> None:
+        """Try a node in a window, and then every earlier failure that a success may undo."""
         solved = self.ledger.solved
-        queue, queued = deque(waiting), set(waiting)
+        queue = OrderedDict({first: size})
         while queue:
-            node = queue.popleft()
-            queued.remove(node)
-            closed.discard(node)
+            node, size = queue.popitem(last=False)
+            if node in solved:
+                continue
             self.clock.check()
-            if node not in solved and not self._by_regression(node):
+            closed.discard(node)
+            if not self._by_regression(node):
                 query, whole = windows.query(node, size, solved)
                 tree = glance(query, self.clock)
-                if tree and tree.step:
-                    self._accept(tree.step)
-                else:
-                    windows.watch(query)
+                if not (tree and tree.step):
+                    windows.watch(query, size)
                     closed.update([node] if tree and whole else ())
-            if node in solved:
-                woken = [other for other in windows.watchers(node) if other not in queued]
-                queue += woken
-                queued.update(woken)
+                    continue
+                self._accept(tree.step)
+            for other, watched in windows.watchers(node):
+                queue.setdefault(other, watched)
 
     def _query(self, node: str) -> Query:
         if self._bits is None:

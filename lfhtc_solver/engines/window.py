@@ -21,20 +21,20 @@ class Windows:
 
     def __init__(self, graph: LatentFactorGraph, settings: Settings, clock: Clock) -> None:
         self.graph, self.settings, self.clock = graph, settings, clock
-        self._watchers: dict[str, dict[str, None]] = {}
+        self._watchers: dict[str, dict[str, int]] = {}
         self._block: Mapping[str, int] = {
             n: i for i, block in enumerate(graph.blocks) for n in block
         }
 
-    def watch(self, query: Query) -> None:
+    def watch(self, query: Query, size: int) -> None:
         """Remember that a failed query depends on the unsolved nodes of its window."""
         names = query.graph.names
         for u in members(query.unsolved):
-            self._watchers.setdefault(names[u], {})[names[query.node]] = None
+            self._watchers.setdefault(names[u], {}).setdefault(names[query.node], size)
 
-    def watchers(self, node: str) -> Iterable[str]:
-        """The nodes to try again now that `node` is solved."""
-        return self._watchers.pop(node, ())
+    def watchers(self, node: str) -> Iterable[tuple[str, int]]:
+        """The nodes to try again now that `node` is solved, each with its size of window."""
+        return self._watchers.pop(node, {}).items()
 
     def query(self, node: str, size: int, solved: Container[str]) -> tuple[Query, bool]:
         """The query in a window of about `size` nodes, and whether that is a whole component."""

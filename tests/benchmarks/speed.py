@@ -24,6 +24,7 @@ from .contenders import TOOLS, WORK, installed
 OURS, PLAIN = "lfhtc-solver", ["plain CaDiCaL", "plain CP-SAT"]
 SPARSE = {
     "sparse, random": lambda size, seed: random_graph(seed, size, size // 5, 2, (4, 30)),
+    "sparse, cyclic": lambda size, seed: random_graph(seed, size, size // 5, 1.2, (4, 30), True),
     "sparse, chain": lambda size, seed: chain(size),
 }
 
@@ -94,7 +95,7 @@ def compare(work, tools, seed, cap):
 
 
 def cost(make, size, seed):
-    """The CPU seconds and the allocated megabytes of `identify`, summed over three graphs."""
+    """The CPU seconds and the allocated megabytes of `identify`, as means over three graphs."""
     seconds = peak = 0
     for offset in range(3):
         graph = make(size, seed + offset)
@@ -111,6 +112,7 @@ def cost(make, size, seed):
 
 
 def scaling(name, seed):
+    lf.identify(SPARSE[name](500, seed), "lfhtc")  # Imports are not part of the work.
     small, large = (cost(SPARSE[name], size, seed) for size in (1000, 10_000))
     time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
     result = f"{time:.1f}× the time and {memory:.1f}× the memory (target 15×)"
