@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import lfhtc_solver as lf
+from lfhtc_solver.clock import Clock
 from lfhtc_solver.engines import cadical
 
 from .families import random_3sat, random_graph
@@ -163,3 +164,9 @@ def test_a_solver_process_that_dies_is_reported(hard):
 
     with pytest.raises(lf.SolverError, match="process died"):
         lf.decide(*hard, engine="sat", time_limit=100, progress=kill_it)
+
+
+def test_a_time_out_while_shrinking_h_keeps_the_step_and_says_so(monkeypatch):
+    monkeypatch.setattr("lfhtc_solver.engines.dispatch.improve", lambda *_: Clock(0).check())
+    result = lf.identify(lf.example("figure-3a"), "lfhtc", smallest=True)
+    assert (result.stopped, len(result.steps)) == ("time_limit", 1)

@@ -7,10 +7,9 @@ rounds of doubling length. A larger solved set never loses a triple, so the orde
 from __future__ import annotations
 
 from collections import OrderedDict
-from contextlib import suppress
 from itertools import count, islice
 
-from ..clock import Clock, Progress, ProgressCallback, TimeUp
+from ..clock import Clock, Progress, ProgressCallback
 from ..criterion.certificates import HalfTrek, LfhtcStep
 from ..criterion.checker import Ledger
 from ..criterion.results import CriterionOutcome
@@ -66,9 +65,8 @@ class Recursion:
             return CriterionOutcome(self.graph.observed, (), ())
         groups: tuple[list[str], list[str], list[str]] = [], [], []
         for node in self.graph.observed:
-            groups[0 if node in solved else 1 if refuted.get(node) == len(solved) else 2].append(
-                node
-            )
+            current = refuted.get(node) == len(solved)
+            groups[0 if node in solved else 1 if current else 2].append(node)
         return CriterionOutcome(tuple(groups[0]), tuple(groups[1]), tuple(groups[2]))
 
     def _sweep(self) -> list[str]:
@@ -196,11 +194,11 @@ class Recursion:
     def _accept(self, step: LfhtcStep) -> None:
         try:
             if self.settings.smallest:
-                with suppress(TimeUp):
-                    query = self._query(step.node)
-                    while smaller := dispatch.improve(query, step, self.settings, self.clock):
-                        step = smaller
+                query = self._query(step.node)
+                while smaller := dispatch.improve(query, step, self.settings, self.clock):
+                    step = smaller
         finally:
+            # A step that is not known to be the smallest still outlives a time-out.
             self.ledger.add(step)
         if self._bits:
             self._unsolved ^= 1 << self._bits.number[step.node]
