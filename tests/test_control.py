@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import lfhtc_solver as lf
+from lfhtc_solver.algebra.child import run_child
 from lfhtc_solver.clock import Clock
 from lfhtc_solver.engines import cadical
 
@@ -125,6 +126,24 @@ def test_ctrl_c_prints_the_partial_result_and_leaves_no_child(tmp_path):
     assert (run.returncode, err) == (130, b"lfhtc: interrupted\n")
     assert json.loads(out)["stopped"] == "interrupt"
     assert not any(child.is_running() for child in children)
+
+
+@posix
+def test_ctrl_c_while_a_child_starts_does_not_lose_it(monkeypatch):
+    children = []
+
+    class Interrupted(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            children.append(self)
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(subprocess, "Popen", Interrupted)
+    before = signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        run_child("a sleeper", [sys.executable, "-c", "import time; time.sleep(30)"], Clock())
+    assert [child.returncode for child in children] == [-signal.SIGKILL]
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_groebner_bases_stop_at_the_time_limit():
