@@ -7,6 +7,7 @@ holds only if the window is a whole connected component.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import groupby
 
@@ -14,6 +15,8 @@ from ..clock import Clock
 from ..graph import LatentFactorGraph
 from .bitgraph import BitGraph, members
 from .query import Query, Settings, make_query
+
+_NEIGHBOURS_A_TURN = 3
 
 
 class Windows:
@@ -53,22 +56,35 @@ class Windows:
         return query._replace(sources=query.sources & ~(exposed & unsolved)), len(nodes) < size
 
     def _ball(self, node: str, size: int) -> list[str]:
-        found, seen = [node], {node}
-        for current in found:
-            for neighbour in self._neighbours(current, seen):
-                if neighbour not in seen:
-                    seen.add(neighbour)
-                    found.append(neighbour)
-                    if len(found) == size:
-                        return found
-        return found
+        """The node, its parents, and more. Members take turns to add a few neighbours each.
 
-    def _neighbours(self, node: str, seen: set[str]) -> Iterator[str]:
+        In plain breadth-first order, the children of one latent would fill a small window, and
+        leave no room for the instruments behind the parents.
+        """
+        found = dict.fromkeys([node, *self.graph.parents[node]])
+        latents: set[str] = set()
+        turns = deque(self._neighbours(member, latents) for member in found)
+        while turns:
+            neighbours = turns.popleft()
+            goal = len(found) + _NEIGHBOURS_A_TURN
+            for neighbour in neighbours:
+                if neighbour in found:
+                    continue
+                if len(found) >= size:
+                    return list(found)
+                found[neighbour] = None
+                turns.append(self._neighbours(neighbour, latents))
+                if len(found) == goal:
+                    turns.append(neighbours)
+                    break
+        return list(found)
+
+    def _neighbours(self, node: str, latents: set[str]) -> Iterator[str]:
         graph = self.graph
         yield from graph.parents[node]
         for latent in graph.latent_parents[node]:
-            if latent not in seen:
-                seen.add(latent)
+            if latent not in latents:
+                latents.add(latent)
                 yield from graph.children[latent]
         yield from graph.siblings[node]
         yield from graph.children[node]
