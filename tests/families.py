@@ -29,6 +29,11 @@ def random_graph(seed, d, latents, parents, children, cyclic=False):
     return LatentFactorGraph(observed, latent, edges)
 
 
+def with_bows(graph, every):
+    """A bidirected edge beside one effect in `every`, which leaves some nodes without a triple."""
+    return LatentFactorGraph(graph.observed, graph.latent, graph.edges, graph.effects[::every])
+
+
 def family_graph(name, seed):
     return random_graph(seed, *FAMILIES[name])
 

@@ -11,14 +11,15 @@ import lfhtc_solver as lf
 from lfhtc_solver.clock import Clock
 from lfhtc_solver.criterion.checker import check_step
 from lfhtc_solver.criterion.triple import solved_nodes
-from lfhtc_solver.engines import cnf, dispatch, portfolio, presolve, recursion
+from lfhtc_solver.engines import cnf, dispatch, lazy, portfolio, presolve, recursion
+from lfhtc_solver.engines.bitgraph import BitGraph
 from lfhtc_solver.engines.model import Constraints, Model
 from lfhtc_solver.engines.query import Settings, query_for
 from lfhtc_solver.testing import graphs, queries, relabellings
 
 from .brute_force import BruteForce
 from .effort import more
-from .families import random_graph
+from .families import random_graph, with_bows
 
 ENGINES = ["flow", "sat", "cpsat", "auto"]
 bounds = st.sampled_from([None, None, 0, 1, 2])
@@ -102,6 +103,19 @@ def test_windows_change_nothing(g, k, size):
         assert lf.identify(g, "lfhtc", max_latents=k).lfhtc == expected
 
 
+@given(graphs(max_observed=20, max_latent=6), st.integers(1, 5), st.sampled_from([0, 30, 10**6]))
+def test_tables_filled_on_demand_equal_the_full_ones(g, min_children, work):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lazy, "_WORK_PER_NODE", work)
+        patch.setattr(lazy, "_ENTRIES_KEPT", 3)
+        full, filled = (kind(g, min_children, Clock()) for kind in (BitGraph, lazy.LazyBitGraph))
+        for key in ("names", "feeders", "eligible"):
+            assert getattr(filled, key) == getattr(full, key)
+        for key in ("shadow", "direct", "bars", "latents"):
+            expected = getattr(full, key)
+            assert [getattr(filled, key)[x] for x in range(len(expected))] == expected
+
+
 @given(st.data(), graphs(max_observed=12), st.sampled_from(["auto", "sat"]))
 def test_relabelling_changes_nothing(data, g, engine):
     other, new = data.draw(relabellings(g))
@@ -157,7 +171,6 @@ def test_the_clauses_of_a_counter_allow_exactly_the_bound(count, bound):
 
 @pytest.mark.parametrize("cyclic", [False, True])
 def test_a_large_sparse_graph_has_the_same_answer_without_windows(cyclic):
-    g = random_graph(0, 600, 100, 1.2, (3, 20), cyclic)
-    g = lf.LatentFactorGraph(g.observed, g.latent, g.edges, g.effects[::5])
+    g = with_bows(random_graph(0, 600, 100, 1.2, (3, 20), cyclic), 5)
     result = lf.identify(g, "lfhtc")
     assert result.lfhtc.no_triple and result.lfhtc == lf.identify(g, "lfhtc", "sat").lfhtc

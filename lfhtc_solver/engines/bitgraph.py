@@ -7,7 +7,7 @@ bidirected edges, become direct links between observed nodes.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ..clock import Clock
 from ..graph import LatentFactorGraph
@@ -15,6 +15,8 @@ from ..graph import LatentFactorGraph
 _SMALL = 1 << 10
 _SMALL_MEMBERS = [tuple(i for i in range(10) if mask >> i & 1) for mask in range(_SMALL)]
 _POLL = 63
+
+Table = list[int] | dict[int, int]
 
 
 def members(mask: int) -> Sequence[int]:
@@ -68,14 +70,11 @@ class BitGraph:
         """`blocks` selects a window: parts of the graph's blocks, in their order."""
         self.source = graph
         self.names = names = [node for block in blocks or graph.blocks for node in block]
-        self.size = size = len(names)
+        self.size = len(names)
         self.number = number = {node: u for u, node in enumerate(names)}
         self.parents = [[number[p] for p in graph.parents[node] if p in number] for node in names]
         self.feeders = [parents.copy() for parents in self.parents]
-        self.latents = [0] * size
-        self.eligible = 0
-        children = graph.children if blocks is None else _window_children(graph, names)
-        self._index(children, min_children, self._descendants(blocks or graph.blocks, clock), clock)
+        self._index(min_children, clock, blocks)
 
     def _descendants(self, blocks: Sequence[Sequence[str]], clock: Clock) -> list[int]:
         """Each node with its descendants."""
@@ -96,15 +95,16 @@ class BitGraph:
         return down
 
     def _index(
-        self,
-        children: Mapping[str, Sequence[str]],
-        min_children: int,
-        down: list[int],
-        clock: Clock,
+        self, min_children: int, clock: Clock, blocks: Sequence[Sequence[str]] | None
     ) -> None:
         graph, number = self.source, self.number
-        self.direct = direct = [1 << u for u in range(self.size)]
-        self.shadow = shadow = down.copy()
+        children = graph.children if blocks is None else _window_children(graph, self.names)
+        down = self._descendants(blocks or graph.blocks, clock)
+        direct, shadow = [1 << u for u in range(self.size)], down.copy()
+        self.direct: Table = direct
+        self.shadow: Table = shadow
+        self.latents: Table = [0] * self.size
+        self.eligible = 0
         if graph.bidirected:
             for u, node in enumerate(self.names):
                 clock.check()
@@ -121,30 +121,31 @@ class BitGraph:
                     direct[u] |= 1 << w
                     shadow[u] |= down[w]
             elif len(group) > 2:
-                h = self._add_latent(latent, group, down)
+                h = self._number_latent(latent, group)
+                mask = below = 0
+                for u in group:
+                    mask |= 1 << u
+                    below |= down[u]
+                direct.append(mask)
+                shadow.append(below)
                 if len(graph.children[latent]) < min_children:
                     small.append(h)
                 else:
                     self.eligible |= 1 << h
                     for u in group:
                         self.latents[u] |= 1 << h
-        self.bars = direct.copy()
+        self.bars: Table = direct.copy()
         for h in small:
             for u in members(direct[h]):
                 self.bars[u] |= direct[h]
                 shadow[u] |= shadow[h]
 
-    def _add_latent(self, latent: str, group: list[int], down: list[int]) -> int:
+    def _number_latent(self, latent: str, children: list[int]) -> int:
         h = self.number[latent] = len(self.names)
-        mask = below = 0
-        for u in group:
-            mask |= 1 << u
-            below |= down[u]
-            self.feeders[u].append(h)
         self.names.append(latent)
         self.feeders.append([])
-        self.direct.append(mask)
-        self.shadow.append(below)
+        for u in children:
+            self.feeders[u].append(h)
         return h
 
 

@@ -16,6 +16,7 @@ from ..criterion.results import CriterionOutcome
 from . import dispatch
 from .bitgraph import BitGraph
 from .branch import glance
+from .lazy import LazyBitGraph
 from .query import Query, Search, Settings, make_query
 from .window import Windows
 
@@ -48,6 +49,8 @@ class Recursion:
         self.clock = clock
         clock.check()
         self._bits = self._bits and self._index(self._bits)
+        if isinstance(self._bits, LazyBitGraph):
+            self._bits.clock = clock
         if self._suits_windows():
             self._local_passes()
         while hard := self._sweep():
@@ -181,14 +184,15 @@ class Recursion:
 
     def _query(self, node: str) -> Query:
         if self._bits is None:
-            self._bits = self._index(BitGraph(self.graph, self.settings.min_children, self.clock))
+            kind = LazyBitGraph if self._suits_windows() else BitGraph
+            self._bits = self._index(kind(self.graph, self.settings.min_children, self.clock))
         return make_query(
             self._bits, self._bits.number[node], self._unsolved, self.settings.max_latents
         )
 
     def _index(self, bits: BitGraph) -> BitGraph:
         solved = self.ledger.solved
-        self._unsolved = sum([1 << u for u, node in enumerate(self._order) if node not in solved])
+        self._unsolved = sum(1 << u for u, node in enumerate(self._order) if node not in solved)
         return bits
 
     def _accept(self, step: LfhtcStep) -> None:

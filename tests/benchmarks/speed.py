@@ -18,13 +18,14 @@ from typing import NamedTuple
 
 import lfhtc_solver as lf
 
-from ..families import chain, random_graph
+from ..families import chain, random_graph, with_bows
 from .contenders import TOOLS, WORK, installed
 
 OURS, PLAIN = "lfhtc-solver", ["plain CaDiCaL", "plain CP-SAT"]
 SPARSE = {
     "sparse, random": lambda size, seed: random_graph(seed, size, size // 5, 2, (4, 30)),
     "sparse, cyclic": lambda size, seed: random_graph(seed, size, size // 5, 1.2, (4, 30), True),
+    "sparse, bows": lambda size, seed: with_bows(SPARSE["sparse, random"](size, seed), 20),
     "sparse, chain": lambda size, seed: chain(size),
 }
 
