@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import prod
 from random import Random
 
@@ -114,11 +114,11 @@ class Ladder:
         self.attempt(self.quick_linear_steps, _SHARE)
         if self._is_open():
             self.attempt(self.jacobian, _SHARE)
-        if self._hopeful():
+        if any(self._hopeful()):
             self.attempt(self.thorough_linear_steps, _SHARE if self.method == "algebraic" else 1)
-        if self.method == "algebraic" and self.dimension and self._hopeful():
+        if self.method == "algebraic" and self.dimension and any(self._hopeful()):
             self.attempt(self.groebner)
-        if not finished and self._hopeful():
+        if not finished and any(self._hopeful()):
             self.attempt(self.criterion)
 
     def attempt(self, rung: Callable[[Clock], None], share: float = 1) -> bool:
@@ -154,7 +154,7 @@ class Ladder:
         search = LinearSearch(
             self.ledger, Random(f"linear {thorough} {self.seed}"), clock, retry_criterion
         )
-        search.run(self._hopeful(), thorough)
+        search.run(list(self._hopeful()), thorough)
 
     def jacobian(self, clock: Clock) -> None:
         from .algebra.jacobian import jacobian_test
@@ -179,13 +179,12 @@ class Ladder:
     def _open(self) -> list[Edge]:
         return [edge for edge in self.graph.effects if not self.ledger.knows(*edge)]
 
-    def _hopeful(self) -> list[Edge]:
+    def _hopeful(self) -> Iterator[Edge]:
         """The open effects that no test has settled."""
-        return [
-            e
-            for e in self._open()
-            if e not in self.findings or self.findings[e].status == "undecided"
-        ]
+        for edge in self.graph.effects:
+            finding = self.findings.get(edge)
+            if not self.ledger.knows(*edge) and (not finding or finding.status == "undecided"):
+                yield edge
 
     def _announce(self, stage: str, clock: Clock) -> None:
         clock.check()

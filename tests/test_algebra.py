@@ -156,7 +156,7 @@ def test_a_second_point_overrules_an_unlucky_first(monkeypatch):
     g = lf.example("figure-3b")
     primes = [point.PRIME, 2]
     monkeypatch.setattr(
-        jacobian, "Point", lambda g, source, _: point.Point(g, source, primes.pop())
+        jacobian, "Point", lambda g, source, *_: point.Point(g, source, primes.pop())
     )
     assert jacobian.is_finite_to_one(g) and not primes
 

@@ -50,11 +50,11 @@ def jacobian_test(
     prime: int = PRIME,
 ) -> LocalAnalysis:
     """Test `effects`. Every other effect must be known to be identifiable."""
-    fibre = Fibre(Point(graph, source, prime), effects, clock)
+    fibre = Fibre(Point(graph, source, prime, clock), effects, clock)
     nullity, directions = _null_directions(fibre)
     if directions:
         # The rank can only drop at a singular point, so a second point exposes one.
-        again = _null_directions(Fibre(Point(graph, source, prime), effects, clock))
+        again = _null_directions(Fibre(Point(graph, source, prime, clock), effects, clock))
         nullity, directions = min((nullity, directions), again, key=lambda found: found[0])
     size = len(graph.observed)
     # Two minors decide a verdict. With denominators cleared, an entry has degree at most 2d + 2.

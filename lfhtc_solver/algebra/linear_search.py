@@ -31,7 +31,7 @@ class LinearSearch:
         self, ledger: Ledger, source: Random, clock: Clock, solved: Callable[[], None]
     ) -> None:
         self.ledger, self.source, self.clock, self._solved = ledger, source, clock, solved
-        self.systems = Systems(ledger, Point(ledger.graph, source), clock)
+        self.systems = Systems(ledger, Point(ledger.graph, source, clock=clock), clock)
         clock.check()
         self._components = _components(ledger.graph)
         clock.check()

@@ -13,6 +13,7 @@ from random import Random
 
 from flint import nmod_mat
 
+from ..clock import Clock
 from ..criterion.certificates import Term
 from ..errors import TooLarge
 from ..graph import Edge, LatentFactorGraph
@@ -20,6 +21,7 @@ from ..graph import Edge, LatentFactorGraph
 PRIME = 2**61 - 1
 # Inverting I - Λ on a set of feedback loops is one native call that nothing can interrupt.
 LARGEST_CYCLE = 1000
+_BATCH = 50_000
 
 Vector = dict[str, int]
 
@@ -27,14 +29,24 @@ Vector = dict[str, int]
 class Point:
     """`weight` holds Λ and Γ by edge. A point where I - Λ is singular is redrawn."""
 
-    def __init__(self, graph: LatentFactorGraph, source: Random, prime: int = PRIME) -> None:
+    def __init__(
+        self,
+        graph: LatentFactorGraph,
+        source: Random,
+        prime: int = PRIME,
+        clock: Clock | None = None,
+    ) -> None:
         self.graph, self.prime = graph, prime
         self._block = {node: i for i, block in enumerate(graph.blocks) for node in block}
         if max(map(len, graph.blocks), default=0) > LARGEST_CYCLE:
             raise TooLarge(f"more than {LARGEST_CYCLE:,} nodes lie on common cycles")
         draw, top = source.getrandbits, prime - 1
         while True:
-            self.weight: dict[Edge, int] = {edge: draw(96) % top + 1 for edge in graph.edges}
+            self.weight: dict[Edge, int] = {}
+            for start in range(0, len(graph.edges), _BATCH):
+                if clock:
+                    clock.check()
+                self.weight |= {e: draw(96) % top + 1 for e in graph.edges[start : start + _BATCH]}
             try:
                 self._inverse = {
                     i: self._invert(b) for i, b in enumerate(graph.blocks) if len(b) > 1
