@@ -38,7 +38,8 @@ class Cell(NamedTuple):
 
     def __str__(self):
         time = f"{self.seconds:.3g} s" if self.seconds >= 0.1 else f"{self.seconds * 1000:.3g} ms"
-        return f"{'' if self.finished else '> '}{time}, {self.megabytes:.0f} MB"
+        memory = f"{self.megabytes:.{int(self.megabytes < 10)}f} MB"
+        return f"{'' if self.finished else '> '}{time}, {memory}"
 
 
 def megabytes(usage):
