@@ -45,7 +45,7 @@ class _System:
         self, graph: LatentFactorGraph, effects: Sequence[Edge], source: Random, clock: Clock
     ) -> None:
         self.source, self.clock = source, clock
-        self.fibre = Fibre(Point(graph, source, PRIME), effects, clock)
+        self.fibre = Fibre(Point(graph, source, PRIME, clock), effects, clock)
         equations: dict[Pair, Equation] = defaultdict(dict)
         for pair, row in self.fibre.linear_parts().items():
             equations[pair] = {(column,): value for column, value in row.items()}

@@ -90,7 +90,8 @@ class LinearSearch:
     def _small_systems(self) -> Systems:
         from .exhaustive import PRIME
 
-        return Systems(self.ledger, Point(self.ledger.graph, self.source, PRIME), self.clock)
+        point = Point(self.ledger.graph, self.source, PRIME, self.clock)
+        return Systems(self.ledger, point, self.clock)
 
 
 def _components(graph: LatentFactorGraph) -> list[Blocks]:

@@ -73,8 +73,7 @@ class BitGraph:
         self.size = len(names)
         self.number = number = {node: u for u, node in enumerate(names)}
         self.parents = [[number[p] for p in graph.parents[node] if p in number] for node in names]
-        if self.size > _SMALL:
-            clock.check()
+        clock.check()
         self.feeders = [parents.copy() for parents in self.parents]
         self._index(min_children, clock, blocks)
 

@@ -35,7 +35,7 @@ class LazyBitGraph(BitGraph):
         self, min_children: int, clock: Clock, blocks: Sequence[Sequence[str]] | None
     ) -> None:
         graph, number = self.source, self.number
-        self.clock, self._min_children = clock, min_children
+        self.clock, self._min_children = clock, max(3, min_children)
         self._work_left = _WORK_PER_NODE * self.size
         for latent in graph.latent:
             clock.check()
@@ -71,10 +71,10 @@ class LazyBitGraph(BitGraph):
         table[x] = rule(self.names[x])
 
     def _is_eligible(self, latent: str) -> bool:
-        return len(self.source.children[latent]) >= max(3, self._min_children)
+        return len(self.source.children[latent]) >= self._min_children
 
     def _barred(self, name: str) -> Sequence[str]:
-        return self._linked(name, max(3, self._min_children))
+        return self._linked(name, self._min_children)
 
     def _linked(self, name: str, fewer_than: int) -> Sequence[str]:
         """A latent's children; or a node, its siblings and the children of its smaller latents."""
