@@ -13,12 +13,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import report
-from .clock import Progress
-from .criterion.certificates import HalfTrek, LfhtcStep, LinearStep, Term
-from .criterion.results import CriterionOutcome, Decision, Dimension, EdgeVerdict, Identification
-from .criterion.triple import TripleCheck, check_triple
-from .decide import decide
-from .errors import (
+from .api.examples import example, example_file, example_files
+from .io.models import format_graph, from_adjacency, parse_graph, read_graph, write_graph
+from .io.saved_results import read_result
+from .methods.criteria.decide import decide
+from .methods.identify import dimension, identify
+from .methods.verify import Verification, verify
+from .model.graph import LatentFactorGraph
+from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, Term
+from .proof.results import CriterionOutcome, Decision, Dimension, EdgeVerdict, Identification
+from .proof.triple import TripleCheck, check_triple
+from .support.clock import Progress
+from .support.errors import (
     CertificateError,
     DataError,
     FormatError,
@@ -30,25 +36,19 @@ from .errors import (
     OptionError,
     SolverError,
 )
-from .examples import example, example_file, example_files
-from .formats import format_graph, from_adjacency, parse_graph, read_graph, write_graph
-from .formats.results import read_result
-from .graph import LatentFactorGraph
-from .identify import dimension, identify
-from .verify import Verification, verify
-from .views import Viewable
+from .support.views import Viewable
 
 if TYPE_CHECKING:
-    from .encoding import Encoding, encode
+    from .api.estimate import estimate
     from .estimation import Effect, Estimation, Formula, Formulas, Simulation, formulas, simulate
-    from .formats.data_api import estimate
-    from .formats.dimacs import read_dimacs
-    from .formats.proofs import ProofFiles, write_proof
-    from .formats.solutions import read_solution
-    from .formula import Cnf
-    from .reduction import FormulaAnswer, Reduction, reduce
-    from .report.html_page import html_page
-    from .report.picture import Picture, draw
+    from .hardness.cnf import Cnf
+    from .hardness.encoding import Encoding, encode
+    from .hardness.reduction import FormulaAnswer, Reduction, reduce
+    from .io.cnf.dimacs import read_dimacs
+    from .io.cnf.proofs import ProofFiles, write_proof
+    from .io.cnf.solutions import read_solution
+    from .report.page.html_page import html_page
+    from .report.pictures.picture import Picture, draw
     from .runs import Batch, Census, run_batch, run_census
 
 __version__ = "0.1.0"
@@ -61,7 +61,7 @@ latent_projection = LatentFactorGraph.latent_projection
 
 # Names whose modules are slow to import load on first use.
 _LAZY = {
-    "encoding": ("encode", "Encoding"),
+    "hardness.encoding": ("encode", "Encoding"),
     "estimation": (
         "simulate",
         "formulas",
@@ -71,14 +71,14 @@ _LAZY = {
         "Formulas",
         "Simulation",
     ),
-    "formats.data_api": ("estimate",),
-    "formats.dimacs": ("read_dimacs",),
-    "formats.proofs": ("write_proof", "ProofFiles"),
-    "formats.solutions": ("read_solution",),
-    "formula": ("Cnf",),
-    "reduction": ("reduce", "Reduction", "FormulaAnswer"),
-    "report.html_page": ("html_page",),
-    "report.picture": ("draw", "Picture"),
+    "api.estimate": ("estimate",),
+    "io.cnf.dimacs": ("read_dimacs",),
+    "io.cnf.proofs": ("write_proof", "ProofFiles"),
+    "io.cnf.solutions": ("read_solution",),
+    "hardness.cnf": ("Cnf",),
+    "hardness.reduction": ("reduce", "Reduction", "FormulaAnswer"),
+    "report.page.html_page": ("html_page",),
+    "report.pictures.picture": ("draw", "Picture"),
     "runs": ("run_census", "run_batch", "Census", "Batch"),
 }
 

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from .graph import LatentFactorGraph
+from .model.graph import LatentFactorGraph
 
 __all__ = ["QueryCase", "graphs", "queries", "relabellings"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 from pysat.solvers import Minisat22
 
-from lfhtc_solver.formula import Cnf
+from lfhtc_solver.hardness.cnf import Cnf
 
 from .families import random_3sat
 

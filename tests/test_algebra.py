@@ -10,9 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lfhtc_solver as lf
-from lfhtc_solver.algebra import groebner, jacobian, kernel, msolve, point
-from lfhtc_solver.clock import Clock
-from lfhtc_solver.criterion.definitions import equations
+from lfhtc_solver.methods import point
+from lfhtc_solver.methods.groebner import fibres as groebner
+from lfhtc_solver.methods.groebner import msolve
+from lfhtc_solver.methods.jacobian import effects as jacobian
+from lfhtc_solver.methods.jacobian import kernel
+from lfhtc_solver.proof.definitions import equations
+from lfhtc_solver.support.clock import Clock
 from lfhtc_solver.testing import graphs, relabellings
 
 from .effort import more

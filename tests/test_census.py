@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import lfhtc_solver as lf
 from lfhtc_solver.census import columns
 from lfhtc_solver.census.burnside import class_counts
+from lfhtc_solver.census.latent_structure import Structure
 from lfhtc_solver.census.orderly import arrows, dags
-from lfhtc_solver.census.structure import Structure
 from lfhtc_solver.runs import census, run_census
 
 from . import long_runs

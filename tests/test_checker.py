@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import lfhtc_solver as lf
 from lfhtc_solver import HalfTrek, LfhtcStep, Term
-from lfhtc_solver.criterion.checker import Ledger, check_step
-from lfhtc_solver.criterion.definitions import equations, half_trek_reachable
-from lfhtc_solver.criterion.triple import solved_nodes
+from lfhtc_solver.proof.checker import Ledger, check_step
+from lfhtc_solver.proof.definitions import equations, half_trek_reachable
+from lfhtc_solver.proof.triple import solved_nodes
 from lfhtc_solver.testing import graphs, queries
 
 from .brute_force import BruteForce
@@ -139,7 +139,7 @@ def test_two_half_treks_may_not_share_a_latent():
 
 def test_a_wrong_engine_is_caught_before_anything_is_returned(monkeypatch):
     wrong = LfhtcStep("4", ("3",), (), (), (HalfTrek("3", None, ("3",)),))
-    monkeypatch.setattr("lfhtc_solver.engines.branch.certificate", lambda *_: wrong)
+    monkeypatch.setattr("lfhtc_solver.methods.criteria.branch.certificate", lambda *_: wrong)
     for run in (lambda g: lf.decide(g, "4"), lf.identify):
         with pytest.raises(lf.CertificateError):
             run(lf.example("figure-3a"))

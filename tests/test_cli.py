@@ -9,7 +9,7 @@ import pytest
 
 import lfhtc_solver as lf
 from lfhtc_solver.cli.main import COMMANDS
-from lfhtc_solver.formats.files import atomic_file
+from lfhtc_solver.io.files import atomic_file
 
 from .families import random_graph
 

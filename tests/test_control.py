@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.algebra.child import run_child
-from lfhtc_solver.clock import Clock
-from lfhtc_solver.engines import cadical
+from lfhtc_solver.methods.criteria import cadical
+from lfhtc_solver.support.child import run_child
+from lfhtc_solver.support.clock import Clock
 
 from .families import random_3sat, random_graph
 
@@ -186,6 +186,8 @@ def test_a_solver_process_that_dies_is_reported(hard):
 
 
 def test_a_time_out_while_shrinking_h_keeps_the_step_and_says_so(monkeypatch):
-    monkeypatch.setattr("lfhtc_solver.engines.dispatch.improve", lambda *_: Clock(0).check())
+    monkeypatch.setattr(
+        "lfhtc_solver.methods.criteria.dispatch.improve", lambda *_: Clock(0).check()
+    )
     result = lf.identify(lf.example("figure-3a"), "lfhtc", smallest=True)
     assert (result.stopped, len(result.steps)) == ("time_limit", 1)

@@ -9,9 +9,9 @@ import pytest
 
 import lfhtc_solver as lf
 from lfhtc_solver import LatentFactorGraph
+from lfhtc_solver.api.estimate import csv_text, estimate
 from lfhtc_solver.estimation import sample as sample_module
 from lfhtc_solver.estimation import simulate
-from lfhtc_solver.formats.data_api import csv_text, estimate
 
 IV = LatentFactorGraph(["z", "x", "größe"], [], [("z", "x"), ("x", "größe")], [("x", "größe")])
 DATA = simulate(IV, 30).data.round(4)
@@ -135,7 +135,7 @@ def test_a_file_of_another_program_points_to_pandas(tmp_path, saved):
 
 def test_memory_does_not_grow_with_the_rows(saved, monkeypatch):
     monkeypatch.setattr(sample_module, "_IN_MEMORY_BYTES", 1000)
-    monkeypatch.setattr("lfhtc_solver.formats.data._BLOCK_CELLS", 3000)
+    monkeypatch.setattr("lfhtc_solver.io.data.cases._BLOCK_CELLS", 3000)
 
     def peak(rows):
         path = saved("".join(csv_text(simulate(IV, rows))))

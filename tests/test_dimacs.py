@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lfhtc_solver as lf
-from lfhtc_solver.formats import dimacs
-from lfhtc_solver.formats.dimacs import is_dimacs, parse_dimacs
-from lfhtc_solver.formats.solutions import parse_solution
+from lfhtc_solver.io.cnf import dimacs
+from lfhtc_solver.io.cnf.dimacs import is_dimacs, parse_dimacs
+from lfhtc_solver.io.cnf.solutions import parse_solution
 
 from .effort import more
 from .formulas import formulas

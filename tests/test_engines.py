@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from pysat.solvers import Cadical195
 
 import lfhtc_solver as lf
-from lfhtc_solver.clock import Clock
-from lfhtc_solver.criterion.checker import check_step
-from lfhtc_solver.criterion.triple import solved_nodes
-from lfhtc_solver.engines import cnf, dispatch, lazy, portfolio, presolve, recursion
-from lfhtc_solver.engines.bitgraph import BitGraph
-from lfhtc_solver.engines.model import Constraints, Model
-from lfhtc_solver.engines.query import Settings, query_for
+from lfhtc_solver.methods.criteria import cnf, dispatch, lazy, portfolio, presolve, recursion
+from lfhtc_solver.methods.criteria.bitgraph import BitGraph
+from lfhtc_solver.methods.criteria.model import Constraints, Model
+from lfhtc_solver.methods.criteria.query import Settings, query_for
+from lfhtc_solver.proof.checker import check_step
+from lfhtc_solver.proof.triple import solved_nodes
+from lfhtc_solver.support.clock import Clock
 from lfhtc_solver.testing import graphs, queries, relabellings
 
 from .brute_force import BruteForce

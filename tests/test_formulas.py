@@ -10,7 +10,7 @@ from hypothesis import given
 import lfhtc_solver as lf
 from lfhtc_solver import LatentFactorGraph
 from lfhtc_solver.estimation import formulas, simulate
-from lfhtc_solver.report.html_page import html_page
+from lfhtc_solver.report.page.html_page import html_page
 from lfhtc_solver.testing import graphs
 
 from .families import random_graph

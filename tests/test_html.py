@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.report import picture
-from lfhtc_solver.report.html_page import html_page
+from lfhtc_solver.report.page.html_page import html_page
+from lfhtc_solver.report.pictures import picture
 
 from .drawings import AWKWARD_NAMES, awkward, every_verdict
 

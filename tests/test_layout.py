@@ -12,15 +12,13 @@ PACKAGE = Path(lf.__file__).parent
 LAYERS = [
     "__init__ __main__",
     "cli",
-    "runs examples",
-    "formats report",
-    "census estimation reduction encoding refutation",
-    "verify",
-    "identify decide",
-    "engines algebra",
-    "criterion testing",
-    "graph formula",
-    "errors clock documents views",
+    "api runs",
+    "report io",
+    "census estimation symbolic hardness",
+    "methods",
+    "proof testing",
+    "model",
+    "support",
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 

@@ -7,8 +7,8 @@ import pygraphviz
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.report import graphviz
-from lfhtc_solver.report import picture as module
+from lfhtc_solver.report.pictures import graphviz
+from lfhtc_solver.report.pictures import picture as module
 
 from .drawings import AWKWARD_NAMES, SVG, awkward, banded, every_verdict, groups, words
 

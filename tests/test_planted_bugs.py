@@ -7,7 +7,7 @@ import pytest
 from hypothesis import Phase, find, settings
 
 import lfhtc_solver as lf
-from lfhtc_solver.engines import model
+from lfhtc_solver.methods.criteria import model
 from lfhtc_solver.testing import queries
 
 from .brute_force import BruteForce

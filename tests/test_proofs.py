@@ -15,11 +15,11 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical195, Glucose4
 
 import lfhtc_solver as lf
-from lfhtc_solver import refutation as module
-from lfhtc_solver.clock import Clock
-from lfhtc_solver.formats.dimacs import parse_dimacs
-from lfhtc_solver.formats.proofs import write_proof
-from lfhtc_solver.formula import Cnf
+from lfhtc_solver.hardness import refutation as module
+from lfhtc_solver.hardness.cnf import Cnf
+from lfhtc_solver.io.cnf.dimacs import parse_dimacs
+from lfhtc_solver.io.cnf.proofs import write_proof
+from lfhtc_solver.support.clock import Clock
 
 from .families import random_graph
 from .formulas import pigeonhole
@@ -95,8 +95,8 @@ def test_a_trivial_refutation(drup, tmp_path):
 
 def test_a_damaged_proof_is_rejected(drup, tmp_path, monkeypatch):
     # Small pieces and slices, so that steps cross the former and the search resumes many times.
-    monkeypatch.setattr("lfhtc_solver.engines.native._CHUNK", 7)
-    monkeypatch.setattr("lfhtc_solver.engines.cadical._SLICE", 5)
+    monkeypatch.setattr("lfhtc_solver.methods.criteria.native._CHUNK", 7)
+    monkeypatch.setattr("lfhtc_solver.methods.criteria.cadical._SLICE", 5)
     built = lf.reduce(pigeonhole(2))
     files = write_proof(lf.decide(built.graph, built.node), tmp_path / "holes")
     assert accepted(drup, files)
@@ -214,6 +214,6 @@ def test_ctrl_c_leaves_no_file(out_of_reach, tmp_path):
 
 
 def test_a_proof_from_a_child_process_is_accepted(drup, tmp_path, monkeypatch):
-    monkeypatch.setattr("lfhtc_solver.engines.cadical._CLAUSES_IN_PROCESS", 0)
+    monkeypatch.setattr("lfhtc_solver.methods.criteria.cadical._CLAUSES_IN_PROCESS", 0)
     reduction = lf.reduce(pigeonhole(2))
     assert accepted(drup, write_proof(lf.decide(reduction.graph, reduction.node), tmp_path / "no"))

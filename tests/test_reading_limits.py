@@ -3,7 +3,7 @@
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.formats import READ_FORMATS, draft
+from lfhtc_solver.io.models import READ_FORMATS, draft
 
 from .benchmarks.reading import TOO_MUCH, band, words, written
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pysat.formula import CNF, WCNF
 
 import lfhtc_solver as lf
-from lfhtc_solver import reduction as module
-from lfhtc_solver.engines.dispatch import ENGINES
-from lfhtc_solver.formula import Cnf
-from lfhtc_solver.reduction import graph_size
+from lfhtc_solver.hardness import reduction as module
+from lfhtc_solver.hardness.cnf import Cnf
+from lfhtc_solver.hardness.reduction import graph_size
+from lfhtc_solver.methods.criteria.dispatch import ENGINES
 
 from .families import shuffled
 from .formulas import FOLDER, INSTANCES, first_3sat, formulas, instance_text, is_satisfiable

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lfhtc_solver as lf
-from lfhtc_solver.formats import READ_FORMATS, WRITE_FORMATS
+from lfhtc_solver.io.models import READ_FORMATS, WRITE_FORMATS
 from lfhtc_solver.testing import graphs
 
 from .test_formats import READINGS, REFUSALS

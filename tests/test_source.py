@@ -7,7 +7,7 @@ import lzma
 import pytest
 
 from lfhtc_solver import FormatError, LimitError, OptionError
-from lfhtc_solver.formats import source
+from lfhtc_solver.io import source
 
 TEXT = "größe ~ alter + x\n" * 1000
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..criterion.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE
-from ..errors import OptionError, suggestion
-from ..graph import LatentFactorGraph
-from ..identify import identify
+from ..methods.identify import identify
+from ..model.graph import LatentFactorGraph
+from ..proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE
+from ..support.errors import OptionError, suggestion
 
 COLUMNS = ("lfhtc", "htc", "linear_steps", "finite_to_one", "rational")
 # The last column needs an extra.
@@ -45,7 +45,7 @@ class Questions(NamedTuple):
 
     def _answer(self, graph: LatentFactorGraph, column: str) -> bool | None:
         if column == "finite_to_one":
-            from ..algebra.jacobian import is_finite_to_one
+            from ..methods.jacobian.effects import is_finite_to_one
 
             return is_finite_to_one(graph, self.seed)
         result = identify(

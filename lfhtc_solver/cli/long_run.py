@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from ..clock import Progress, ProgressCallback
-from ..errors import SolverError
+from ..support.clock import Progress, ProgressCallback
+from ..support.errors import SolverError
 from .output import warn
 from .progress import progress_line
 

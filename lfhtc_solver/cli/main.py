@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from .. import __version__
-from ..errors import LfhtcError
+from ..support.errors import LfhtcError
 from . import commands
 from .output import BAD_INPUT, INTERRUPTED, warn
 

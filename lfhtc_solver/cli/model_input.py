@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ..examples import example_file
-from ..formats import READ_FORMATS, read_graph
-from ..graph import LatentFactorGraph
+from ..api.examples import example_file
+from ..io.models import READ_FORMATS, read_graph
+from ..model.graph import LatentFactorGraph
 
 _EXAMPLE = "example:"
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from ..engines.dispatch import ENGINES
-from ..identify import METHODS
+from ..methods.criteria.dispatch import ENGINES
+from ..methods.identify import METHODS
 
 DEFAULT_TIME_LIMIT = 60.0
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from ..errors import Interrupted
-from ..formats.files import write_file
-from ..formats.json_format import dump_json
-from ..report.layout import page
+from ..io.files import write_file
+from ..io.models.json_format import dump_json
+from ..report.text.layout import page
+from ..support.errors import Interrupted
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from ..clock import Progress, ProgressCallback
+from ..support.clock import Progress, ProgressCallback
 
 _DELAY, _INTERVAL = 1.0, 0.25
 _CLEAR = "\r\x1b[K"

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..documents import field
-from ..errors import FormatError, OptionError
-from ..formats.json_format import parse_json
-from ..formats.source import decode, label, read_bytes
-from ..graph import LatentFactorGraph
+from ..io.models.json_format import parse_json
+from ..io.source import decode, label, read_bytes
+from ..model.graph import LatentFactorGraph
+from ..support.documents import field
+from ..support.errors import FormatError, OptionError
 from .model_input import add_model_arguments, input_path, read_model
 
 

@@ -1,8 +1,8 @@
 """From certificates to formulas and to estimates, and sample data to try them on."""
 
+from ..symbolic.formula_set import Formula, Formulas, formulas
+from .estimates import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
 from .estimator import estimate
-from .formula_set import Formula, Formulas, formulas
-from .results import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
 from .simulation import Simulation, simulate
 
 __all__ = [

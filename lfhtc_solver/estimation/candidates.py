@@ -13,9 +13,9 @@ from itertools import combinations, islice
 from math import comb
 from typing import NamedTuple
 
-from ..criterion.certificates import LfhtcStep, LinearStep, Step, Term
-from ..criterion.definitions import equations
-from ..graph import Edge, LatentFactorGraph
+from ..model.graph import Edge, LatentFactorGraph
+from ..proof.certificates import LfhtcStep, LinearStep, Step, Term
+from ..proof.definitions import equations
 from .point import MatrixPoint
 from .systems import System, subtracted
 

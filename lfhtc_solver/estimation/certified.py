@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..criterion.checker import Ledger
-from ..criterion.results import FINITE_TO_ONE, NOT_IDENTIFIABLE, EdgeVerdict, Identification
-from ..errors import OptionError
+from ..proof.checker import Ledger
+from ..proof.results import FINITE_TO_ONE, NOT_IDENTIFIABLE, EdgeVerdict, Identification
+from ..support.errors import OptionError
 
 
 def refuse_projection(method: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Sequence
 
-from ..errors import DataError, suggestion
+from ..support.errors import DataError, suggestion
 
 
 def tidy(label: object) -> str:

@@ -8,15 +8,15 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from ..clock import ProgressCallback
-from ..criterion.results import Identification
-from ..errors import GraphError, Interrupted, OptionError, require_count
-from ..graph import LatentFactorGraph, Name, require_graph
-from ..identify import identify
+from ..methods.identify import identify
+from ..model.graph import LatentFactorGraph, Name, require_graph
+from ..proof.results import Identification
+from ..support.clock import ProgressCallback
+from ..support.errors import GraphError, Interrupted, OptionError, require_count
 from .certified import rechecked, refuse_projection
+from .estimates import Estimation
 from .frames import frame_sample, matrix_sample
 from .planning import Planner
-from .results import Estimation
 from .sample import Sample
 from .summary import Summary
 from .uncertainty import bootstrap_draws

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..criterion.certificates import Term
-from ..graph import Edge
+from ..model.graph import Edge
+from ..proof.certificates import Term
 from .sample import Array
 from .systems import System, subtracted
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataError
+from ..support.errors import DataError
 from .columns import case_notes, locate
 from .sample import Array, MatrixSample, RawSample
 

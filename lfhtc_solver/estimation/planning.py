@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from ..clock import Progress, ProgressCallback
-from ..criterion.certificates import LfhtcStep, Step
-from ..criterion.results import Identification
-from ..errors import OptionError
+from ..proof.certificates import LfhtcStep, Step
+from ..proof.results import Identification
+from ..support.clock import Progress, ProgressCallback
+from ..support.errors import OptionError
 from .candidates import Candidates, Names, Pair
 from .fitting import Fit, Fitter
 from .point import MatrixPoint

@@ -10,9 +10,9 @@ from random import Random
 
 from flint import nmod_mat
 
-from ..algebra.point import Point, Vector
-from ..criterion.certificates import Term
-from ..graph import LatentFactorGraph
+from ..methods.point import Point, Vector
+from ..model.graph import LatentFactorGraph
+from ..proof.certificates import Term
 
 
 class MatrixPoint(Point):

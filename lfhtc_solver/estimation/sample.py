@@ -12,7 +12,7 @@ from tempfile import SpooledTemporaryFile
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataError, require_count
+from ..support.errors import DataError, require_count
 
 Array = NDArray[np.float64]
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import GraphError, OptionError, require_count
-from ..graph import Edge, LatentFactorGraph, require_graph
-from ..views import Viewable
+from ..model.graph import Edge, LatentFactorGraph, require_graph
+from ..support.errors import GraphError, OptionError, require_count
+from ..support.views import Viewable
 from .estimator import graph_of
 from .sample import Array
 

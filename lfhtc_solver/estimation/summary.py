@@ -7,11 +7,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..criterion.results import Identification
-from ..graph import Edge, LatentFactorGraph
+from ..model.graph import Edge, LatentFactorGraph
+from ..proof.results import Identification
 from .certified import why_uncertified
+from .estimates import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
 from .fitting import WEAK_BELOW, Fit, Fitter
-from .results import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
 from .sample import Array, Sample
 from .totals import Totals
 from .uncertainty import delta_method

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..criterion.certificates import LinearStep, Term
-from ..criterion.linear_checker import LinearChecker
-from ..errors import CertificateError
-from ..graph import Edge
+from ..model.graph import Edge
+from ..proof.certificates import LinearStep, Term
+from ..proof.linear_checker import LinearChecker
+from ..support.errors import CertificateError
 
 
 class System(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..graph import Edge, LatentFactorGraph
+from ..model.graph import Edge, LatentFactorGraph
 from .sample import Array
 
 

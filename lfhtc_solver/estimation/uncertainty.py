@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..clock import Progress, ProgressCallback
-from ..errors import DataError
-from ..graph import Edge
+from ..model.graph import Edge
+from ..support.clock import Progress, ProgressCallback
+from ..support.errors import DataError
+from .estimates import OveridentificationTest
 from .fitting import Fit, Fitter
-from .results import OveridentificationTest
 from .sample import Array, Sample
 
 

@@ -1,6 +1,6 @@
 """Views of results.
 
-The view of a result class `SomeResult` is the module `some_result` of this package. It defines
+The view of a result class `SomeResult` is the module `some_result` of `text`. It defines
 `text(result)`, and may define `html(result)` for notebooks.
 """
 
@@ -13,7 +13,7 @@ from importlib import import_module
 def render(result: object, medium: str) -> str:
     """A result as "text" or as "html"."""
     name = re.sub(r"(?<!^)(?=[A-Z])", "_", type(result).__name__).lower()
-    view = import_module(f".{name}", __name__)
+    view = import_module(f".text.{name}", __name__)
     if hasattr(view, medium):
         return str(getattr(view, medium)(result))
     from html import escape

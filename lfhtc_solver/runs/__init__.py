@@ -1,6 +1,6 @@
 """Long runs over many graphs: on local cores or a cluster, with progress and checkpoints."""
 
-from ..census.results import Batch, Census, Difference
+from ..census.counts import Batch, Census, Difference
 from .batch import run_batch
 from .census import run_census
 

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any, NamedTuple, TextIO
 
-from ..census.results import Batch
-from ..clock import ProgressCallback
-from ..criterion.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
-from ..engines.dispatch import ENGINES
-from ..errors import LfhtcError, MissingDependencyError, require_choice
-from ..formats.files import PathLike
-from ..graph import LatentFactorGraph, Name
-from ..identify import METHODS, identify
+from ..census.counts import Batch
+from ..io.files import PathLike
+from ..methods.criteria.dispatch import ENGINES
+from ..methods.identify import METHODS, identify
+from ..model.graph import LatentFactorGraph, Name
+from ..proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
+from ..support.clock import ProgressCallback
+from ..support.errors import LfhtcError, MissingDependencyError, require_choice
 from .job import Job, Part
 from .models import Model, Reader, Source, models_of, snapshot
 from .output import require_apart

@@ -9,13 +9,13 @@ from concurrent.futures import Executor
 from typing import NamedTuple, NoReturn, TextIO
 
 from ..census.columns import DEFAULT_COLUMNS, Questions, column_names
+from ..census.counts import Census, Difference, Row
+from ..census.latent_structure import Structure
 from ..census.orderly import Code, dags
-from ..census.results import Census, Difference, Row
-from ..census.structure import Structure
-from ..clock import ProgressCallback
-from ..errors import OptionError, SolverError, require_count
-from ..formats.files import PathLike
-from ..graph import LatentFactorGraph
+from ..io.files import PathLike
+from ..model.graph import LatentFactorGraph
+from ..support.clock import ProgressCallback
+from ..support.errors import OptionError, SolverError, require_count
 from .job import Job, Part
 from .runner import Runner, fingerprint
 from .search import search_options

@@ -16,9 +16,9 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any, BinaryIO
 
-from ..documents import field, require_format
-from ..errors import FormatError, OptionError
-from ..formats.files import PathLike
+from ..io.files import PathLike
+from ..support.documents import field, require_format
+from ..support.errors import FormatError, OptionError
 from .job import Part
 from .output import writing
 

@@ -10,7 +10,7 @@ from time import monotonic
 from typing import Any
 
 from .. import __version__
-from ..errors import MissingDependencyError, SolverError
+from ..support.errors import MissingDependencyError, SolverError
 
 _RECOUNT_SECONDS = 5
 

@@ -16,13 +16,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..documents import field
-from ..errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
-from ..formats import parse_file, parse_graph
-from ..formats.files import PathLike
-from ..formats.json_format import parse_json
-from ..formats.source import MAX_BYTES, decode, label, open_text, read_bytes
-from ..graph import LatentFactorGraph, require_graph
+from ..io.files import PathLike
+from ..io.models import parse_file, parse_graph
+from ..io.models.json_format import parse_json
+from ..io.source import MAX_BYTES, decode, label, open_text, read_bytes
+from ..model.graph import LatentFactorGraph, require_graph
+from ..support.documents import field
+from ..support.errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
 from .output import writing
 
 Source = PathLike | Iterable[LatentFactorGraph]

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from ..errors import FormatError, OptionError
-from ..formats.files import PathLike
+from ..io.files import PathLike
+from ..support.errors import FormatError, OptionError
 
 Output = PathLike | TextIO | list[str]
 

@@ -21,7 +21,7 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
-from ..errors import SolverError
+from ..support.errors import SolverError
 from .job import Job, Part, joined
 
 _CHUNK_SECONDS = 0.2

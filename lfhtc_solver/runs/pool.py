@@ -17,7 +17,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, cast
 
-from ..errors import SolverError
+from ..support.errors import SolverError
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.worker as w; w.serve()"
 _GRACE_SECONDS = 1.0

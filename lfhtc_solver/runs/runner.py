@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import __version__
-from ..clock import Progress, ProgressCallback
-from ..errors import FormatError, OptionError, require_count
-from ..formats.files import PathLike
+from ..io.files import PathLike
+from ..support.clock import Progress, ProgressCallback
+from ..support.errors import FormatError, OptionError, require_count
 from .checkpoint import Checkpoint, CheckpointBusy, open_checkpoint
 from .cluster import dask_cluster
 from .job import Job, Part

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..clock import Clock
-from ..engines.dispatch import make_settings
-from ..errors import require_count
+from ..methods.criteria.dispatch import make_settings
+from ..support.clock import Clock
+from ..support.errors import require_count
 
 
 def search_options(

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import networkx as nx
 
-from lfhtc_solver.criterion.definitions import half_trek_reachable
+from lfhtc_solver.proof.definitions import half_trek_reachable
 
 
 def max_flow(g, v, allowed, zs):

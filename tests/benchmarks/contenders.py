@@ -64,7 +64,7 @@ def ours(graph, node, _, **options):
 
 
 def plain(engine, *case):
-    __import__(f"lfhtc_solver.engines.{engine}")
+    __import__(f"lfhtc_solver.methods.criteria.{engine}")
     return ours(*case, engine=engine, presolve=False)
 
 
@@ -147,7 +147,7 @@ def main(tool, work, first_seed):
     if tool == "SEMID":
         become_semid(cases)
     if tool == "lfhtc-solver" and work == "3-SAT":
-        __import__("lfhtc_solver.engines.portfolio")
+        __import__("lfhtc_solver.methods.criteria.portfolio")
     runs = [TOOLS[tool](*case) for case in cases]
     print("start", flush=True)
     for run in runs:

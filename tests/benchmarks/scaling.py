@@ -16,8 +16,8 @@ from pathlib import Path
 import psutil
 
 from lfhtc_solver import example
+from lfhtc_solver.census.latent_structure import Structure
 from lfhtc_solver.census.orderly import dags
-from lfhtc_solver.census.structure import Structure
 
 CENSUS = ["census", "example:two-factor", "--max-edges"]
 

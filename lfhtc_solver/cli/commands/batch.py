@@ -11,7 +11,7 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ...criterion.results import IDENTIFIED
+from ...proof.results import IDENTIFIED
 from ...runs import run_batch
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments

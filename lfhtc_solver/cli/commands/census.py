@@ -17,10 +17,10 @@ from __future__ import annotations
 import argparse
 
 from ...census.columns import DEFAULT_COLUMNS
-from ...errors import OptionError
-from ...report.census import csv
+from ...report.text.census import csv
 from ...runs import run_census
 from ...runs.output import require_apart
+from ...support.errors import OptionError
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments, input_path, read_model
 from ..options import add_bound_options, add_time_limit_option

@@ -11,8 +11,8 @@ import argparse
 import io
 import sys
 
-from ...formats import WRITE_FORMATS, format_graph, format_of_suffix
-from ...report.layout import describe, page
+from ...io.models import WRITE_FORMATS, format_graph, format_of_suffix
+from ...report.text.layout import describe, page
 from ..model_input import add_model_arguments, read_model
 from ..output import OK, emit
 

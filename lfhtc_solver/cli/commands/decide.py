@@ -9,18 +9,18 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from ...clock import Clock
-from ...criterion.results import Decision
-from ...decide import decide
-from ...formats.json_format import dump_json
-from ...report.layout import plain
+from ...io.models.json_format import dump_json
+from ...methods.criteria.decide import decide
+from ...proof.results import Decision
+from ...report.text.layout import plain
+from ...support.clock import Clock
 from ..options import add_search_options, search_options
 from ..output import OK, add_json_option, emit, show, showing_partial, warn
 from ..progress import progress_line
 from ..query_input import add_query_arguments, read_query
 
 if TYPE_CHECKING:
-    from ...formats.proofs import ProofFiles
+    from ...io.cnf.proofs import ProofFiles
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     graph, node = read_query(arguments)
     if arguments.proof is not None:
-        from ...formats.proofs import proof_files
+        from ...io.cnf.proofs import proof_files
 
         # A name that will not do should fail before the search, not after it.
         proof_files(arguments.proof)
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _prove(result: Decision, name: str, clock: Clock) -> ProofFiles | None:
-    from ...formats.proofs import write_proof
+    from ...io.cnf.proofs import write_proof
 
     if result.answer != "no":
         warn(f'no proof was written: the answer is "{result.answer}", and only a "no" has one')

@@ -10,20 +10,20 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ...clock import ProgressCallback
-from ...criterion.results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
-from ...decide import decide
-from ...errors import FormatError, OptionError
-from ...formats.dimacs import is_dimacs, read_dimacs
-from ...formats.results import read_result
-from ...formats.source import label
-from ...graph import LatentFactorGraph
-from ...identify import identify
-from ...reduction import reduce
-from ...report.identification import headline
-from ...report.layout import describe, page
-from ...report.picture import FORMATS, Drawable, draw, picture_format
-from ...verify import verify
+from ...hardness.reduction import reduce
+from ...io.cnf.dimacs import is_dimacs, read_dimacs
+from ...io.saved_results import read_result
+from ...io.source import label
+from ...methods.criteria.decide import decide
+from ...methods.identify import identify
+from ...methods.verify import verify
+from ...model.graph import LatentFactorGraph
+from ...proof.results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
+from ...report.pictures.picture import FORMATS, Drawable, draw, picture_format
+from ...report.text.identification import headline
+from ...report.text.layout import describe, page
+from ...support.clock import ProgressCallback
+from ...support.errors import FormatError, OptionError
 from ..model_input import add_model_arguments, input_path, read_model
 from ..options import add_method_options, add_search_options, search_options
 from ..output import OK

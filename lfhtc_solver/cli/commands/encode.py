@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import argparse
 
-from ...criterion.results import Decision
-from ...encoding import Encoding, encode
-from ...errors import CertificateError, OptionError
-from ...formats.json_format import dump_json
-from ...formats.solutions import read_solution
-from ...formats.source import label
+from ...hardness.encoding import Encoding, encode
+from ...io.cnf.solutions import read_solution
+from ...io.models.json_format import dump_json
+from ...io.source import label
+from ...proof.results import Decision
+from ...support.errors import CertificateError, OptionError
 from ..options import add_bound_options
 from ..output import OK, add_json_option, emit
 from ..query_input import add_query_arguments, read_query

@@ -9,8 +9,8 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ...errors import OptionError
-from ...graph import LatentFactorGraph
+from ...model.graph import LatentFactorGraph
+from ...support.errors import OptionError
 from ..model_input import add_model_arguments, read_model
 from ..options import add_method_options, add_time_limit_option
 from ..output import OK, add_json_option, show, warn
@@ -76,8 +76,8 @@ def _add_file_options(group: argparse._ArgumentGroup) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ...formats.data_api import estimate
-    from ...report.estimation import text
+    from ...api.estimate import estimate
+    from ...report.text.estimation import text
 
     if arguments.model == "-" and "-" in (arguments.data, arguments.covariance):
         raise OptionError("the model and the data cannot both come from standard input")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import argparse
 
-from ...examples import example_file, example_files
+from ...api.examples import example_file, example_files
 from ..output import OK, emit
 
 

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import argparse
 
-from ...criterion.results import IDENTIFIED, Identification
-from ...errors import OptionError
-from ...formats.json_format import dump_json
-from ...identify import identify
-from ...report.identification import text
-from ...report.layout import arrow, page
+from ...io.models.json_format import dump_json
+from ...methods.identify import identify
+from ...proof.results import IDENTIFIED, Identification
+from ...report.text.identification import text
+from ...report.text.layout import arrow, page
+from ...support.errors import OptionError
 from ..model_input import add_model_arguments, read_model
 from ..options import add_method_options, add_search_options, search_options
 from ..output import FAILED, OK, add_json_option, emit, show, showing_partial, warn
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(text(result, arguments.steps))
     if arguments.html:
-        from ...report.html_page import html_page
+        from ...report.page.html_page import html_page
 
         emit(html_page(result), arguments.html)
     return FAILED if arguments.require_identified and result.verdict != IDENTIFIED else OK

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import argparse
 
-from ...errors import Interrupted, OptionError
-from ...formats.dimacs import read_dimacs
-from ...formats.json_format import dump_json
-from ...formats.solutions import competition_lines
-from ...reduction import FormulaAnswer, Reduction, reduce
-from ...report.explanation import explain
+from ...hardness.reduction import FormulaAnswer, Reduction, reduce
+from ...io.cnf.dimacs import read_dimacs
+from ...io.cnf.solutions import competition_lines
+from ...io.models.json_format import dump_json
+from ...report.text.explanation import explain
+from ...support.errors import Interrupted, OptionError
 from ..model_input import input_path
 from ..options import add_engine_options
 from ..output import OK, emit, show

@@ -12,9 +12,9 @@ import argparse
 import sys
 from collections.abc import Iterable
 
-from ...errors import OptionError
-from ...formats.files import atomic_file, write_file
-from ...formats.json_format import dump_json
+from ...io.files import atomic_file, write_file
+from ...io.models.json_format import dump_json
+from ...support.errors import OptionError
 from ..model_input import add_model_arguments, read_model
 from ..output import OK, add_json_option, show
 
@@ -31,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from ...api.estimate import csv_text
     from ...estimation import simulate
-    from ...formats.data_api import csv_text
 
     output = arguments.output
     _check_outputs(arguments)

@@ -1,0 +1,1 @@
+"""CNF formulas, the reduction, encodings of a query, and refutations."""

@@ -1,0 +1,159 @@
+"""One LF-HTC(G, v) query as a CNF formula that any SAT solver can run.
+
+The formula is the constraint model alone: no presolve, no merging of twins and no implied clauses,
+so that a refutation of it rests on as little as possible.
+
+>>> from pysat.solvers import Minisat22
+>>> from lfhtc_solver import example
+>>> encoding = encode(example("figure-3a"), "4")
+>>> solver = Minisat22(bootstrap_with=encoding.formula.clauses)
+>>> solver.solve(), encoding.decode(solver.get_model()).step.H
+(True, ('h1',))
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..methods.criteria.cnf import clauses
+from ..methods.criteria.dispatch import make_settings
+from ..methods.criteria.model import Model
+from ..methods.criteria.query import query_for
+from ..model.graph import LatentFactorGraph, Name, require_graph
+from ..proof.checker import check_step
+from ..proof.results import Decision
+from ..proof.triple import solved_nodes
+from ..support.clock import Clock
+from ..support.errors import CertificateError
+from ..support.views import Viewable
+from .cnf import Assignment, Clause, Cnf
+
+FORMAT = "lfhtc-encoding"
+
+_KINDS = {"z": "Z", "y": "allowed"}
+_POLL = 4095
+
+
+class Variable(NamedTuple):
+    """What the variable `number` says about `nodes`. `docs/proofs.md` lists the kinds."""
+
+    number: int
+    kind: str
+    nodes: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Encoding(Viewable):
+    """A formula that is satisfiable exactly when `decide` says yes with the same arguments."""
+
+    graph: LatentFactorGraph
+    node: str
+    solved: tuple[str, ...] | None
+    max_latents: int | None
+    min_children: int
+    formula: Cnf
+    _model: Model = field(compare=False)
+
+    @property
+    def variable_map(self) -> tuple[Variable, ...]:
+        """The meaning of each variable, except those inside counters."""
+        meanings = enumerate(self._model.meanings, 1)
+        return tuple(self._named(i, *meaning) for i, meaning in meanings if meaning[0] != "aux")
+
+    def _named(self, number: int, kind: str, vertices: tuple[int, ...]) -> Variable:
+        names = self._model.graph.names
+        # The model writes the left-hand copy of y as ~y.
+        kind = "start" if min(vertices, default=0) < 0 else _KINDS.get(kind, kind)
+        return Variable(number, kind, tuple(names[max(u, ~u)] for u in vertices))
+
+    def decode(self, assignment: Assignment) -> Decision:
+        """The checked "yes" in a solver's model. Variables that it leaves out count as false."""
+        true = self.formula.true_literals(assignment)
+        total = [i if i in true else -i for i in range(1, self.formula.variables + 1)]
+        index = self.formula.first_false_clause(total)
+        if index is not None:
+            raise CertificateError(f"the assignment does not satisfy clause {index + 1}")
+        step = self._model.step(true)
+        check_step(self.graph, step, solved_nodes(self.graph, self.node, self.solved))
+        bounds = self.max_latents, self.min_children
+        return Decision(self.graph, self.node, "yes", step, self.solved, *bounds, not step.H)
+
+    def to_dimacs(self) -> str:
+        """The formula, followed by comments: the variable map, and last the query.
+
+        Some proof checkers lose the clause that follows a comment, so no clause does.
+        """
+        lines = list(self.formula.dimacs_lines())
+        lines += (f"c {i} {kind} {_compact(nodes)}\n" for i, kind, nodes in self.variable_map)
+        return "".join([*lines, f"c {_compact(self._query())}\n"])
+
+    def _query(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": 1,
+            "node": self.node,
+            "solved": None if self.solved is None else list(self.solved),
+            "max_latents": self.max_latents,
+            "min_children": self.min_children,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = ({**entry._asdict(), "nodes": list(entry.nodes)} for entry in self.variable_map)
+        return {
+            **self._query(),
+            "graph": self.graph.to_dict(),
+            "variables": self.formula.variables,
+            "variable_map": list(entries),
+            "clauses": [list(clause) for clause in self.formula.clauses],
+        }
+
+
+def encode(
+    g: LatentFactorGraph,
+    node: Name,
+    solved: Iterable[Name] | None = None,
+    max_latents: int | None = None,
+    min_children: int = 3,
+) -> Encoding:
+    """The query of `decide` as CNF. Within a release, the same input gives the same formula."""
+    return encode_within(Clock(), g, node, solved, max_latents, min_children)
+
+
+def encode_within(
+    clock: Clock,
+    g: LatentFactorGraph,
+    node: Name,
+    solved: Iterable[Name] | None,
+    max_latents: int | None,
+    min_children: int,
+) -> Encoding:
+    """`encode` under a deadline."""
+    settings = make_settings("sat", max_latents, min_children, False, False, 1)
+    name = require_graph(g).observed_node(node)
+    known = solved_nodes(g, name, solved)
+    given = None if solved is None else tuple(other for other in g.observed if other in known)
+    model = Model(query_for(g, name, known, settings, clock), clock)
+    rows = tuple(_clauses(model, clock))
+    formula = Cnf(model.size, rows)
+    return Encoding(g, name, given, settings.max_latents, settings.min_children, formula, model)
+
+
+def _clauses(model: Model, clock: Clock) -> Iterator[Clause]:
+    for layer in model.complete():
+        for position, clause in enumerate(clauses(model, layer)):
+            if not position & _POLL:
+                clock.check()
+            if clause:
+                yield tuple(clause)
+            else:
+                # Solvers and checkers disagree about an empty clause in the input.
+                never = model.new("aux")
+                yield from ((never,), (-never,))
+
+
+def _compact(value: object) -> str:
+    """JSON without a space, so that no name can pass for a literal or for a clause's end."""
+    return json.dumps(value, separators=(",", ":")).replace(" ", "\\u0020")

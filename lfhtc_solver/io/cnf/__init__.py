@@ -1,0 +1,1 @@
+"""DIMACS files, solutions and proofs."""

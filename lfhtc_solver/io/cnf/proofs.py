@@ -1,0 +1,72 @@
+"""A "no" on disk: the query as CNF, and a DRAT refutation of it."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+from ...hardness.encoding import FORMAT, encode_within
+from ...hardness.refutation import refutation
+from ...proof.results import Decision
+from ...support.clock import Clock, ProgressCallback, TimeUp
+from ...support.errors import FormatError, OptionError
+from ..files import PathLike, atomic_file
+
+_SUFFIXES = ".cnf", ".drat", ".drup"
+_MARK = f'c {{"format":"{FORMAT}"'.encode()
+
+
+class ProofFiles(NamedTuple):
+    cnf: str
+    drat: str
+
+
+def write_proof(
+    decision: Decision,
+    path: PathLike,
+    time_limit: float | None = None,
+    *,
+    progress: ProgressCallback | None = None,
+) -> ProofFiles | None:
+    """Write `path`.cnf and `path`.drat for a "no". When time runs out, write nothing: None.
+
+    The proof comes from a search of its own, whichever engine gave the answer.
+    """
+    if not isinstance(decision, Decision) or decision.answer != "no":
+        raise OptionError('only a result of `decide` whose answer is "no" has a refutation')
+    files, clock = proof_files(path), Clock(time_limit)
+    query = decision.node, decision.solved, decision.max_latents, decision.min_children
+    try:
+        encoding = encode_within(clock, decision.graph, *query)
+        with atomic_file(files.cnf) as cnf, atomic_file(files.drat) as drat:
+            drat.writelines(refutation(encoding.formula, clock, progress))
+            cnf.write(encoding.to_dimacs().encode())
+            cnf.flush()
+    except TimeUp:
+        return None
+    return files
+
+
+def proof_files(path: PathLike) -> ProofFiles:
+    """The two file names, once it is clear that writing them loses no formula of the user's."""
+    name = os.fspath(path)
+    if name == "-" or not os.path.basename(name):
+        raise OptionError(f"a proof is two files, NAME.cnf and NAME.drat: {name!r} is not a NAME")
+    stem, suffix = os.path.splitext(name)
+    stem = stem if suffix in _SUFFIXES else name
+    files = ProofFiles(f"{stem}.cnf", name if suffix == ".drup" else f"{stem}.drat")
+    if not os.path.isdir(os.path.dirname(stem) or "."):
+        raise FormatError(f"cannot write {files.cnf}: there is no such folder")
+    if os.path.isfile(files.cnf) and not _may_replace(files.cnf):
+        raise FormatError(
+            f"{files.cnf} exists and is not an encoded query: give the proof another name"
+        )
+    return files
+
+
+def _may_replace(path: str) -> bool:
+    try:
+        with open(path, "rb") as stream:
+            return not stream.peek(1) or any(line.startswith(_MARK) for line in stream)
+    except OSError:
+        return False

@@ -1,0 +1,63 @@
+r"""What SAT solvers print: the competition's `s` and `v` lines, MiniSat's file, or bare literals.
+
+>>> parse_solution("c done\ns SATISFIABLE\nv 1 -2\nv 3 0\n"), parse_solution("SAT\n-1 0\n")
+((1, -2, 3), (-1,))
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from textwrap import wrap
+
+from ...hardness.reduction import FormulaAnswer
+from ...support.errors import FormatError
+from ..files import PathLike
+from .dimacs import read_numbers
+
+_STATUS = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
+_FOUND = "SAT", "SATISFIABLE"
+_NO_MODEL = "UNSAT", "UNSATISFIABLE", "UNKNOWN", "INDET", "INDETERMINATE"
+_NUMBER = re.compile(r"-?[0-9]{1,18}")
+
+
+def read_solution(path: PathLike) -> tuple[int, ...]:
+    """The literals of the model in a solver's output."""
+    return read_numbers(path, parse_solution)
+
+
+def parse_solution(text: str) -> tuple[int, ...]:
+    literals: list[int] = []
+    closed = False
+    for number, word in _values(text):
+        if not _NUMBER.fullmatch(word):
+            raise FormatError(f"line {number}: {word[:40]!r} is not a literal")
+        if closed:
+            raise FormatError(f"line {number}: literals follow the 0 that ends the model")
+        closed = not int(word)
+        literals.append(int(word))
+    if not literals:
+        raise FormatError('there is no model: expected lines such as "v 1 -2 0"')
+    return tuple(filter(None, literals))
+
+
+def _values(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.split()
+        if not words or words[0].startswith("c"):
+            continue
+        words = words[words[0] in ("s", "v") :]
+        status = " ".join(words).upper()
+        if status in _NO_MODEL:
+            raise FormatError(f"line {number}: the solver says {status}, so there is no model")
+        if status not in _FOUND:
+            yield from ((number, word) for word in words)
+
+
+def competition_lines(answer: FormulaAnswer) -> str:
+    """An answer in the output format of the SAT competitions."""
+    lines = [f"s {_STATUS[answer.satisfiable]}"]
+    if answer.assignment is not None:
+        literals = " ".join(map(str, [*answer.assignment, 0]))
+        lines += wrap(literals, 78, initial_indent="v ", subsequent_indent="v ")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Reading data and covariance matrices, from files or from memory."""

@@ -1,0 +1,127 @@
+"""The cells of a table as numbers, whichever decimal mark they use."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from math import isfinite, nan
+
+import numpy as np
+
+from ...estimation.sample import Array
+from ...support.errors import OptionError
+
+MISSING = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None")
+
+_LOGICAL = {"true": 1.0, "false": 0.0}
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_OTHER = {".": ",", ",": "."}
+_GRAMMAR = {
+    mark: re.compile(
+        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+(?:[{mark}]\d*)?"
+        rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?)"
+    )
+    for mark, other in _OTHER.items()
+}
+_GROUPING = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER.items()}
+
+
+class BadCell(ValueError):
+    """`position` is the place of the cell among those given."""
+
+    def __init__(self, message: str, position: int = 0) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+def _clean(cell: str) -> str:
+    return cell.translate(_SIGNS).strip()
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return any(grammar.fullmatch(_clean(cell)) for grammar in _GRAMMAR.values())
+
+
+class Numbers:
+    """Reads the cells of one file. Its decimal mark is settled by the first cells that show it.
+
+    `usual` is the mark that goes with the file's separator. It decides 1.234 or 1,234 when that is
+    the mark in them, and nothing else says more.
+    """
+
+    def __init__(self, decimal: str | None, usual: str, missing: Collection[str] = ()) -> None:
+        if decimal not in (None, ".", ","):
+            raise OptionError(f"the decimal mark must be '.' or ',', not {decimal!r}")
+        self.mark, self._usual = decimal, usual
+        self.grouped = ""
+        self._missing = {word.strip().casefold() for word in (*MISSING, *missing)}
+        self._codes = [float(word) for word in missing if _GRAMMAR["."].fullmatch(word)]
+        self._blanks = dict.fromkeys((*MISSING, *missing), "nan")
+
+    def notes(self) -> Iterator[str]:
+        if self.mark == ",":
+            yield "the decimal mark is a comma"
+        if self.grouped:
+            yield f"numbers such as {self.grouped} were read as having a thousands separator"
+
+    def settle(self, cells: Iterable[str]) -> None:
+        """Look for the decimal mark, unless it is known."""
+        doubtful: dict[bool, tuple[int, str]] = {}
+        for position, cell in enumerate(() if self.mark else cells):
+            if "." in cell or "," in cell:
+                marks = [m for m, grammar in _GRAMMAR.items() if grammar.fullmatch(_clean(cell))]
+                if len(marks) == 1:
+                    self.mark = marks[0]
+                    return
+                if marks:
+                    doubtful.setdefault(self._usual in cell, (position, cell.strip()))
+        if False in doubtful:
+            position, cell = doubtful[False]
+            raise BadCell(
+                f"{cell!r} may have a decimal mark or a thousands separator: "
+                "say which mark the file uses with --decimal . or --decimal ,",
+                position,
+            )
+        if doubtful:
+            self.mark = self._usual
+
+    def column(self, cells: Sequence[str]) -> Array:
+        """The values, with NaN for the missing ones."""
+        values = self._quickly(cells)
+        if values is None:
+            values = np.array([self.value(cell, i) for i, cell in enumerate(cells)])
+        return np.where(np.isin(values, self._codes), nan, values) if self._codes else values
+
+    def _quickly(self, cells: Sequence[str]) -> Array | None:
+        """The values, if they are all plain. `float` also takes 1_000 and inf, which are not."""
+        texts = list(map(self._blanks.get, cells, cells))
+        joined = "\0".join(texts)
+        if self.mark == ",":
+            texts = joined.replace(",", ".").split("\0")
+        if "_" not in joined and _OTHER[self.mark or "."] not in joined:
+            with suppress(ValueError):
+                values = np.fromiter(map(float, texts), float, len(texts))
+                if len(values) == len(cells) and not np.isinf(values).any():
+                    return values
+        return None
+
+    def value(self, cell: str, position: int = 0) -> float:
+        text, mark = _clean(cell), self.mark or "."
+        if text.casefold() in self._missing:
+            return nan
+        if text.casefold() in _LOGICAL:
+            return _LOGICAL[text.casefold()]
+        if _GRAMMAR[mark].fullmatch(text):
+            if _OTHER[mark] in text and not self.grouped:
+                self.grouped = text
+            if isfinite(value := float(text.translate(_GROUPING[mark]))):
+                return value
+            raise BadCell(f"{text[:40]!r} is too large", position)
+        if is_number(text):
+            raise BadCell(f"{text!r} does not have the file's decimal mark {mark!r}", position)
+        raise BadCell(
+            f"{text[:40]!r} is not a number; if it marks a missing value, name it with --missing",
+            position,
+        )

@@ -1,0 +1,135 @@
+"""Telling the format from the content."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from .draft import Draft, mistake, numbered_lines
+
+_LOOKED_AT = 200_000
+_COMMENTS = re.compile(
+    r'("[^"\n]*+")|(?:#|//|^[ \t]*+!)[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)', re.MULTILINE
+)
+_HEADER = re.compile(
+    r'^[^\S\n]*+(?:strict\s++)?(digraph|graph|dag|pdag|mag|pag)\b\s*+(?:"[^"]*+"|[\w.]*+)\s*+\{',
+    re.IGNORECASE | re.MULTILINE,
+)
+_JSON = re.compile(r'\s*+(?:\[(?!,1\])|\{\s*+(?:\}|\Z|["\'][^"\'\n]*+["\']\s*+:|\w++\s*+:))')
+_SEMOPY = re.compile(
+    r"^[^\S\n]*+(?:[\w.]++[^\S\n]*+,[\w., \t]*+=?[~˜∼]|(?:DEFINE|START|BOUND|CONSTRAINT)\s*+\("
+    r"|(?:latent|ordinal)[^\S\n]*+:[^~=\n]*+$)",
+    re.MULTILINE,
+)
+_LEGACY_NODE = re.compile(r"\S++\s++(?:1|[EOAUS]{1,3})(\s++@\S++)?")
+# A mark that fills a cell belongs to a table.
+_CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re.MULTILINE)
+
+
+def is_structured(text: str) -> bool:
+    """Whether the text starts as JSON, XML, DOT or dagitty does, and so is no script."""
+    head = _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
+    return head.startswith(("{", "[", "<")) or bool(_HEADER.match(head))
+
+
+def detect(text: str) -> str:
+    """The name of the format. "table" is an edge list or a matrix."""
+    text = text.lstrip()
+    if _JSON.match(text):
+        return "json"
+    if re.match(r"<(?:[?!]|(?:\w+:)?graphml|\w++[^>]*+>\s*+<)", text):
+        return "graphml"
+    if re.search(r"(?im)^[ \t]*+graph[ \t]++(?:nodes|edges)[ \t]*+:", text[:_LOOKED_AT]):
+        return "tetrad"
+    head = _head(text)
+    if _JSON.match(head):
+        return "json"
+    if re.search(r"(?m)^[ \t]*+p[ \t]++cnf[ \t]", head):
+        return "dimacs"
+    if header := _HEADER.search(head):
+        return "dot" if header[1].lower().endswith("graph") else "dagitty"
+    code = re.sub(r'"[^"\n]*+"', "x", head)
+    if _is_edge_table(code):
+        return "table"
+    if re.search("[~˜∼～]", code):
+        return "semopy" if _SEMOPY.search(text) else "lavaan"
+    if re.search(r"->|<-|\s--\s|@-[@-]|\[(?:latent|unobserved)", code):
+        return "dagitty"
+    if _is_legacy(head):
+        return "dagitty-legacy"
+    # A long list of nodes may come before the first arrow.
+    late_arrow = len(text) > _LOOKED_AT and not re.search("[,\t]", code) and "->" in text
+    return "dagitty" if late_arrow else "table"
+
+
+def _head(text: str) -> str:
+    """The start of the text without its comments, however long they are."""
+    lines = (line for _, line in numbered_lines(text) if not line.startswith(("#", "//")))
+    if len(text) > _LOOKED_AT and text.startswith(("#", "//")):
+        text = "\n".join(line[:_LOOKED_AT] for line in islice(lines, 200))
+    return _COMMENTS.sub(r"\1", text[:_LOOKED_AT])
+
+
+def _is_edge_table(code: str) -> bool:
+    cells = _CELL.sub("", code)
+    first = code.lstrip().partition("\n")[0].lower().split()
+    if first[:2] in (["from", "to"], ["source", "target"]):
+        return True
+    # Tabs around an operator are also a way to align a model.
+    aligned = not re.search("[,;]", code) and not re.search(r"(?m)[->~] *$", code)
+    return cells != code and not aligned and not re.search("~|->|<-", cells)
+
+
+def _is_legacy(head: str) -> bool:
+    block, *rest = re.split(r"\n[^\S\n]*+\n", head.strip(), maxsplit=1)
+    nodes = [_LEGACY_NODE.fullmatch(line.strip()) for line in block.split("\n")[:100]]
+    if any(node and node[1] for node in nodes):
+        return True
+    # Numbers alone, as in "2 1", are an edge list.
+    return (
+        all(nodes)
+        and len(nodes) > 1
+        and bool(re.search(r"[^\d\s]", block))
+        and (bool(rest) or len(head) > _LOOKED_AT // 2)
+    )
+
+
+def without_title(text: str, draft: Draft) -> str:
+    """DOT or dagitty with the prose above its header blanked out."""
+    start = _HEADER.search(text, 0, _LOOKED_AT)
+    if not start or is_structured(text):
+        return text
+    above = text[: start.start()]
+    if re.search(r"->|<-|[{}\[]|/\*", above):
+        return text
+    for _, line in numbered_lines(_COMMENTS.sub(r"\1", above)):
+        draft.note_each("passed over a title", line)
+    return "\n" * above.count("\n") + text[start.start() :]
+
+
+def table_kind(text: str) -> str:
+    """Whether a table is an "edge-list" or an "adjacency" matrix."""
+    from .adjacency import entry
+    from .cells import rows
+    from .edge_list import header
+    from .statements import number
+
+    top = [cells for _, cells in islice(rows(text, Draft()), 6)]
+    if not any(len(cells) > 1 for cells in top):
+        raise mistake(0, "cannot tell the format from the content: name it with --format")
+    widest = max(map(len, top))
+    body = [cells[1:] for cells in top[1:]] or [top[0]]
+    binary = all(cells and None not in map(entry, cells) for cells in body)
+    if any(map(header, top[:5])) and not (binary and widest > 3):
+        return "edge-list"
+    if not top[0][0] and len(top) > 1:
+        # Below an empty corner, only R's and pandas's row numbers can start an edge list.
+        numbered = widest == 3 and top[1][0] in ("0", "1") and not binary
+        two_by_two = len(top) == 3 and number(top[1][-1]) is not None
+        return "edge-list" if numbered and not two_by_two else "adjacency"
+    if widest > 3:
+        numeric = sum(entry(cell) is not None or cell[-1:].isdigit() for cell in top[-1][1:])
+        return "adjacency" if len(top[-1]) > 3 and numeric > 1 else "edge-list"
+    # Up to three columns, a matrix has as many rows, and a 0 in its last corner.
+    square = widest - 1 <= len(top) <= widest + 1 and entry(top[-1][-1]) is False
+    return "adjacency" if binary and square else "edge-list"

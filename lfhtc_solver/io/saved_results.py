@@ -1,0 +1,27 @@
+"""Saved results of `identify` and `decide`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..proof.results import Decision, Identification, parse_result
+from ..support.errors import FormatError, GraphError
+from .files import PathLike
+from .models.json_format import parse_json
+from .source import label, read_text
+
+
+def read_result_document(path: PathLike) -> dict[str, Any]:
+    """The JSON document of a saved result, known to be well formed."""
+    text = read_text(path)
+    try:
+        document: dict[str, Any] = parse_json(text)
+        parse_result(document)
+    except (FormatError, GraphError) as error:
+        raise type(error)(f"{label(path)}: {error}") from None
+    return document
+
+
+def read_result(path: PathLike) -> Identification | Decision:
+    """Open a saved result as it stands. `verify` says whether to believe it."""
+    return parse_result(read_result_document(path))

@@ -1,0 +1,207 @@
+"""The one place where input becomes text.
+
+Compression and Unicode encodings are recognised from the first bytes. A code page cannot be
+recognised, so it must be named. Every line ends in a line feed afterwards.
+"""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import Any, TextIO
+
+from ..support.errors import FormatError, LimitError, OptionError
+from .files import PathLike
+
+MAX_BYTES = 256 * 2**20
+
+_HEAD = 256
+_CHUNK = 2**20
+_COMPRESSED = {"gzip": rb"\x1f\x8b", "lzma": rb"\xfd7zXZ\x00", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)"}
+# The little-endian mark of UTF-32 starts with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Office document: unpack it, or save it as text or CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document: save it as text or CSV",
+    b"(\xb5/\xfd": "compressed with zstd: unpack it, or use gzip, xz or bzip2",
+    b"%PDF-": "a PDF document, not a text file",
+    b"{\\rtf": "rich text: save it as plain text",
+}
+
+
+class EncodingError(FormatError):
+    """The bytes are not text in the encoding that was assumed."""
+
+
+def label(path: PathLike) -> str:
+    """What error messages call a path."""
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The text of a file, or of standard input for "-". A byte-order mark overrides `encoding`."""
+    return decode(read_bytes(path), label(path), encoding)
+
+
+@contextmanager
+def open_text(path: PathLike, encoding: str | None = None) -> Iterator[TextIO]:
+    """The text that `read_text` gives, as a stream that cannot seek and has no size limit."""
+    with _open_bytes(path) as stream:
+        codec = _codec(stream.head, stream.name, encoding)
+        binary: Any = stream
+        try:
+            with io.TextIOWrapper(binary, codec) as text:
+                yield text
+        except UnicodeDecodeError as error:
+            raise _undecodable(error, stream.name, stream.line_feeds) from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, decompressed, if it is within the size limit."""
+    content = io.BytesIO()
+    with _open_bytes(path, MAX_BYTES) as stream:
+        while chunk := stream.read(_CHUNK):
+            content.write(chunk)
+    return content.getvalue()
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """The text in `data`. Error messages call it `name`."""
+    try:
+        text = data.decode(_codec(data[:_HEAD], name, encoding))
+    except UnicodeDecodeError as error:
+        raise _undecodable(error, name, data.count(b"\n")) from None
+    except UnicodeError as error:
+        raise EncodingError(f"{name} is not {encoding} text: {error}") from None
+    return normalised(text)
+
+
+def normalised(text: str) -> str:
+    """Text with line feeds, and without a byte-order mark or the end-of-file mark of DOS."""
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+class _Bytes(io.BufferedIOBase):
+    """A stream whose first bytes can be looked at, and whose failures are our own errors."""
+
+    def __init__(self, stream: Any, name: str, limit: int | None, unpacked: bool = False) -> None:
+        self.name, self.line_feeds = name, 0
+        self._stream, self._limit, self._unpacked, self._size = stream, limit, unpacked, 0
+        self.head = self._unread = self._pull(_HEAD)
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int | None = -1) -> bytes:
+        if size is None or size < 0:
+            return b"".join(iter(lambda: self.read(_CHUNK), b""))
+        data, self._unread = self._unread[:size], self._unread[size:]
+        data += self._pull(size - len(data))
+        self.line_feeds += data.count(b"\n")
+        return data
+
+    def read1(self, size: int = -1) -> bytes:
+        return self.read(_CHUNK if size < 0 else size)
+
+    def _pull(self, size: int) -> bytes:
+        from lzma import LZMAError
+
+        try:
+            data: bytes = self._stream.read(size)
+        except (OSError, EOFError, zlib.error, LZMAError) as error:
+            cause = "the compressed data is damaged or cut short: " if self._unpacked else ""
+            raise FormatError(f"cannot read {self.name}: {cause}{error}") from None
+        self._size += len(data)
+        if self._limit is not None and self._size > self._limit:
+            raise too_large(f"{self.name}, once decompressed," if self._unpacked else self.name)
+        return data
+
+
+@contextmanager
+def _open_bytes(path: PathLike, limit: int | None = None) -> Iterator[_Bytes]:
+    if not isinstance(path, (str, os.PathLike)):
+        raise OptionError(f"a path is needed, not a {type(path).__name__}")
+    name = label(path)
+    with ExitStack() as stack:
+        try:
+            if path != "-" and limit is not None and os.path.getsize(path) > limit:
+                raise too_large(name)
+            file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+        except LimitError:
+            raise
+        except (OSError, ValueError) as error:
+            raise FormatError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+        stream = _Bytes(file, name, limit)
+        for module, magic in _COMPRESSED.items():
+            if re.match(magic, stream.head):
+                unpacked = stack.enter_context(import_module(module).open(stream))
+                stream = _Bytes(unpacked, name, limit, unpacked=True)
+                break
+        yield stream
+
+
+def too_large(what: str) -> LimitError:
+    return LimitError(f"{what} is larger than the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def _codec(head: bytes, name: str, encoding: str | None) -> str:
+    if encoding is not None and not _is_encoding(encoding):
+        raise OptionError(f"unknown encoding {encoding!r}: try utf-8, cp1252, cp1251 or shift_jis")
+    for magic, kind in _NOT_TEXT.items():
+        if head.startswith(magic):
+            raise FormatError(f"{name} is {kind}")
+    for mark, codec in _MARKS.items():
+        if head.startswith(mark):
+            return codec
+    if b"\0" in head and not codecs.lookup(encoding or "ascii").name.endswith(("-le", "-be")):
+        return _unmarked_utf16(head, name)
+    declared = re.match(rb"\s*<\?xml[^>]*\sencoding\s*=\s*[\"']([\w.-]+)", head)
+    claim = declared[1].decode() if declared else "utf-8"
+    # A declaration that can be read as ASCII is wrong if it claims UTF-16.
+    return encoding or (claim if _is_encoding(claim) and "utf" not in claim.lower() else "utf-8")
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError, TypeError):
+        return False
+    return True
+
+
+def _unmarked_utf16(head: bytes, name: str) -> str:
+    """Spaces, digits and operators put their zero bytes on one side of each pair."""
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) < max(len(head) // 8, 8 * min(even, odd)):
+        raise FormatError(f"{name} holds NUL bytes, so it is not a text file")
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _undecodable(error: UnicodeDecodeError, name: str, line_feeds: int) -> EncodingError:
+    """`line_feeds` counts those up to the end of the bytes that `error` holds."""
+    data, start = bytes(error.object), error.start
+    if error.encoding != "utf-8":
+        return EncodingError(
+            f"{name} is damaged, or in another encoding: it cannot be decoded ({error.reason})"
+        )
+    line = line_feeds - data.count(b"\n", start) + 1
+    before = re.split(rb"[\r\n]", data[max(0, start - 20) : start])[-1]
+    sample = (before + data[start : start + 20].splitlines()[0]).decode("cp1252", "replace")
+    return EncodingError(
+        f"{name}: line {line} is not UTF-8, and the file does not say which code page it uses. "
+        f"In Windows-1252 it reads {sample.strip()!r}: if that is right, use --encoding cp1252; "
+        "if not, name another encoding or save the file as UTF-8"
+    )

@@ -1,0 +1,71 @@
+"""The NP-complete problem LF-HTC(G, v): does any triple satisfy the criterion for one node?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...model.graph import LatentFactorGraph, Name, require_graph
+from ...proof.certificates import LfhtcStep
+from ...proof.checker import check_step
+from ...proof.results import Decision
+from ...proof.triple import solved_nodes
+from ...support.clock import Clock, ProgressCallback, TimeUp
+from ...support.errors import Interrupted
+from . import dispatch
+from .query import query_for
+
+
+def decide(
+    g: LatentFactorGraph,
+    node: Name,
+    solved: Iterable[Name] | None = None,
+    engine: str = "auto",
+    max_latents: int | None = None,
+    min_children: int = 3,
+    time_limit: float | None = None,
+    *,
+    smallest: bool = False,
+    presolve: bool = True,
+    workers: int = 1,
+    progress: ProgressCallback | None = None,
+) -> Decision:
+    """Search for a triple (Y, Z, H) for `node`. A "yes" comes with a checked step.
+
+    `solved` lists the nodes whose effects are known; parentless nodes always are, and None counts
+    every other node. `max_latents` bounds |H|, and `smallest` minimises it.
+
+    >>> from lfhtc_solver import example
+    >>> decide(example("figure-3a"), "4").step.H
+    ('h1',)
+    >>> decide(example("figure-3a"), "4", max_latents=0).answer
+    'no'
+    """
+    settings = dispatch.make_settings(
+        engine, max_latents, min_children, smallest, presolve, workers
+    )
+    clock = Clock(time_limit)
+    name = require_graph(g).observed_node(node)
+    known = solved_nodes(g, name, solved)
+    given = None if solved is None else tuple(other for other in g.observed if other in known)
+    best: LfhtcStep | None = None
+
+    def result(finished: bool) -> Decision:
+        answer = "yes" if best else "no" if finished else "unknown"
+        minimal = best is not None and (not best.H or (smallest and finished))
+        return Decision(
+            g, name, answer, best, given, settings.max_latents, settings.min_children, minimal
+        )
+
+    try:
+        clock.check()
+        query = query_for(g, name, known, settings, clock)
+        step = dispatch.solve(query, settings, clock, progress)
+        while step:
+            check_step(g, step, known)
+            best = step
+            step = dispatch.improve(query, step, settings, clock) if smallest else None
+    except TimeUp:
+        return result(finished=False)
+    except KeyboardInterrupt:
+        raise Interrupted(result(finished=False)) from None
+    return result(finished=True)

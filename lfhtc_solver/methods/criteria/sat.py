@@ -1,0 +1,25 @@
+"""The constraint model on CaDiCaL."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from itertools import count
+
+from ...support.clock import Clock
+from .cadical import Cadical
+from .cnf import clauses
+from .model import Model
+from .query import Query, Search, Settings
+
+FIRST_ROUND = 1000
+
+
+def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
+    model = Model(query, clock, merge_twins=settings.presolve)
+    with closing(Cadical(clock)) as solver:
+        for layer in model.complete(cover=settings.presolve):
+            solver.add(clauses(model, layer))
+        rounds = count(first_round)
+        while (answer := solver.solve(FIRST_ROUND << next(rounds))) is None:
+            yield
+        return model.step(solver.true_variables()) if answer else None

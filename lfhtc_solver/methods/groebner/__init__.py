@@ -1,0 +1,1 @@
+"""Counting solutions with Gröbner bases."""

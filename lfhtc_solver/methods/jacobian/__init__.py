@@ -1,0 +1,1 @@
+"""The Jacobian test: what can move while the moments stay the same?"""

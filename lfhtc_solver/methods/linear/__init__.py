@@ -1,0 +1,1 @@
+"""Linear steps: single effects from linear systems in the covariances."""

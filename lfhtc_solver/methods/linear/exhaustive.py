@@ -1,0 +1,101 @@
+"""Every square system of a small graph, at once.
+
+By Cramer's rule, the unknown of the column p is det[R_v, C'] / det[p, C'] over the chosen rows. All
+minors of the terms' covariance matrix follow from those one size smaller, by Laplace expansion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.graph import Edge
+from ...proof.certificates import LinearStep, Term
+from ...support.clock import Clock
+from .systems import Systems
+
+# Small enough that a sum of a dozen products fits in 64 bits. Each hit is confirmed at the large
+# prime, so a stray zero costs only time.
+PRIME = 2**29 - 3
+MOST_TERMS = 12
+
+Table = NDArray[np.int64]
+
+
+class _Subsets(NamedTuple):
+    """The k-subsets of the terms, and how they arise from the (k - 1)-subsets."""
+
+    members: Table  # [subset, position]: the term there
+    without: Table  # [subset, position]: the smaller subset left when that term is removed
+    joined: Table  # [term, smaller subset]: their union
+    sign: Table  # [term, smaller subset]: of sorting the term in from the front; 0 if it is inside
+
+
+def find_step(
+    small: Systems, exact: Systems, nodes: Sequence[str], wanted: Collection[Edge], clock: Clock
+) -> LinearStep | None:
+    """A smallest step for a wanted effect within `nodes`. `small` is at a point modulo PRIME."""
+    residuals = [small.residual(node) for node in nodes]
+    both = list(dict.fromkeys([*residuals, *map(Term, nodes)]))
+    for terms in [residuals] + [both] * (len(nodes) < len(both) <= MOST_TERMS):
+        for node, rows, columns in _hits(small, terms, len(nodes), wanted, clock):
+            if step := exact.step(node, rows, columns):
+                return step
+    return None
+
+
+def _hits(
+    systems: Systems, terms: list[Term], rank: int, wanted: Collection[Edge], clock: Clock
+) -> Iterator[tuple[str, list[Term], list[Term]]]:
+    matrix = np.array([systems.covariances(terms, term) for term in terms], dtype=np.int64)
+    minors = np.ones((1, 1), dtype=np.int64)
+    for size in range(1, rank):
+        subsets = _subsets(len(terms), size)
+        minors = _expand(matrix, minors, subsets)
+        for tail, head in wanted:
+            above = _with_column(minors, subsets, terms.index(systems.residual(head)))
+            for column in (i for i, term in enumerate(terms) if term.node == tail):
+                clock.check()
+                below = _with_column(minors, subsets, column)
+                same = (above - systems.point.weight[tail, head] * below) % PRIME == 0
+                for rest, rows in np.argwhere(same & (below != 0)):
+                    others = _subsets(len(terms), size - 1).members[rest] if size > 1 else ()
+                    yield (
+                        head,
+                        [terms[i] for i in subsets.members[rows]],
+                        [terms[j] for j in (column, *others)],
+                    )
+
+
+def _expand(matrix: Table, smaller: Table, subsets: _Subsets) -> Table:
+    """minors[columns, rows], expanded along the first row."""
+    first, rest = matrix[:, subsets.members[:, 0]], smaller[:, subsets.without[:, 0]]
+    total = np.zeros((len(subsets.members),) * 2, dtype=np.int64)
+    for position in range(subsets.members.shape[1]):
+        product = first[subsets.members[:, position]] * rest[subsets.without[:, position]]
+        total += -product if position % 2 else product
+    return total % PRIME
+
+
+def _with_column(minors: Table, subsets: _Subsets, column: int) -> Table:
+    """det[column, C'] by C' and rows."""
+    table: Table = minors[subsets.joined[column]] * subsets.sign[column][:, None]
+    return table
+
+
+@cache
+def _subsets(count: int, size: int) -> _Subsets:
+    smaller = {subset: i for i, subset in enumerate(combinations(range(count), size - 1))}
+    members = list(combinations(range(count), size))
+    without = [[smaller[s[:j] + s[j + 1 :]] for j in range(size)] for s in members]
+    joined, sign = (np.zeros((count, len(smaller)), dtype=np.int64) for _ in range(2))
+    for i, subset in enumerate(members):
+        for position, term in enumerate(subset):
+            joined[term, without[i][position]] = i
+            sign[term, without[i][position]] = (-1) ** position
+    return _Subsets(np.array(members), np.array(without), joined, sign)

@@ -1,0 +1,1 @@
+"""The linear model, its graph view, and random points of both."""

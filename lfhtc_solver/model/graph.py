@@ -1,0 +1,325 @@
+"""Latent-factor graphs.
+
+A latent-factor graph has observed nodes V and latent nodes L. Edges among V may form cycles, and
+latent nodes have no parents. A bidirected edge stands for a private latent with two children.
+
+>>> g = LatentFactorGraph(["z", "x", "y"], ["h"], [("z", "x"), ("x", "y"), ("h", "x"), ("h", "y")])
+>>> g.parents["y"], g.latent_parents["y"]
+(('x',), ('h',))
+>>> g.latent_projection().bidirected
+(('x', 'y'),)
+
+Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Sections 2 and 4.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from math import comb
+from numbers import Integral
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from ..support.documents import field, require_format
+from ..support.errors import FormatError, GraphError, LimitError, suggestion
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Edge = tuple[str, str]
+Name = str | int
+Neighbours = Mapping[str, tuple[str, ...]]
+
+# The largest graph that is read from a file or built from something smaller.
+MAX_NODES = 500_000
+MAX_EDGES = 2_000_000
+
+_FORMAT = "lfhtc-graph"
+_KEYS = ("format", "version", "observed", "latent", "edges", "bidirected", "query")
+
+
+class LatentFactorGraph:
+    """An immutable graph. Names are strings, and a whole number stands for its decimal text.
+
+    `parents` (observed ones), `latent_parents` and `siblings` (across bidirected edges) map each
+    observed node to its neighbours; `children` maps every node. `effects` holds the edges between
+    observed nodes. `notes` says what a reader added or passed over, and plays no part in equality.
+    """
+
+    observed: tuple[str, ...]
+    latent: tuple[str, ...]
+    edges: tuple[Edge, ...]
+    bidirected: tuple[Edge, ...]
+    effects: tuple[Edge, ...]
+    notes: tuple[str, ...]
+    parents: Neighbours
+    latent_parents: Neighbours
+    children: Neighbours
+    siblings: Neighbours
+
+    def __init__(
+        self,
+        observed: Iterable[Name] = (),
+        latent: Iterable[Name] = (),
+        edges: Iterable[Sequence[Name]] = (),
+        bidirected: Iterable[Sequence[Name]] = (),
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        visible, hidden = _names(observed, "observed"), _names(latent, "latent")
+        known = _distinct(visible, hidden)
+        arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
+        arcs = _undirected(_pairs(bidirected, "bidirected", "<->", known))
+        vars(self).update(
+            _adjacency(visible, hidden, arrows),
+            observed=visible,
+            latent=hidden,
+            edges=arrows,
+            bidirected=arcs,
+            siblings=_siblings(visible, arcs),
+            notes=tuple(notes),
+        )
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a LatentFactorGraph is immutable: build a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.observed, self.latent, self.edges, self.bidirected
+        return type(self), parts, {"notes": self.notes}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LatentFactorGraph) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[frozenset[Any], ...]:
+        arcs = map(frozenset, self.bidirected)
+        return tuple(frozenset(part) for part in (self.observed, self.latent, self.edges, arcs))
+
+    def __repr__(self) -> str:
+        return (
+            f"LatentFactorGraph(observed={list(self.observed)}, latent={list(self.latent)}, "
+            f"edges={list(self.edges)}, bidirected={list(self.bidirected)})"
+        )
+
+    def observed_node(self, name: Name) -> str:
+        """The observed node called `name`, or an error with a suggestion."""
+        node = _name(name, "the query")
+        if node in self.parents:
+            return node
+        if node in self.children:
+            raise GraphError(f"{node!r} is latent, and an observed node is needed here")
+        raise GraphError(f"the graph has no node {node!r}{suggestion(node, self.observed)}")
+
+    @cached_property
+    def blocks(self) -> tuple[tuple[str, ...], ...]:
+        """The strongly connected components of the observed part, parents before children."""
+        waiting = {node: len(parents) for node, parents in self.parents.items()}
+        order = [node for node in self.observed if not waiting[node]]
+        children = self.children
+        for node in order:
+            for child in children[node]:
+                waiting[child] -= 1
+                if not waiting[child]:
+                    order.append(child)
+        if len(order) == len(self.observed):
+            return tuple(zip(order))
+        return _condensation(self)
+
+    def latent_projection(self) -> LatentFactorGraph:
+        """The mixed graph that joins every two children of a latent (Definition 4.1)."""
+        pairs = sum(comb(len(self.children[h]), 2) for h in self.latent)
+        if pairs > MAX_EDGES:
+            raise LimitError(
+                f"the latent projection joins {pairs:,} pairs, and the limit is {MAX_EDGES:,}"
+            )
+        cliques = (pair for h in self.latent for pair in combinations(self.children[h], 2))
+        return LatentFactorGraph(self.observed, (), self.effects, [*self.bidirected, *cliques])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": _FORMAT,
+            "version": 1,
+            "observed": list(self.observed),
+            "latent": list(self.latent),
+            "edges": [list(edge) for edge in self.edges],
+            "bidirected": [list(edge) for edge in self.bidirected],
+        }
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any], notes: Iterable[str] = ()) -> LatentFactorGraph:
+        """The inverse of `to_dict`. Other keys are noted, and refused if they look like slips."""
+        require_format(document, _FORMAT, 1, "the graph")
+        others = [str(key) for key in document if key not in _KEYS]
+        for key in others:
+            if hint := suggestion(key, ("observed", "latent", "edges", "bidirected")):
+                raise FormatError(f"the graph has an unknown key {key!r}{hint}")
+        return cls(
+            field(document, "observed", list, "the graph"),
+            field(document, "latent", list, "the graph", ()),
+            field(document, "edges", list, "the graph"),
+            field(document, "bidirected", list, "the graph", ()),
+            notes=[*notes, *(f"ignored the key {key!r}" for key in others)],
+        )
+
+    def to_networkx(self) -> nx.DiGraph[str]:
+        """A DiGraph with the node attribute `latent` and the graph attribute `bidirected`."""
+        import networkx as nx
+
+        result: nx.DiGraph[str] = nx.DiGraph(bidirected=list(self.bidirected))
+        result.add_nodes_from(self.observed, latent=False)
+        result.add_nodes_from(self.latent, latent=True)
+        result.add_edges_from(self.edges)
+        return result
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.DiGraph[Any], latent: Iterable[Name] | None = None
+    ) -> LatentFactorGraph:
+        """The inverse of `to_networkx`. `latent` marks further nodes as latent.
+
+        An edge with a true `bidirected` attribute is read as a bidirected edge.
+        """
+        if not hasattr(graph, "is_directed") or not graph.is_directed():
+            raise GraphError("from_networkx needs a directed networkx graph")
+        nodes = _names(graph, "the networkx graph")
+        marked = {str(node) for node, data in graph.nodes(data=True) if data.get("latent")}
+        for name in _names(latent or (), "latent"):
+            if name not in nodes:
+                raise GraphError(f"the graph has no node {name!r}{suggestion(name, nodes)}")
+            marked.add(name)
+        links = [(a, b, data.get("bidirected")) for a, b, data in graph.edges(data=True)]
+        return cls(
+            [node for node in nodes if node not in marked],
+            [node for node in nodes if node in marked],
+            [(tail, head) for tail, head, both in links if not both],
+            [*graph.graph.get("bidirected", ()), *((a, b) for a, b, both in links if both)],
+        )
+
+
+def require_graph(value: object) -> LatentFactorGraph:
+    """Return `value` if it is a graph, and otherwise say how to get one."""
+    if not isinstance(value, LatentFactorGraph):
+        raise GraphError(
+            f"a LatentFactorGraph is needed, not a {type(value).__name__}: "
+            "see read_graph and from_networkx"
+        )
+    return value
+
+
+def _name(value: object, where: str) -> str:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str) and value:
+        return str(value)
+    raise GraphError(f"{value!r} in {where} is not a name: names are non-empty strings")
+
+
+def _names(values: Iterable[object], where: str) -> tuple[str, ...]:
+    if isinstance(values, str) or not hasattr(values, "__iter__"):
+        raise GraphError(f"{where} must be a list of names, not {values!r}")
+    return tuple([v if type(v) is str and v else _name(v, where) for v in values])
+
+
+def _distinct(observed: tuple[str, ...], latent: tuple[str, ...]) -> set[str]:
+    known: set[str] = set()
+    for name in observed + latent:
+        if name in known:
+            if name in observed and name in latent:
+                raise GraphError(f"{name!r} is listed as both observed and latent")
+            raise GraphError(f"the name {name!r} is repeated")
+        known.add(name)
+    return known
+
+
+def _pairs(values: Iterable[Any], where: str, arrow: str, known: set[str]) -> list[Edge]:
+    if not hasattr(values, "__iter__"):
+        raise GraphError(f"{where} must be a list of pairs, not {values!r}")
+    pairs: list[Edge] = []
+    for pair in values:
+        try:
+            tail, head = [] if isinstance(pair, (str, dict, set)) else pair
+        except (TypeError, ValueError):
+            raise GraphError(
+                f"entry {len(pairs) + 1} of {where} is {pair!r}, not a pair of names"
+            ) from None
+        if type(tail) is not str or type(head) is not str:
+            tail, head = _name(tail, where), _name(head, where)
+        if tail not in known or head not in known:
+            name = head if tail in known else tail
+            raise GraphError(
+                f"the edge {tail!r} {arrow} {head!r} names the unknown node "
+                f"{name!r}{suggestion(name, sorted(known))}"
+            )
+        if tail == head:
+            raise GraphError(f"the edge {tail!r} {arrow} {head!r} is a self-loop")
+        pairs.append((tail, head))
+    return pairs
+
+
+def _undirected(pairs: list[Edge]) -> tuple[Edge, ...]:
+    kept: dict[Edge, None] = {}
+    for pair in pairs:
+        if pair[::-1] not in kept:
+            kept[pair] = None
+    return tuple(kept)
+
+
+def _frozen(lists: dict[str, list[str]]) -> Neighbours:
+    return MappingProxyType(dict(zip(lists, map(tuple, lists.values()), strict=True)))
+
+
+def _adjacency(
+    observed: tuple[str, ...], latent: tuple[str, ...], edges: tuple[Edge, ...]
+) -> dict[str, Any]:
+    parents: dict[str, list[str]] = {node: [] for node in observed}
+    latent_parents: dict[str, list[str]] = {node: [] for node in observed}
+    children: dict[str, list[str]] = {node: [] for node in observed + latent}
+    effects = []
+    for edge in edges:
+        tail, head = edge
+        if head not in parents:
+            raise GraphError(
+                f"the latent {head!r} has the parent {tail!r}, but latents must have no parents"
+            )
+        children[tail].append(head)
+        if tail in parents:
+            parents[head].append(tail)
+            effects.append(edge)
+        else:
+            latent_parents[head].append(tail)
+    return {
+        "parents": _frozen(parents),
+        "latent_parents": _frozen(latent_parents),
+        "children": _frozen(children),
+        "effects": tuple(effects),
+    }
+
+
+def _siblings(observed: tuple[str, ...], arcs: tuple[Edge, ...]) -> Neighbours:
+    siblings: dict[str, list[str]] = {node: [] for node in observed}
+    for a, b in arcs:
+        if a not in siblings or b not in siblings:
+            raise GraphError(
+                f"the edge {a!r} <-> {b!r} touches the latent {b if a in siblings else a!r}, "
+                "but latents must be independent of each other and of the noise"
+            )
+        siblings[a].append(b)
+        siblings[b].append(a)
+    return _frozen(siblings)
+
+
+def _condensation(graph: LatentFactorGraph) -> tuple[tuple[str, ...], ...]:
+    import networkx as nx
+
+    # Numbers, not names, so that the order does not depend on string hashes.
+    number = {node: i for i, node in enumerate(graph.observed)}
+    numbered: nx.DiGraph[int] = nx.DiGraph()
+    numbered.add_nodes_from(number.values())
+    numbered.add_edges_from((number[tail], number[head]) for tail, head in graph.effects)
+    dag = nx.condensation(numbered)
+    members = (sorted(dag.nodes[block]["members"]) for block in nx.topological_sort(dag))
+    return tuple(tuple(graph.observed[i] for i in block) for block in members)

@@ -1,0 +1,126 @@
+"""Certificates: the steps that identify edges, in the users' own names."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ..support.documents import field, strings
+from ..support.errors import FormatError
+
+
+class HalfTrek(NamedTuple):
+    """A half-trek from `source`. `path` lists the observed nodes of its right-hand side.
+
+    >>> print(HalfTrek("y", None, ("y", "p")), HalfTrek("y", "h", ("x", "p")), sep=";  ")
+    y -> p;  y <- h -> x -> p
+    >>> print(HalfTrek("y", None, ("x", "p")))
+    y <-> x -> p
+    """
+
+    source: str
+    latent: str | None
+    path: tuple[str, ...]
+
+    def __str__(self) -> str:
+        right = " -> ".join(self.path)
+        if self.latent is not None:
+            return f"{self.source} <- {self.latent} -> {right}"
+        return right if self.path[:1] == (self.source,) else f"{self.source} <-> {right}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"source": self.source, "latent": self.latent, "path": list(self.path)}
+
+
+class LfhtcStep(NamedTuple):
+    """A triple (Y, Z, H) with its half-treks. It identifies every edge into `node`."""
+
+    node: str
+    Y: tuple[str, ...]
+    Z: tuple[str, ...]
+    H: tuple[str, ...]
+    half_treks: tuple[HalfTrek, ...]
+
+    @property
+    def kind(self) -> str:
+        return "lfhtc"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "node": self.node,
+            "Y": list(self.Y),
+            "Z": list(self.Z),
+            "H": list(self.H),
+            "half_treks": [trek.to_dict() for trek in self.half_treks],
+        }
+
+
+class Term(NamedTuple):
+    """The variable X_node less the effects of the parents in `minus`."""
+
+    node: str
+    minus: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"node": self.node, "minus": list(self.minus)}
+
+
+class LinearStep(NamedTuple):
+    """The square system Cov(rows, columns) x = Cov(rows, target), where `target` is at `node`.
+
+    It identifies the edges from `parents` into `node`: x[i] is the effect of `parents[i]`, which
+    is the node of `columns[i]`. The remaining unknowns are nuisance values.
+    """
+
+    node: str
+    parents: tuple[str, ...]
+    target: Term
+    rows: tuple[Term, ...]
+    columns: tuple[Term, ...]
+
+    @property
+    def kind(self) -> str:
+        return "linear"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "node": self.node,
+            "parents": list(self.parents),
+            "target": self.target.to_dict(),
+            "rows": [term.to_dict() for term in self.rows],
+            "columns": [term.to_dict() for term in self.columns],
+        }
+
+
+Step = LfhtcStep | LinearStep
+
+
+def step_from_dict(document: object, where: str = "the step") -> Step:
+    """The inverse of a step's `to_dict`."""
+    kind, node = field(document, "kind", str, where), field(document, "node", str, where)
+    if kind == "lfhtc":
+        y, z, h = (strings(document, key, where) for key in "YZH")
+        treks = field(document, "half_treks", list, where)
+        return LfhtcStep(node, y, z, h, tuple(_trek(t, f"a half-trek of {where}") for t in treks))
+    if kind == "linear":
+        rows, columns = (
+            tuple(_term(term, where) for term in field(document, key, list, where))
+            for key in ("rows", "columns")
+        )
+        target = _term(field(document, "target", dict, where), where)
+        return LinearStep(node, strings(document, "parents", where), target, rows, columns)
+    raise FormatError(f"{where} has the unknown kind {kind!r}")
+
+
+def _trek(document: object, where: str) -> HalfTrek:
+    source, latent = (
+        field(document, "source", str, where),
+        field(document, "latent", str, where, None),
+    )
+    return HalfTrek(source, latent, strings(document, "path", where))
+
+
+def _term(document: object, step: str) -> Term:
+    where = f"a term of {step}"
+    return Term(field(document, "node", str, where), strings(document, "minus", where))

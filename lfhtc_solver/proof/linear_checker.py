@@ -1,0 +1,160 @@
+"""Re-testing a linear step at a fresh random point, over a fresh random prime.
+
+The step's solution is a rational function of Σ. If it equals the true effect at a random parameter
+point, the two are the same function, except with probability degree/prime (Schwartz–Zippel).
+The search keeps its own arithmetic, so that one slip cannot be on both sides.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NoReturn
+
+from flint import fmpz, nmod_mat
+
+from ..model.graph import LatentFactorGraph
+from ..support.clock import Clock
+from ..support.errors import CertificateError
+from .certificates import LinearStep, Term
+
+_PRIME_BITS = 62
+_DRAWS = 3
+
+Vector = dict[str, int]
+
+
+class LinearChecker:
+    """Checks the linear steps of one graph. The point is unknown to whoever made them."""
+
+    def __init__(self, graph: LatentFactorGraph) -> None:
+        self.graph = graph
+        self.clock = Clock()
+        self._block = {node: i for i, block in enumerate(graph.blocks) for node in block}
+        self._draw()
+
+    def check(self, step: LinearStep, knows: Callable[[str, str], bool]) -> None:
+        """Raise CertificateError unless `step` identifies its edges, given the known ones."""
+        self._check_form(step, knows)
+        for _ in range(_DRAWS):
+            try:
+                solution = self._solve(step)
+            except ZeroDivisionError:
+                self._draw()
+                continue
+            for parent, value in zip(step.parents, solution, strict=False):
+                if value != self._parameter["effect", parent, step.node]:
+                    _fail(step, "equations", f"its solution is not the effect of {parent!r}")
+            return
+        _fail(step, "equations", "its system is singular")
+
+    def _check_form(self, step: LinearStep, knows: Callable[[str, str], bool]) -> None:
+        parents = self.graph.parents
+        for node, minus in (step.target, *step.rows, *step.columns):
+            if node not in parents:
+                _fail(step, "form", f"{node!r} is not an observed node")
+            for parent in minus:
+                if parent not in parents[node] or not knows(parent, node):
+                    _fail(step, "order", f"{parent!r} -> {node!r} is not an identified edge")
+        if step.target.node != step.node or len(step.rows) != len(step.columns):
+            _fail(step, "form", "it is not a square system for that node")
+        leading = tuple(column.node for column in step.columns[: len(step.parents)])
+        if not leading or leading != step.parents or not set(leading) <= set(parents[step.node]):
+            _fail(step, "form", "its first columns are not the parents that it claims")
+
+    def _draw(self) -> None:
+        source = random.Random()
+        prime = 0
+        while not fmpz(prime).is_prime():
+            prime = source.getrandbits(_PRIME_BITS - 1) | 1 << _PRIME_BITS - 1 | 1
+        self._prime = prime
+        self._parameter: dict[tuple[str, ...], int] = defaultdict(lambda: source.randrange(prime))
+        self._inverse: dict[str, nmod_mat] = {}
+        self._noise: dict[Term, Vector] = {}
+        self._weighted: dict[Term, Vector] = {}
+
+    def _solve(self, step: LinearStep) -> list[int]:
+        left = [[self._covariance(row, column) for column in step.columns] for row in step.rows]
+        right = [[self._covariance(row, step.target)] for row in step.rows]
+        solution = nmod_mat(left, self._prime).solve(nmod_mat(right, self._prime))
+        return [int(value) for value in solution.entries()]
+
+    def _covariance(self, a: Term, b: Term) -> int:
+        self.clock.check()
+        if b not in self._weighted:
+            self._weighted[b] = self._times_omega(self._in_noise_terms(b))
+        left, right = self._in_noise_terms(a), self._weighted[b]
+        return (
+            sum([value * right[node] for node, value in left.items() if node in right])
+            % self._prime
+        )
+
+    def _in_noise_terms(self, term: Term) -> Vector:
+        """The term as a combination of noise terms: substitute each equation, children first."""
+        if term in self._noise:
+            return self._noise[term]
+        graph, parameter = self.graph, self._parameter
+        weights: Vector = defaultdict(int, {term.node: 1})
+        for parent in term.minus:
+            weights[parent] -= parameter["effect", parent, term.node]
+        for index in sorted(self._ancestral_blocks(term.node), reverse=True):
+            block = graph.blocks[index]
+            if len(block) > 1:
+                weights.update(self._close_cycles(block, weights))
+            for node in block:
+                weights[node] %= self._prime
+                for parent in graph.parents[node]:
+                    if self._block[parent] != index:
+                        weights[parent] += weights[node] * parameter["effect", parent, node]
+        self._noise[term] = {node: weight for node, weight in weights.items() if weight}
+        return self._noise[term]
+
+    def _ancestral_blocks(self, node: str) -> set[int]:
+        seen, stack = {node}, [node]
+        while stack:
+            fresh = set(self.graph.parents[stack.pop()]) - seen
+            seen |= fresh
+            stack.extend(fresh)
+        return {self._block[ancestor] for ancestor in seen}
+
+    def _close_cycles(self, block: tuple[str, ...], weights: Vector) -> Vector:
+        if block[0] not in self._inverse:
+            position = {node: i for i, node in enumerate(block)}
+            matrix = nmod_mat(len(block), len(block), self._prime)
+            for node, i in position.items():
+                matrix[i, i] = 1
+                for parent in position.keys() & self.graph.parents[node]:
+                    matrix[position[parent], i] = -self._parameter["effect", parent, node]
+            self._inverse[block[0]] = matrix.inv()
+        solution = self._inverse[block[0]] * nmod_mat([[weights[n]] for n in block], self._prime)
+        return dict(zip(block, map(int, solution.entries()), strict=True))
+
+    def _times_omega(self, weights: Vector) -> Vector:
+        graph, parameter = self.graph, self._parameter
+        result: Vector = defaultdict(int)
+        factors: Vector = defaultdict(int)
+        for node, weight in weights.items():
+            result[node] += weight * parameter["variance", node]
+            for other in graph.siblings[node]:
+                result[other] += weight * parameter["covariance", *sorted((node, other))]
+            for latent in graph.latent_parents[node]:
+                factors[latent] += weight * parameter["loading", latent, node]
+        for latent, weight in factors.items():
+            for child in graph.children[latent]:
+                result[child] += weight * parameter["loading", latent, child]
+        return {node: value % self._prime for node, value in result.items()}
+
+
+def error_bound(graph: LatentFactorGraph, step: LinearStep) -> float:
+    """A bound on the chance that a wrong step passes: degree/prime.
+
+    With denominators cleared, the covariance of two terms has degree at most 2d + 2. Cramer's rule
+    multiplies one such entry a row, and the effect adds one.
+    """
+    degree = len(step.rows) * (2 * len(graph.observed) + 2) + 1
+    return _DRAWS * degree / 2.0 ** (_PRIME_BITS - 1)
+
+
+def _fail(step: LinearStep, condition: str, reason: str) -> NoReturn:
+    raise CertificateError(f"invalid linear step for {step.node!r}: {reason}", condition)

@@ -1,0 +1,126 @@
+"""Checking a bare triple: networkx's max-flow looks for the half-treks (Theorem 5.1).
+
+>>> from lfhtc_solver import example
+>>> g = example("figure-3a")
+>>> bool(check_triple(g, "4", Y=["2", "3"], Z=["1"], H=["h1"]))
+True
+>>> check_triple(g, "4", Y=["3"]).condition
+'ii'
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..model.graph import LatentFactorGraph, Name, require_graph
+from ..support.errors import CertificateError, OptionError
+from .certificates import HalfTrek, LfhtcStep
+from .checker import check_sets, check_step
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class TripleCheck(NamedTuple):
+    """True when the triple is valid: then `step` has its half-treks. Else `condition` is the first
+    of "form", "i", "ii", "iii" and "order" that fails, and `reason` says how."""
+
+    step: LfhtcStep | None
+    condition: str | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.step is not None
+
+    def to_dict(self) -> dict[str, Any]:
+        step = self.step.to_dict() if self.step else None
+        return {
+            "valid": bool(self),
+            "condition": self.condition,
+            "reason": self.reason,
+            "step": step,
+        }
+
+
+def solved_nodes(graph: LatentFactorGraph, node: str, solved: Iterable[Name] | None) -> set[str]:
+    """What a query may rely on: the given and the parentless nodes, or with None all others."""
+    if solved is None:
+        return set(graph.observed) - {node}
+    if isinstance(solved, str):
+        raise OptionError(f"solved must be a list of nodes, not the string {solved!r}")
+    parentless = {other for other, parents in graph.parents.items() if not parents}
+    return (parentless | {graph.observed_node(name) for name in solved}) - {node}
+
+
+def check_triple(
+    g: LatentFactorGraph,
+    node: Name,
+    Y: Iterable[Name],
+    Z: Iterable[Name] = (),
+    H: Iterable[Name] = (),
+    solved: Iterable[Name] | None = None,
+) -> TripleCheck:
+    """Check (Y, Z, H) for `node`. `solved=None` counts every other node as solved."""
+    node = require_graph(g).observed_node(node)
+    known: Container[str] = solved_nodes(g, node, solved)
+    ys, zs, hs = (
+        tuple(map(str, [names] if isinstance(names, str) else names)) for names in (Y, Z, H)
+    )
+    step = LfhtcStep(node, ys, zs, hs, ())
+    try:
+        check_sets(g, step)
+        step = step._replace(half_treks=_find_half_treks(g, step))
+        check_step(g, step, known)
+    except CertificateError as error:
+        return TripleCheck(None, error.condition, str(error))
+    return TripleCheck(step)
+
+
+def _find_half_treks(graph: LatentFactorGraph, step: LfhtcStep) -> tuple[HalfTrek, ...]:
+    import networkx as nx
+
+    # A bidirected edge is a latent numbered after the named nodes. Vertices are plain numbers, so
+    # that the flow found does not depend on string hashes.
+    names = graph.observed + graph.latent
+    number = {name: i for i, name in enumerate(names)}
+    size = len(names) + len(graph.bidirected)
+    value, flow = nx.maximum_flow(_network(graph, step, number, size), -1, -2)
+    if value < len(step.Y):
+        raise CertificateError(
+            f"condition (iii) fails for {step.node!r}: only {value} of the {len(step.Y)} "
+            "half-treks can be chosen without a sided intersection",
+            "iii",
+        )
+    treks = []
+    for y in step.Y:
+        vertex, visited = 2 * size + number[y], []
+        while (vertex := next(w for w, units in flow[vertex].items() if units)) != -2:
+            if vertex < size:
+                visited.append(vertex)
+        latent = names[visited[0]] if len(graph.observed) <= visited[0] < len(names) else None
+        path = tuple(names[i] for i in visited if i < len(graph.observed))
+        treks.append(HalfTrek(y, latent, path))
+    return tuple(treks)
+
+
+def _network(
+    graph: LatentFactorGraph, step: LfhtcStep, number: dict[str, int], size: int
+) -> nx.DiGraph[int]:
+    """Node i enters at i and leaves at size + i; its left copy is 2 size + i; s = -1, t = -2."""
+    import networkx as nx
+
+    controls, sources = set(step.Z), set(step.Y)
+    loadings = [(number[h], child) for h in graph.latent for child in graph.children[h]]
+    loadings += [(i, end) for i, pair in enumerate(graph.bidirected, len(number)) for end in pair]
+    arcs = [(i, size + i) for i in range(size)]
+    arcs += [(-1, 2 * size + number[y]) for y in step.Y]
+    arcs += [(2 * size + number[y], number[y]) for y in step.Y]
+    arcs += [(2 * size + number[child], h) for h, child in loadings if child in sources]
+    arcs += [(size + h, number[child]) for h, child in loadings]
+    arcs += [(size + number[u], number[w]) for u, w in graph.effects if w not in controls]
+    arcs += [(size + number[w], -2) for w in graph.parents[step.node] + step.Z]
+    network: nx.DiGraph[int] = nx.DiGraph()
+    network.add_nodes_from((-1, -2))
+    network.add_edges_from(arcs, capacity=1)
+    return network

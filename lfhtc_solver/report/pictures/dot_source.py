@@ -1,0 +1,84 @@
+"""A scene as DOT text. Nodes are numbered, and names appear only inside quoted labels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ...io.models.dot_quoting import quote_label
+from ..text.layout import plain
+from .scene import COVARIANCE, LOADING, TARGET, Link, Node, Scene
+from .styles import FONT, GREY, INK, LINKS, NODES, ROLES, Attributes
+
+_LONGEST_NAME = 48
+# Above this many links, routing curves round the nodes takes most of the time.
+_MOST_CURVES = 400
+
+
+def label(*lines: str, most: int = _LONGEST_NAME) -> str:
+    r"""A label that shows the lines as they are. Graphviz reads backslashes and entities in it.
+
+    >>> print(label('\\N "a" &lt;', "b"))
+    \\N \"a\" &amp;lt;\nb
+    """
+    return "\\n".join(quote_label(shortened(plain(line), most))[1:-1] for line in lines)
+
+
+def shortened(text: str, most: int) -> str:
+    """Both ends stay, because names often differ only in their last letters."""
+    return text if len(text) <= most else f"{text[: most - 13]}...{text[-10:]}"
+
+
+def statement(subject: str, attributes: Attributes) -> str:
+    pairs = ", ".join(f'{key}="{value}"' for key, value in attributes.items())
+    return f"  {subject} [{pairs}];\n"
+
+
+def document(options: Attributes, statements: Iterable[str]) -> str:
+    text: Attributes = {"fontname": FONT, "fontsize": 12, "fontcolor": INK}
+    box: Attributes = {"style": "filled", "color": INK, "height": 0.36, "width": 0.45}
+    defaults = [
+        statement("graph", {**text, "pad": 0.15, "outputorder": "edgesfirst", **options}),
+        statement("node", {**text, **box, "margin": "0.09,0.04"}),
+        statement("edge", {"arrowsize": 0.8}),
+    ]
+    return "".join(["digraph {\n", *defaults, *statements, "}\n"])
+
+
+def node_look(node: Node) -> Attributes:
+    look = dict(NODES[node.kind].attributes)
+    for role in node.roles:
+        look.update(ROLES[role].attributes)
+    roles = ", ".join(ROLES[role].words for role in node.roles if role != TARGET)
+    return {**look, "label": label(*filter(None, [node.name, node.note, roles]))}
+
+
+def frame_look(title: str) -> Attributes:
+    flush_left = label(title) + "\\l"
+    return {"label": flush_left, "style": "rounded", "color": "#BBBBBB", "fontcolor": GREY}
+
+
+def scene_source(scene: Scene) -> str:
+    """The scene for `dot` to lay out."""
+    options: Attributes = {"nodesep": 0.3, "ranksep": 0.7 if scene.groups else 0.5}
+    if len(scene.links) > _MOST_CURVES:
+        options.update(splines="line", nslimit=2, mclimit=0.2, ranksep=1)
+    return document(options, _statements(scene))
+
+
+def _statements(scene: Scene) -> Iterator[str]:
+    ids = {node.name: f"n{i}" for i, node in enumerate(scene.nodes)}
+    for node in scene.nodes:
+        yield statement(ids[node.name], {"id": ids[node.name], **node_look(node)})
+    for i, (title, names) in enumerate(scene.groups):
+        members = " ".join(ids[name] for name in names)
+        yield f"  subgraph cluster{i} {{\n  {statement('graph', frame_look(title))}  {members} }}\n"
+    for i, link in enumerate(scene.links):
+        look = {"id": f"e{i}", **LINKS[link.kind].attributes, **_pull(link)}
+        yield statement(f"{ids[link.tail]} -> {ids[link.head]}", look)
+
+
+def _pull(link: Link) -> Attributes:
+    """Direct effects shape the layout most, and confounding not at all."""
+    if link.kind == COVARIANCE:
+        return {"constraint": "false"}
+    return {} if link.kind == LOADING else {"weight": 3}

@@ -1,0 +1,126 @@
+"""From a scene to a finished figure.
+
+`dot` places the scene. A second run with every position fixed then adds what `dot` would scatter or
+let bend the layout: the bands under the half-treks, the legend and the caption.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ...support.clock import Clock
+from . import graphviz
+from .dot_source import document, frame_look, label, node_look, scene_source, statement
+from .scene import LATENT, OBSERVED, TARGET, Scene
+from .styles import LINKS, NODES, ROLES, TREK, Attributes, Style
+
+_POINTS = 72
+_ROW, _GAP, _SAMPLE, _KEY = 21, 26, 40, 90
+_CAPTION_WIDTH = 100
+_DPI, _MOST_PIXELS = 192, 8000
+
+
+class _Layout(NamedTuple):
+    """Positions in points, as Graphviz writes them. The origin is at the bottom left."""
+
+    width: float
+    height: float
+    places: dict[str, str]
+    frames: list[tuple[str, list[float]]]
+
+
+def render(scene: Scene, format: str, clock: Clock) -> bytes:
+    layout = _layout(scene, clock)
+    parts = [*_frames(scene, layout), *_scene(scene, layout), *_legend(scene, layout)]
+    options: Attributes = {"splines": "line", "bgcolor": "white"}
+    if format == "png":
+        inches = max(layout.width, layout.height, 1) / _POINTS
+        options["dpi"] = round(min(_DPI, _MOST_PIXELS / inches), 2)
+    return graphviz.run(document(options, parts), "nop2", format, clock)
+
+
+def _layout(scene: Scene, clock: Clock) -> _Layout:
+    done = json.loads(graphviz.run(scene_source(scene), "dot", "json0", clock))
+    items: list[dict[str, Any]] = [*done.get("objects", ()), *done.get("edges", ())]
+    *_, width, height = _numbers(done["bb"])
+    return _Layout(
+        width,
+        height,
+        {item["id"]: item["pos"] for item in items if "pos" in item},
+        [(item["name"], _numbers(item["bb"])) for item in items if "bb" in item],
+    )
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(part) for part in text.split(",")]
+
+
+def _frames(scene: Scene, layout: _Layout) -> Iterator[str]:
+    for name, (left, bottom, right, top) in layout.frames:
+        title = scene.groups[int(name.removeprefix("cluster"))][0]
+        box = _box((left + right) / 2, (bottom + top) / 2, right - left, top - bottom)
+        yield statement(name, {**frame_look(title), **box, "shape": "box", "labelloc": "t"})
+
+
+def _scene(scene: Scene, layout: _Layout) -> Iterator[str]:
+    # Links are drawn in the order of their tails, so the bands hang on a node that comes first.
+    yield statement("band", _point(layout.width / 2, layout.height / 2))
+    ids = {node.name: f"n{i}" for i, node in enumerate(scene.nodes)}
+    for node, name in zip(scene.nodes, ids.values(), strict=True):
+        yield statement(name, {"id": name, **node_look(node), "pos": layout.places[name]})
+    for i, link in enumerate(scene.links):
+        route = {"pos": layout.places[f"e{i}"]} if f"e{i}" in layout.places else {}
+        if link.on_trek and route:
+            yield statement("band -> band", {**TREK.attributes, **route, "class": "band"})
+        look = {"id": f"e{i}", **LINKS[link.kind].attributes, **route}
+        yield statement(f"{ids[link.tail]} -> {ids[link.head]}", look)
+
+
+def _legend(scene: Scene, layout: _Layout) -> Iterator[str]:
+    """The keys stand in a column to the right of the graph, and the caption below both."""
+    x, y = layout.width + _GAP, layout.height - _ROW / 2
+    for i, (style, is_link) in enumerate(_keys(scene)):
+        if is_link:
+            yield statement(f"from{i}", _point(x, y)) + statement(f"to{i}", _point(x + _SAMPLE, y))
+            yield statement(f"from{i} -> to{i}", style.attributes)
+        else:
+            sample = {**style.attributes, **_box(x + _SAMPLE / 2, y, 24, 11), "label": ""}
+            yield statement(f"sample{i}", sample)
+        yield statement(f"key{i}", _text(x + _SAMPLE + 8, y, style.words, _KEY))
+        y -= _ROW
+    y, width = min(y, -_ROW), x + _SAMPLE + _KEY
+    for i, line in enumerate(scene.caption):
+        # Graphviz measures a text only after it is placed, so the room for it is a generous guess.
+        room = max(width, 5.9 * min(len(line), _CAPTION_WIDTH))
+        yield statement(f"caption{i}", _text(0, y - 15 * i, line, room))
+
+
+def _keys(scene: Scene) -> list[tuple[Style, bool]]:
+    """The styles in use, each with whether it is that of a link."""
+    used = {node.kind for node in scene.nodes} | {link.kind for link in scene.links}
+    roles = {role for node in scene.nodes for role in node.roles}
+    links = [style for kind, style in LINKS.items() if kind in used]
+    links += [TREK] * any(link.on_trek for link in scene.links)
+    nodes = [style for kind, style in NODES.items() if kind in used]
+    for role, (words, look) in ROLES.items():
+        if role in roles:
+            base = NODES[LATENT if role == "H" else OBSERVED].attributes
+            nodes.append(Style("chosen node" if role == TARGET else words, {**base, **look}))
+    return [*((style, True) for style in links), *((style, False) for style in nodes)]
+
+
+def _box(x: float, y: float, width: float, height: float) -> Attributes:
+    size = {"width": f"{width / _POINTS:.3f}", "height": f"{height / _POINTS:.3f}"}
+    return {"pos": f"{x:.1f},{y:.1f}", "fixedsize": "true", **size}
+
+
+def _point(x: float, y: float) -> Attributes:
+    return {**_box(x, y, 1, 1), "shape": "point", "style": "invis"}
+
+
+def _text(left: float, y: float, words: str, width: float) -> Attributes:
+    flush_left = label(words, most=_CAPTION_WIDTH) + "\\l"
+    look = {"shape": "plaintext", "style": "", "margin": 0, "fontsize": 11, "label": flush_left}
+    return {**_box(left + width / 2, y, width, 14), **look}

@@ -1,0 +1,127 @@
+"""Pictures of graphs and results, as SVG, PNG, PDF or DOT."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from ...hardness.reduction import FormulaAnswer, Reduction
+from ...io.files import PathLike, write_file
+from ...methods.criteria.decide import decide
+from ...model.graph import LatentFactorGraph, Name
+from ...proof.results import Decision, Identification
+from ...support.clock import Clock, TimeUp
+from ...support.errors import LimitError, OptionError, require_choice
+from . import figure
+from .dot_source import scene_source
+from .gadgets import answer_scene, reduction_scene
+from .scene import Scene, decision_scene, graph_scene, identification_scene
+from .svg import tidied
+
+FORMATS = "svg", "png", "pdf", "dot"
+MAX_NODES, MAX_LINKS = 1000, 3000
+
+Drawable = LatentFactorGraph | Identification | Decision | Reduction | FormulaAnswer
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """The bytes of a picture file. A notebook shows it."""
+
+    format: str
+    data: bytes
+
+    def __repr__(self) -> str:
+        return f"<Picture: {self.format}, {len(self.data):,} bytes>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.data.decode() if self.format == "svg" else None
+
+    def _repr_png_(self) -> bytes | None:
+        return self.data if self.format == "png" else None
+
+
+def draw(
+    subject: Drawable,
+    path: PathLike | None = None,
+    node: Name | None = None,
+    *,
+    format: str | None = None,
+    time_limit: float | None = 60,
+) -> Picture:
+    """Draw a graph, or a result of `identify`, `decide`, `reduce` or its `solve`.
+
+    `node` highlights that node's step: in a result the one that it holds, and in a bare graph the
+    one that `decide` finds. `format` defaults to the ending of `path`, or else to SVG.
+    """
+    kind, clock = picture_format(path, format), Clock(time_limit)
+    try:
+        picture = Picture(kind, render(_scene(subject, node, clock), kind, clock))
+    except TimeUp:
+        raise LimitError("the layout ran out of time: raise the time limit") from None
+    if path is not None:
+        write_file(path, picture.data)
+    return picture
+
+
+def picture_format(path: PathLike | None, format: str | None) -> str:
+    if format is None:
+        ending = os.path.splitext(path or "")[1][1:].lower()
+        format = {"": "svg", "gv": "dot"}.get(ending, ending)
+    require_choice("picture format", format, FORMATS)
+    return format
+
+
+def render(scene: Scene, format: str, clock: Clock) -> bytes:
+    if format == "dot":
+        return scene_source(scene).encode()
+    scene = _within_limits(scene)
+    data = figure.render(scene, format, clock)
+    return tidied(data, scene).encode() if format == "svg" else data
+
+
+def _fits(scene: Scene) -> bool:
+    return len(scene.nodes) <= MAX_NODES and len(scene.links) <= MAX_LINKS
+
+
+def _within_limits(scene: Scene) -> Scene:
+    if _fits(scene):
+        return scene
+    part = scene.focused()
+    if part.nodes and _fits(part):
+        return part
+    way_out = "write DOT" if part.nodes else "choose a node to draw its step alone, or write DOT"
+    raise LimitError(
+        f"the picture would have {len(scene.nodes):,} nodes and {len(scene.links):,} edges, "
+        f"and the limits are {MAX_NODES:,} and {MAX_LINKS:,}: {way_out}"
+    )
+
+
+def _scene(subject: Any, node: Name | None, clock: Clock) -> Scene:
+    if isinstance(subject, LatentFactorGraph):
+        if node is None:
+            return graph_scene(subject)
+        return decision_scene(decide(subject, node, time_limit=clock.remaining() / 2))
+    if isinstance(subject, Identification):
+        name = None if node is None else subject.graph.observed_node(node)
+        return identification_scene(subject, name)
+    if isinstance(subject, Decision):
+        _require_query(subject, node)
+        return decision_scene(subject)
+    if isinstance(subject, FormulaAnswer):
+        _require_query(subject.reduction, node)
+        return answer_scene(subject)
+    if isinstance(subject, Reduction):
+        _require_query(subject, node)
+        if node is None:
+            return reduction_scene(subject)
+        return answer_scene(subject.solve(time_limit=clock.remaining() / 2))
+    raise OptionError(f"a graph or a result can be drawn, but not a {type(subject).__name__}")
+
+
+def _require_query(subject: Decision | Reduction, node: Name | None) -> None:
+    if node is not None and subject.graph.observed_node(node) != subject.node:
+        raise OptionError(
+            f"this query is about {subject.node!r}, so {node!r} cannot be highlighted"
+        )

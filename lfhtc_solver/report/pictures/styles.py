@@ -1,0 +1,58 @@
+"""How each kind of node and link looks, as Graphviz attributes, with its words in the legend.
+
+The colours are Okabe and Ito's, which colour-blind readers can tell apart. Nothing rests on colour
+alone: each verdict has its own line and arrowhead, and each role is written in its node.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
+from ..text.reasons import STATUS_WORDS
+from .scene import COLUMN, COVARIANCE, EFFECT, LATENT, LOADING, OBSERVED, ROW, TARGET
+
+Attributes = dict[str, object]
+
+
+class Style(NamedTuple):
+    words: str
+    attributes: Attributes
+
+
+FONT = "Helvetica,Arial,sans-serif"
+INK, GREY = "#222222", "#808080"
+
+_VERDICTS: dict[str, Attributes] = {
+    IDENTIFIED: {"color": "#0072B2", "penwidth": 2.4},
+    FINITE_TO_ONE: {"color": "#009E73:invis:#009E73", "penwidth": 1.3, "arrowhead": "vee"},
+    NOT_IDENTIFIABLE: {
+        "color": "#D55E00",
+        "penwidth": 2.6,
+        "style": "dotted",
+        "arrowhead": "normalnonetee",
+        "arrowsize": 0.55,
+    },
+    UNDECIDED: {"color": INK, "arrowhead": "empty", "arrowsize": 1.1},
+}
+_DASHED: Attributes = {"color": GREY, "style": "dashed", "arrowsize": 0.7}
+
+LINKS = {
+    **{status: Style(STATUS_WORDS[status], look) for status, look in _VERDICTS.items()},
+    EFFECT: Style("direct effect", {"color": INK, "penwidth": 1.4}),
+    LOADING: Style("latent's effect", _DASHED),
+    COVARIANCE: Style("confounding", {**_DASHED, "dir": "both"}),
+}
+TREK = Style("half-trek", {"color": "#F0E442", "penwidth": 10, "dir": "none"})
+NODES = {
+    OBSERVED: Style("observed", {"shape": "box", "fillcolor": "white"}),
+    LATENT: Style("latent", {"shape": "ellipse", "fillcolor": "#D9D9D9", "color": GREY}),
+}
+ROLES = {
+    TARGET: Style("the node v", {"peripheries": 2, "penwidth": 1.6}),
+    "Y": Style("in Y", {"fillcolor": "#BFE3F7", "penwidth": 1.6}),
+    "Z": Style("in Z", {"fillcolor": "#F7D58A", "penwidth": 1.6}),
+    "H": Style("in H", {"color": INK, "penwidth": 2.4}),
+    ROW: Style("a row", {"fillcolor": "#BFE3F7", "penwidth": 1.6}),
+    COLUMN: Style("a column", {"fillcolor": "#F7D58A", "penwidth": 1.6}),
+}

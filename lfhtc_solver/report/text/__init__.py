@@ -1,0 +1,1 @@
+"""Terminal views, one module for each kind of result."""

@@ -1,0 +1,75 @@
+"""Pieces that every terminal report shares."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ...model.graph import LatentFactorGraph
+
+_WIDEST_COLUMN = 48
+
+
+def plain(text: str) -> str:
+    r"""Text with control characters spelled out, so that a name cannot steer the terminal.
+
+    >>> print(plain("a\x1b[31m\n"))
+    a\x1b[31m\n
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names with commas between them, cut short after `most`."""
+    items = list(names)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def arrow(tail: str, head: str) -> str:
+    return f"{tail} -> {head}"
+
+
+def describe(graph: LatentFactorGraph) -> list[str]:
+    """The lines that open a report: what was read."""
+    latents = counted(len(graph.latent), "latent") + (
+        f" ({listed(graph.latent)})" if graph.latent else ""
+    )
+    parts = [counted(len(graph.observed), "observed variable"), latents]
+    parts.append(counted(len(graph.effects), "direct effect"))
+    if graph.bidirected:
+        parts.append(counted(len(graph.bidirected), "bidirected edge"))
+    return [f"Model: {', '.join(parts)}.", *(f"Note: {note}" for note in graph.notes)]
+
+
+def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
+    """Indented rows with aligned columns. The columns in `right` are flush right."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [min(max(map(_width, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
+    flush_right = set(right)
+    lines = []
+    for row in cells:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = (
+            gaps[i] + cell if i in flush_right else cell + gaps[i] for i, cell in enumerate(row)
+        )
+        lines.append(("  " + "  ".join(padded)).rstrip())
+    return lines
+
+
+def page(lines: Iterable[str]) -> str:
+    """The finished report, safe to print."""
+    return "\n".join(map(plain, lines))
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))

@@ -1,0 +1,1 @@
+"""The ground floor: errors, the clock, child processes and JSON documents."""
