@@ -1,4 +1,4 @@
-"""Which direct effects of a latent-factor model can be recovered from the covariances, and how?
+"""Which parameters of a linear model can be recovered from the covariances, and how?
 
 >>> import lfhtc_solver as lf
 >>> lf.identify(lf.example("figure-1-clinical-trial")).verdict
@@ -12,17 +12,41 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import report
+from . import report  # noqa: F401 (it registers the views of results)
 from .api.examples import example, example_file, example_files
-from .io.models import format_graph, from_adjacency, parse_graph, read_graph, write_graph
+from .api.verify import verify
+from .io.models import (
+    format_graph,
+    format_model,
+    from_adjacency,
+    model_from_adjacency,
+    model_from_networkx,
+    parse_graph,
+    parse_model,
+    read_graph,
+    read_model,
+    write_graph,
+    write_model,
+)
 from .io.saved_results import read_result
 from .methods.criteria.decide import decide
 from .methods.identify import dimension, identify
-from .methods.verify import Verification, verify
 from .model.graph import LatentFactorGraph
-from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, Term
-from .proof.results import CriterionOutcome, Decision, Dimension, EdgeVerdict, Identification
+from .model.linear import LinearModel
+from .model.rows import Row
+from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Term, Trek
+from .proof.model_results import ModelIdentification
+from .proof.results import Decision, Identification
 from .proof.triple import TripleCheck, check_triple
+from .proof.verdicts import (
+    CriterionOutcome,
+    Dimension,
+    EdgeVerdict,
+    ParameterVerdict,
+    Problem,
+    QuantityVerdict,
+)
+from .proof.verification import Verification
 from .support.clock import Progress
 from .support.errors import (
     CertificateError,
@@ -36,11 +60,17 @@ from .support.errors import (
     OptionError,
     SolverError,
 )
-from .support.views import Viewable
 
 if TYPE_CHECKING:
+    from .advice.suggestions import Advice, Change, Edit, Suggestion
+    from .advice.witness import Witness, Witnesses, witnesses
+    from .api.advise import advise
     from .api.estimate import estimate
-    from .estimation import Effect, Estimation, Formula, Formulas, Simulation, formulas, simulate
+    from .api.simulate import simulate
+    from .estimation.estimates import Effect, Estimation, EstimationError, ModelFit
+    from .estimation.model_estimates import ModelEstimation, ParameterEstimate, QuantityEstimate
+    from .estimation.model_simulation import ModelSimulation
+    from .estimation.simulation import Simulation
     from .hardness.cnf import Cnf
     from .hardness.encoding import Encoding, encode
     from .hardness.reduction import FormulaAnswer, Reduction, reduce
@@ -50,10 +80,10 @@ if TYPE_CHECKING:
     from .report.page.html_page import html_page
     from .report.pictures.picture import Picture, draw
     from .runs import Batch, Census, run_batch, run_census
+    from .symbolic.formula_set import formulas
+    from .symbolic.written import Formula, Formulas
 
-__version__ = "0.1.0"
-
-Viewable._render = report.render
+__version__ = "0.2.0"
 
 from_networkx = LatentFactorGraph.from_networkx
 to_networkx = LatentFactorGraph.to_networkx
@@ -61,40 +91,45 @@ latent_projection = LatentFactorGraph.latent_projection
 
 # Names whose modules are slow to import load on first use.
 _LAZY = {
-    "hardness.encoding": ("encode", "Encoding"),
-    "estimation": (
-        "simulate",
-        "formulas",
-        "Effect",
-        "Estimation",
-        "Formula",
-        "Formulas",
-        "Simulation",
-    ),
+    "advice.suggestions": ("Advice", "Change", "Edit", "Suggestion"),
+    "advice.witness": ("Witness", "Witnesses", "witnesses"),
+    "api.advise": ("advise",),
     "api.estimate": ("estimate",),
-    "io.cnf.dimacs": ("read_dimacs",),
-    "io.cnf.proofs": ("write_proof", "ProofFiles"),
-    "io.cnf.solutions": ("read_solution",),
+    "api.simulate": ("simulate",),
+    "estimation.estimates": ("Effect", "Estimation", "EstimationError", "ModelFit"),
+    "estimation.model_estimates": ("ModelEstimation", "ParameterEstimate", "QuantityEstimate"),
+    "estimation.model_simulation": ("ModelSimulation",),
+    "estimation.simulation": ("Simulation",),
     "hardness.cnf": ("Cnf",),
-    "hardness.reduction": ("reduce", "Reduction", "FormulaAnswer"),
+    "hardness.encoding": ("Encoding", "encode"),
+    "hardness.reduction": ("FormulaAnswer", "Reduction", "reduce"),
+    "io.cnf.dimacs": ("read_dimacs",),
+    "io.cnf.proofs": ("ProofFiles", "write_proof"),
+    "io.cnf.solutions": ("read_solution",),
     "report.page.html_page": ("html_page",),
-    "report.pictures.picture": ("draw", "Picture"),
-    "runs": ("run_census", "run_batch", "Census", "Batch"),
+    "report.pictures.picture": ("Picture", "draw"),
+    "runs": ("Batch", "Census", "run_batch", "run_census"),
+    "symbolic.formula_set": ("formulas",),
+    "symbolic.written": ("Formula", "Formulas"),
 }
 
 __all__ = [
+    "Advice",
     "Batch",
     "Census",
     "CertificateError",
+    "Change",
     "Cnf",
     "CriterionOutcome",
     "DataError",
     "Decision",
     "Dimension",
     "EdgeVerdict",
+    "Edit",
     "Effect",
     "Encoding",
     "Estimation",
+    "EstimationError",
     "FormatError",
     "Formula",
     "FormulaAnswer",
@@ -107,18 +142,35 @@ __all__ = [
     "LfhtcError",
     "LfhtcStep",
     "LimitError",
+    "LinearModel",
     "LinearStep",
+    "LscStep",
     "MissingDependencyError",
+    "ModelEstimation",
+    "ModelFit",
+    "ModelIdentification",
+    "ModelSimulation",
     "OptionError",
+    "ParameterEstimate",
+    "ParameterVerdict",
     "Picture",
+    "Problem",
     "Progress",
     "ProofFiles",
+    "QuantityEstimate",
+    "QuantityVerdict",
     "Reduction",
+    "Row",
     "Simulation",
     "SolverError",
+    "Suggestion",
     "Term",
+    "Trek",
     "TripleCheck",
     "Verification",
+    "Witness",
+    "Witnesses",
+    "advise",
     "check_triple",
     "decide",
     "dimension",
@@ -129,15 +181,20 @@ __all__ = [
     "example_file",
     "example_files",
     "format_graph",
+    "format_model",
     "formulas",
     "from_adjacency",
     "from_networkx",
     "html_page",
     "identify",
     "latent_projection",
+    "model_from_adjacency",
+    "model_from_networkx",
     "parse_graph",
+    "parse_model",
     "read_dimacs",
     "read_graph",
+    "read_model",
     "read_result",
     "read_solution",
     "reduce",
@@ -146,7 +203,9 @@ __all__ = [
     "simulate",
     "to_networkx",
     "verify",
+    "witnesses",
     "write_graph",
+    "write_model",
     "write_proof",
 ]
 

@@ -1,7 +1,7 @@
-"""Hypothesis strategies for latent-factor graphs, to test any implementation of the LF-HTC.
+"""Hypothesis strategies for latent-factor graphs and linear models, to test any method on them.
 
 Uniformly random small graphs are nearly all trivial. These lean towards the hard cases: overlapping
-factors that need |H| ≥ 2, three-child latents, bows, cycles, and queries whose answer is "no".
+factors that need two latents in H, three-child latents, bows, cycles, and queries answered "no".
 
 >>> from hypothesis import given
 >>> import lfhtc_solver as lf
@@ -20,8 +20,10 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from .model.graph import LatentFactorGraph
+from .model.linear import LinearModel
+from .model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row, RowKey
 
-__all__ = ["QueryCase", "graphs", "queries", "relabellings"]
+__all__ = ["QueryCase", "graphs", "linear_models", "queries", "relabellings"]
 
 
 class QueryCase(NamedTuple):
@@ -59,7 +61,23 @@ def graphs(
     bidirected: bool = True,
     bow_free: bool = False,
 ) -> LatentFactorGraph:
-    """Graphs on x0, x1, ... and h0, h1, .... `cyclic` allows or forbids cycles; None does both."""
+    """Latent-factor graphs on x0, x1, ... and h0, h1, ....
+
+    Parameters
+    ----------
+    max_observed, max_latent
+        The most nodes of each kind.
+    cyclic
+        Allows or forbids cycles. None does both.
+    bidirected
+        Allows bidirected edges.
+    bow_free
+        Forbids an effect between two nodes that share a latent or a bidirected edge.
+
+    Returns
+    -------
+    A strategy for LatentFactorGraph.
+    """
     size = draw(_sizes(2, max_observed))
     # Hypothesis draws the counts and shrinks them. A seeded generator places the edges, because
     # Hypothesis's own choices repeat themselves too much to cover the structures that matter.
@@ -92,7 +110,17 @@ def graphs(
 def queries(
     draw: st.DrawFn, max_observed: int = 7, max_latent: int = 3, cyclic: bool | None = None
 ) -> QueryCase:
-    """A graph, a node with parents, a solved set, a bound on |H| and a least number of children."""
+    """A graph, a node with parents, a solved set, a bound on H and a least number of children.
+
+    Parameters
+    ----------
+    max_observed, max_latent, cyclic
+        As for `graphs`.
+
+    Returns
+    -------
+    A strategy for QueryCase.
+    """
     graph = draw(graphs(max_observed, max_latent, cyclic))
     heads = [node for node in graph.observed if graph.parents[node]]
     node = draw(st.sampled_from(heads))
@@ -108,7 +136,17 @@ def queries(
 def relabellings(
     draw: st.DrawFn, graph: LatentFactorGraph
 ) -> tuple[LatentFactorGraph, dict[str, str]]:
-    """The same graph with new names and everything in a new order, and the map from old to new."""
+    """The same graph with new names and everything in a new order.
+
+    Parameters
+    ----------
+    graph
+        The graph to relabel.
+
+    Returns
+    -------
+    A strategy for pairs of a graph and the map from old names to new.
+    """
     source = Random(draw(st.integers(0, 2**32)))
     names = graph.observed + graph.latent
     new = {old: f"n{i}" for i, old in enumerate(source.sample(names, len(names)))}
@@ -121,3 +159,120 @@ def relabellings(
         for part in (graph.edges, graph.bidirected)
     )
     return LatentFactorGraph(observed, latent, edges, arcs), new
+
+
+@st.composite
+def linear_models(
+    draw: st.DrawFn,
+    max_observed: int = 7,
+    max_latent: int = 3,
+    cyclic: bool | None = None,
+    *,
+    max_groups: int = 2,
+    two_levels: bool = True,
+    means: bool = True,
+    constraints: bool = True,
+) -> LinearModel:
+    """Parameter tables on x0, x1, ... and f0, f1, ..., of which many are not identified.
+
+    Factors are correlated or have parents, and a loading, a variance or nothing sets their scale.
+
+    Parameters
+    ----------
+    max_observed, max_latent, cyclic
+        As for `graphs`.
+    max_groups
+        The most groups.
+    two_levels, means
+        Allow a second level, and intercepts.
+    constraints
+        Allow further fixed values, shared labels, a linear equality and a definition.
+
+    Returns
+    -------
+    A strategy for LinearModel.
+    """
+    observed = [f"x{i}" for i in range(draw(_sizes(2, max_observed)))]
+    latent = [f"f{i}" for i in range(draw(st.integers(0, min(max_latent, len(observed) // 2))))]
+    groups = draw(st.sampled_from([1, 1, *range(1, max_groups + 1)]))
+    levels = draw(st.sampled_from([1] * 7 + [1 + two_levels]))
+    with_means = means and draw(st.sampled_from([False, False, True]))
+    loops = draw(st.booleans()) if cyclic is None else cyclic
+    extra, restrictions = draw(st.integers(0, 4)), draw(st.integers(0, 3)) * constraints
+    source = Random(draw(st.integers(0, 2**32)))
+    tables = [_block(source, observed, latent, extra, loops) for _ in range(levels)]
+    if with_means:
+        tables[0] += _intercepts(source, observed, latent)
+    rows = [row._replace(block=i) for i, table in enumerate(tables * groups, 1) for row in table]
+    if groups > 1 and constraints and draw(st.booleans()):
+        rows = [_equal_across_groups(row, levels) for row in rows]
+    equalities, definitions = _restrict(source, rows, restrictions)
+    return LinearModel(
+        rows,
+        latent,
+        observed=observed,
+        equalities=equalities,
+        definitions=definitions,
+        groups=groups,
+        levels=levels,
+    )
+
+
+def _block(
+    source: Random, observed: list[str], latent: list[str], extra: int, cyclic: bool
+) -> list[Row]:
+    rows = [Row(name, COVARIANCE, name) for name in observed]
+    measured = observed[: source.randint(2 * len(latent), len(observed))]
+    for i, factor in enumerate(latent):
+        marker, variance = source.choice([(1, None)] * 5 + [(None, 1)] * 3 + [(None, None)])
+        first, *others = measured[i :: len(latent)]
+        rows += [
+            Row(factor, LOADING, first, value=marker),
+            Row(factor, COVARIANCE, factor, value=variance),
+        ]
+        rows += (Row(factor, LOADING, name) for name in others)
+    for a, b in combinations(latent, 2):
+        rows += source.choice([[Row(a, COVARIANCE, b)]] * 2 + [[Row(b, EFFECT, a)], []])
+    # Edges that follow this order close no cycle.
+    unmeasured = observed[len(measured) :]
+    pairs = list(combinations([*unmeasured, *latent, *measured], 2))
+    for pair in source.choices(pairs, k=extra + len(unmeasured) + (not latent)):
+        tail, head = pair[::-1] if cyclic and source.random() < 1 / 3 else pair
+        rows.append(source.choice([Row(head, EFFECT, tail)] * 2 + [Row(tail, COVARIANCE, head)]))
+    unique: dict[RowKey, Row] = {}
+    for row in rows:
+        unique.setdefault(row.key, row)
+    return list(unique.values())
+
+
+def _intercepts(source: Random, observed: list[str], latent: list[str]) -> list[Row]:
+    rows = [Row(name, INTERCEPT, value=source.choice([None, None, 0])) for name in observed]
+    return rows + [Row(name, INTERCEPT, value=source.choice([None, 0])) for name in latent]
+
+
+def _equal_across_groups(row: Row, levels: int) -> Row:
+    if row.op != LOADING or row.value is not None:
+        return row
+    return row._replace(label=f"{row.lhs}_{row.rhs}_{(row.block - 1) % levels}")
+
+
+def _restrict(
+    source: Random, rows: list[Row], count: int
+) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """Change `rows`, and return equalities and definitions. No row is in two restrictions."""
+    equalities, definitions = [], []
+    free = [i for i, row in enumerate(rows) if row.value is None and not row.label]
+    source.shuffle(free)
+    for n, i, j in zip(range(count), free[::2], free[1::2], strict=False):
+        kind = source.choice(["fixed", "label", "equality", "definition"])
+        if kind == "fixed":
+            # Effects this small cannot make I - B singular.
+            rows[i] = rows[i]._replace(value=source.choice([0.25, 0.5]))
+            continue
+        a, b = f"a{n}", f"a{n}" if kind == "label" else f"b{n}"
+        rows[i], rows[j] = rows[i]._replace(label=a), rows[j]._replace(label=b)
+        if kind == "equality":
+            equalities.append((f"{a} + 2*{b}", str(source.randint(0, 1))))
+        elif kind == "definition":
+            definitions.append((f"d{n}", f"{a}{source.choice('*+')}{b}"))
+    return equalities, definitions

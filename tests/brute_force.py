@@ -14,13 +14,18 @@ class BruteForce:
         for pair in graph.bidirected:
             self.latent.append(pair)
             self.edges |= {(pair, pair[0]), (pair, pair[1])}
+        # Both are read very often.
+        self._parents = {
+            w: [u for u in self.observed if (u, w) in self.edges] for w in self.observed
+        }
+        self._latents = {w: {h for h in self.latent if (h, w) in self.edges} for w in self.observed}
         self.treks = {y: list(self._half_treks(y)) for y in self.observed}
 
     def parents(self, node):
-        return [u for u in self.observed if (u, node) in self.edges]
+        return self._parents[node]
 
     def latent_parents(self, nodes):
-        return {h for h in self.latent for node in nodes if (h, node) in self.edges}
+        return set().union(*[self._latents[node] for node in nodes])
 
     def children(self, node):
         return [w for w in self.observed if (node, w) in self.edges]
@@ -85,12 +90,18 @@ class BruteForce:
         for size in range((len(others) - count) // 2 + 1):
             if max_latents is not None and size > max_latents:
                 break
-            for hs in combinations(usable, size):
-                for zs in combinations([u for u in others if u in solved], size):
-                    for ys in combinations([u for u in others if u not in zs], count + size):
-                        if self.satisfies(v, ys, zs, hs, solved):
-                            return size
+            if any(self.has_triple(v, hs, solved) for hs in combinations(usable, size)):
+                return size
         return None
+
+    def has_triple(self, v, hs, solved):
+        """Whether some triple has exactly this H."""
+        others, count = [u for u in self.observed if u != v], len(self.parents(v))
+        return any(
+            self.satisfies(v, ys, zs, hs, solved)
+            for zs in combinations([u for u in others if u in solved], len(hs))
+            for ys in combinations([u for u in others if u not in zs], count + len(hs))
+        )
 
     def solved(self, max_latents=None, min_children=1):
         solved = set()

@@ -1,5 +1,7 @@
 """Results to draw, and ways to look inside a picture."""
 
+import os
+import time
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -15,6 +17,17 @@ AWKWARD_NAMES = [
     "--> ]]> é 变量",
     "=1+1 {a|b} $x$",
 ]
+
+
+LATENT_CHAIN = "dag { h [latent] z -> x x -> h h -> y h -> w x <-> y }"
+
+
+def hang(*_):
+    time.sleep(600)
+
+
+def crash(*_):
+    os._exit(3)
 
 
 def awkward():
@@ -35,7 +48,8 @@ def every_verdict():
             [p + node for p, g in graphs for node in g.observed],
             [p + node for p, g in graphs for node in g.latent],
             [(p + tail, p + head) for p, g in graphs for tail, head in g.edges],
-        )
+        ),
+        "linear",
     )
     finite = {"status": "finite_to_one", "by": "groebner", "solutions": 2}
     findings = (e._replace(**finite) if e.head[0] == "d" else e for e in result.findings)

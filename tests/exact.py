@@ -32,7 +32,7 @@ class RationalPoint:
             for i, (node, minus) in enumerate(terms):
                 matrix[i, self.index[node]] = 1
                 for parent in minus:
-                    matrix[i, self.index[parent]] = -found[parent, node]
+                    matrix[i, self.index[parent]] -= found[parent, node]
             return matrix
 
         for system in systems:

@@ -13,6 +13,12 @@ FAMILIES = {
     "large": (100, 20, 4, (40, 100)),
     "sparse": (300, 60, 2, (4, 30)),
 }
+# Near the threshold between yes and no, where a refutation takes real search.
+THRESHOLD = {
+    "threshold-20": (60, 20, 1, (15, 40)),
+    "threshold-30": (60, 30, 1, (8, 24)),
+    "threshold-40": (60, 40, 1, (6, 18)),
+}
 
 
 def random_graph(seed, d, latents, parents, children, cyclic=False):
@@ -34,8 +40,21 @@ def with_bows(graph, every):
     return LatentFactorGraph(graph.observed, graph.latent, graph.edges, graph.effects[::every])
 
 
+def crowded_query(seed, d, latents):
+    """A graph in which the latents compete for few nodes, a node of it, and the solved nodes."""
+    r = random.Random(f"crowded {seed}")
+    children = r.choice([(3, d // 2 + 1), (d // 2, d - 1), (3, d)])
+    g = random_graph(seed, d, latents, r.choice([0.4, 0.7, 1, 1.5]), children, r.random() < 0.2)
+    g = with_bows(g, 5) if r.random() < 0.2 else g
+    heads = [node for node in g.observed if g.parents[node]]
+    node = max(r.sample(heads, min(2, len(heads))), key=lambda v: len(g.latent_parents[v]))
+    share = r.choice([0, 0.5, 1])
+    unsolved = {node, *(other for other in heads if r.random() < share)}
+    return g, node, {other for other in g.observed if other not in unsolved}
+
+
 def family_graph(name, seed):
-    return random_graph(seed, *FAMILIES[name])
+    return random_graph(seed, *(FAMILIES | THRESHOLD)[name])
 
 
 def random_3sat(seed, n, ratio=4.26):

@@ -9,14 +9,19 @@
 """
 
 import doctest
+import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
+
+from lfhtc_solver.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,27 +30,45 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
 
 
-def run_console(block, folder):
+def in_shell(command, folder):
     script = folder / ".bin" / "lfhtc"
     script.parent.mkdir(exist_ok=True)
     script.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m lfhtc_solver "$@"\n')
     script.chmod(0o755)
-    path = os.pathsep.join(
-        [str(script.parent), str(Path(sys.executable).parent), os.environ["PATH"]]
+    folders = [str(script.parent), str(Path(sys.executable).parent), os.environ["PATH"]]
+    done = subprocess.run(
+        ["sh", "-c", command],
+        env={**os.environ, "PATH": os.pathsep.join(folders), "PYTHONPATH": str(ROOT)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     )
+    return done.returncode, done.stdout
+
+
+def in_process(command):
+    """A plain command needs no new interpreter, which would take most of the time."""
+    output = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+    with redirect_stdout(output), redirect_stderr(output):
+        status = main(shlex.split(command)[1:])
+    return status, output.buffer.getvalue().decode()
+
+
+def run_console(block, folder):
     for example in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")
-        done = subprocess.run(
-            ["sh", "-c", command],
-            cwd=folder,
-            env={**os.environ, "PATH": path, "PYTHONPATH": str(ROOT)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        same = doctest.OutputChecker().check_output(expected, done.stdout, FLAGS)
-        assert same, f"$ {command}\n{done.stdout}"
-        assert done.returncode == 0 or re.search("error:|INVALID", expected), command
+        if command.startswith("Rscript") and not has_r_packages():
+            pytest.skip("R with lavaan and jsonlite is not installed")
+        plain = re.fullmatch(r"""lfhtc ([^|<>;&$*#"']|"[^"$]*"|'[^']*')*""", command)
+        status, output = in_process(command) if plain else in_shell(command, folder)
+        same = doctest.OutputChecker().check_output(expected, output, FLAGS)
+        assert same, f"$ {command}\n{output}"
+        assert status == 0 or re.search("error:|INVALID", expected), command
+
+
+def has_r_packages():
+    check = "stopifnot(nzchar(sapply(c('lavaan', 'jsonlite'), \\(p) system.file(package = p))))"
+    return shutil.which("Rscript") and not subprocess.run(["Rscript", "-e", check]).returncode
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)

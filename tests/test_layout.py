@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -12,9 +13,11 @@ PACKAGE = Path(lf.__file__).parent
 LAYERS = [
     "__init__ __main__",
     "cli",
-    "api runs",
-    "report io",
-    "census estimation symbolic hardness",
+    "api",
+    "runs",
+    "report",
+    "io",
+    "advice estimation symbolic census hardness",
     "methods",
     "proof testing",
     "model",
@@ -50,3 +53,25 @@ def test_a_public_name_exists_and_is_in_the_reference(name):
     assert inspect.getdoc(getattr(lf, name))
     reference = (PACKAGE.parent / "docs" / "api.md").read_text("utf-8")
     assert f"`{name}`" in reference or f"`{name}(" in reference
+
+
+@pytest.mark.parametrize("name", [n for n in lf.__all__ if inspect.isroutine(getattr(lf, n))])
+def test_a_public_function_documents_its_parameters_its_result_and_its_errors(name):
+    function = getattr(lf, name)
+    text, signature = inspect.getdoc(function), inspect.signature(function)
+    described = {
+        word
+        for line in re.findall(r"(?m)^(\w+(?:, \w+)*)(?: : .*)?$", text)
+        for word in line.split(", ")
+    }
+    assert signature.parameters.keys() - {"self"} <= described
+    assert "Returns" in described or signature.return_annotation == "None"
+    assert "Raises" in described or not signature.parameters.keys() - {"self"}
+
+
+def test_a_subclass_of_a_result_shows_itself():
+    class Mine(lf.Decision):
+        pass
+
+    decision = lf.decide(lf.example("figure-3a"), "4")
+    assert repr(Mine(**vars(decision))) == repr(decision)

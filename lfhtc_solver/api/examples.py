@@ -1,14 +1,14 @@
-"""The example graphs and formulas that ship with the package."""
+"""The example models and formulas that ship with the package."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from ..io.models import read_graph
-from ..model.graph import LatentFactorGraph
+from ..io.models import read_graph, read_model
 from ..support.errors import FormatError, suggestion
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel holds the folder inside the package, and a checkout beside it.
 _FOLDER = (
     _PACKAGE / "instances" if (_PACKAGE / "instances").is_dir() else _PACKAGE.parent / "instances"
@@ -16,12 +16,34 @@ _FOLDER = (
 
 
 def example_files() -> dict[str, Path]:
-    """Every example by name, with its file."""
+    """List the examples.
+
+    Returns
+    -------
+    dict
+        The file of each example, by name.
+    """
     return {path.stem: path for path in sorted(_FOLDER.iterdir()) if path.suffix != ".md"}
 
 
 def example_file(name: str) -> Path:
-    """The file of the example called `name`. A start that fits only one name will do."""
+    """Find the file of an example.
+
+    Parameters
+    ----------
+    name
+        Its name, or a start that fits only one name.
+
+    Returns
+    -------
+    Path
+        A model, or a formula in DIMACS.
+
+    Raises
+    ------
+    FormatError
+        If no example, or more than one, fits the name.
+    """
     files = example_files()
     matches = [name] if name in files else [other for other in files if other.startswith(name)]
     if len(matches) != 1:
@@ -32,10 +54,30 @@ def example_file(name: str) -> Path:
     return files[matches[0]]
 
 
-def example(name: str) -> LatentFactorGraph:
-    """An example graph.
+def example(name: str) -> Any:
+    """Read an example model.
 
+    Parameters
+    ----------
+    name
+        Its name, or a start that fits only one name.
+
+    Returns
+    -------
+    LatentFactorGraph or LinearModel
+        The graph, unless the model has no graph view or its file asks about a total effect.
+
+    Raises
+    ------
+    FormatError
+        If there is no such example, or if it is a formula.
+
+    Examples
+    --------
     >>> example("figure-1").latent
     ('L',)
+    >>> example("front-door").questions
+    (('smoking', 'cancer'),)
     """
-    return read_graph(example_file(name))
+    model = read_model(path := example_file(name))
+    return read_graph(path) if model.graph and not model.questions else model

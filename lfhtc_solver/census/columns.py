@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 from ..methods.identify import identify
 from ..model.graph import LatentFactorGraph
-from ..proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE
+from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE
 from ..support.errors import OptionError, suggestion
 
 COLUMNS = ("lfhtc", "htc", "linear_steps", "finite_to_one", "rational")
 # The last column needs an extra.
 DEFAULT_COLUMNS = COLUMNS[:-1]
 
+TIME_RAN_OUT = "the time limit ran out: try a longer one"
+
 Answers = dict[str, bool | None]
 
-_METHODS = {"lfhtc": "lfhtc", "htc": "htc", "linear_steps": "auto", "rational": "algebraic"}
+_METHODS = {"lfhtc": "lfhtc", "htc": "htc", "linear_steps": "linear", "rational": "algebraic"}
 _CHEAPEST_FIRST = ("htc", "lfhtc", "finite_to_one", "linear_steps", "rational")
 # `htc` speaks of the latent projection, so it implies nothing about the factor model.
 _IMPLIED: dict[tuple[str, bool | None], tuple[str, ...]] = {
@@ -35,15 +37,17 @@ class Questions(NamedTuple):
     time_limit: float | None = None
     seed: int = 0
 
-    def answers(self, graph: LatentFactorGraph) -> Answers:
+    def answers(self, graph: LatentFactorGraph, causes: set[str] | None = None) -> Answers:
+        """Whatever kept an answer from being found is added to `causes`."""
         known: Answers = {}
+        causes = set() if causes is None else causes
         for column in _CHEAPEST_FIRST:
             if column in self.columns and column not in known:
-                answer = known[column] = self._answer(graph, column)
+                answer = known[column] = self._answer(graph, column, causes)
                 known.update(dict.fromkeys(_IMPLIED.get((column, answer), ()), answer))
         return {column: known[column] for column in self.columns}
 
-    def _answer(self, graph: LatentFactorGraph, column: str) -> bool | None:
+    def _answer(self, graph: LatentFactorGraph, column: str, causes: set[str]) -> bool | None:
         if column == "finite_to_one":
             from ..methods.jacobian.effects import is_finite_to_one
 
@@ -60,6 +64,7 @@ class Questions(NamedTuple):
             return True
         if any(edge.status in (NOT_IDENTIFIABLE, FINITE_TO_ONE) for edge in result.edges):
             return False
+        causes.update(result.warnings, [TIME_RAN_OUT] * (result.stopped == "time_limit"))
         # The other columns ask whether a method succeeds, so its finished failure is a no.
         return None if column == "rational" or result.stopped or result.warnings else False
 

@@ -1,9 +1,9 @@
-"""The immutable results of `run_census` and `run_batch`."""
+"""The immutable result of `run_census`."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..model.graph import LatentFactorGraph
@@ -28,13 +28,14 @@ class Difference(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Census(Viewable):
+class Census(Viewable, view="census"):
     """Counts of DAGs by number of edges. `graph` is the latent structure.
 
     Each of `rows` maps "edges", "total" and each column to a number. `unknown` has a row, without
     "total", for each number of edges at which some graph got no answer: neither a yes nor a no.
     `differences` counts the graphs on which the two columns of `differ` differ, and `differing`
-    lists them, unless they were written to a file.
+    lists them, unless they were written to a file. `causes` says on how many graphs the time limit
+    or a failing solver stood in the way of an answer.
     """
 
     graph: LatentFactorGraph
@@ -46,6 +47,7 @@ class Census(Viewable):
     differ: tuple[str, ...] | None = None
     differences: int | None = None
     differing: tuple[Difference, ...] | None = None
+    causes: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def totals(self) -> dict[str, int]:
@@ -64,33 +66,8 @@ class Census(Viewable):
             "rows": [dict(row) for row in self.rows],
             "totals": self.totals,
             "unknown": [dict(row) for row in self.unknown],
+            "causes": dict(self.causes),
             "differ": None if self.differ is None else list(self.differ),
             "differences": self.differences,
             "differing": None if self.differing is None else [d.to_dict() for d in self.differing],
-        }
-
-
-@dataclass(frozen=True, repr=False)
-class Batch(Viewable):
-    """How many models of a batch got each verdict, and how many each kind of error.
-
-    `results` holds the lines as dictionaries, unless they were written to an output.
-    """
-
-    verdicts: Mapping[str, int]
-    errors: Mapping[str, int]
-    results: tuple[dict[str, Any], ...] | None = None
-
-    @property
-    def models(self) -> int:
-        return sum(self.verdicts.values()) + sum(self.errors.values())
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": "lfhtc-batch",
-            "version": 1,
-            "models": self.models,
-            "verdicts": dict(self.verdicts),
-            "errors": dict(self.errors),
-            "results": None if self.results is None else list(self.results),
         }

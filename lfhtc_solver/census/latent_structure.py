@@ -16,7 +16,7 @@ from .orderly import Code, arrows
 MOST_NODES = 20
 
 
-class Structure:
+class LatentStructure:
     """`graph` has no edge between observed nodes. `nodes` lists those nodes colour by colour."""
 
     def __init__(self, g: LatentFactorGraph) -> None:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from .. import __version__
+from ..io.files import guarding_files
 from ..support.errors import LfhtcError
 from . import commands
 from .output import BAD_INPUT, INTERRUPTED, warn
+from .streams import standard_streams, tell
 
 COMMANDS = (
     "identify",
+    "advise",
     "estimate",
     "draw",
     "decide",
@@ -29,11 +30,9 @@ COMMANDS = (
     "batch",
     "examples",
 )
-_DESCRIPTION = (
-    "Which direct effects of a latent-factor model can be recovered from the covariances?"
-)
+_DESCRIPTION = "Which parameters of a linear model can be recovered from the covariances, and how?"
 _EPILOG = """\
-start with:   lfhtc identify example:figure-1
+start with:   lfhtc identify example:flawed-factors
 exit status:  0 it ran, whatever the verdict; 1 verify or --require-identified failed;
               2 bad input or usage; 130 interrupted"""
 _BROKEN_PIPE = 141
@@ -62,12 +61,10 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser(words[0] if words else None).parse_args(words or ["--help"])
-        status: int = arguments.run(arguments)
-        sys.stdout.flush()
+        with standard_streams(), guarding_files():
+            arguments = build_parser(words[0] if words else None).parse_args(words or ["--help"])
+            status: int = arguments.run(arguments)
     except LfhtcError as error:
         warn(str(error), "error")
         return BAD_INPUT
@@ -75,10 +72,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         warn("the input needs more memory than there is", "error")
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("lfhtc: interrupted", file=sys.stderr)
+        tell("lfhtc: interrupted")
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     return status

@@ -5,8 +5,11 @@ from __future__ import annotations
 import argparse
 
 from ..api.examples import example_file
-from ..io.models import READ_FORMATS, read_graph
+from ..io.models import READ_FORMATS, ReadOptions, graph_in, model_in, read_options
+from ..io.models.options import DEFAULTS
+from ..io.source import label, read_bytes
 from ..model.graph import LatentFactorGraph
+from ..model.linear import LinearModel
 
 _EXAMPLE = "example:"
 
@@ -32,20 +35,46 @@ def add_model_arguments(
         "--latent", action="append", metavar="NAME", help="mark a node as latent (repeatable)"
     )
     group.add_argument(
-        "--orthogonal",
-        action="store_true",
-        help="make the factors of a lavaan or semopy model independent",
+        "--model-name", metavar="NAME", help="the model of a script that holds several"
     )
     group.add_argument(
         "--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1252"
     )
+    _add_lavaan_arguments(parser)
+
+
+def _add_lavaan_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("lavaan's options (default: those of a script's call)")
+    group.add_argument(
+        "--defaults", choices=DEFAULTS, help="the function whose defaults apply (default: sem)"
+    )
+    switches = {
+        "--std-lv": "fix the variance of each factor, and not its first loading",
+        "--orthogonal": "make the factors of a lavaan or semopy model independent",
+        "--meanstructure": "give the model means",
+    }
+    for flag, help in switches.items():
+        group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help)
+    group.add_argument("--groups", type=int, metavar="N", help="the number of groups")
+    group.add_argument(
+        "--group-equal",
+        action="append",
+        metavar="KINDS",
+        help="what is equal across groups, as loadings,intercepts (repeatable)",
+    )
+
+
+def reading_options(arguments: argparse.Namespace) -> ReadOptions:
+    """The options of `add_model_arguments`, checked."""
+    return read_options(**{name: getattr(arguments, name) for name in ReadOptions._fields})
+
+
+def read_linear_model(arguments: argparse.Namespace) -> LinearModel:
+    options, path = reading_options(arguments), input_path(arguments.model)
+    return model_in(read_bytes(path), options, label(path))
 
 
 def read_model(arguments: argparse.Namespace) -> LatentFactorGraph:
-    return read_graph(
-        input_path(arguments.model),
-        arguments.format,
-        arguments.latent,
-        orthogonal=arguments.orthogonal,
-        encoding=arguments.encoding,
-    )
+    """For the commands that need a latent-factor graph."""
+    options, path = reading_options(arguments), input_path(arguments.model)
+    return graph_in(read_bytes(path), options, label(path))

@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from ..methods.criteria.dispatch import ENGINES
-from ..methods.identify import METHODS
+from ..methods.ladder import METHODS
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -16,11 +16,21 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
         "--method",
         choices=METHODS,
         default="auto",
-        help="auto (default): the criterion, linear steps and the Jacobian test; lfhtc: the "
-        "criterion alone; htc: the classical criterion on the latent projection; algebraic: auto "
-        "and Groebner bases",
+        help="auto (default): every method but Groebner bases; algebraic: those too; lfhtc, lsc: "
+        "the latent-factor half-trek or the latent-subgraph criterion alone; linear: the criterion "
+        "and linear steps; htc: the classical criterion on the latent projection",
     )
     parser.add_argument("--seed", type=int, default=0, help="seed of the random draws (default 0)")
+
+
+def add_quantity_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--quantity",
+        action="append",
+        default=[],
+        metavar='"X -> Y"',
+        help="also give a verdict on the total effect of X on Y (repeatable)",
+    )
 
 
 def add_bound_options(parser: argparse.ArgumentParser) -> None:

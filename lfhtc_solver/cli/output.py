@@ -12,6 +12,7 @@ from ..io.files import write_file
 from ..io.models.json_format import dump_json
 from ..report.text.layout import page
 from ..support.errors import Interrupted
+from .streams import tell
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -38,7 +39,7 @@ def emit(content: str, path: str | None) -> None:
 
 
 def warn(message: str, kind: str = "warning") -> None:
-    print(page(f"lfhtc: {kind}: {message}".split("\n")), file=sys.stderr)
+    tell(page(f"lfhtc: {kind}: {message}".split("\n")))
 
 
 @contextmanager

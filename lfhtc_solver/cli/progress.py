@@ -11,7 +11,6 @@ from time import monotonic
 from ..support.clock import Progress, ProgressCallback
 
 _DELAY, _INTERVAL = 1.0, 0.25
-_CLEAR = "\r\x1b[K"
 
 
 class _Display:
@@ -40,10 +39,14 @@ class _Display:
     def draw(self) -> None:
         if self.finished.wait(_DELAY):
             return
+        # Blanks wipe the line, since the older consoles of Windows show escape codes as text.
+        width = 0
         while not self.finished.is_set():
-            print(_CLEAR + self.line(), end="", file=sys.stderr, flush=True)
+            line = self.line()
+            width = max(width, len(line))
+            print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
             self.finished.wait(_INTERVAL)
-        print(_CLEAR, end="", file=sys.stderr, flush=True)
+        print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
 
 
 def _duration(seconds: float) -> str:

@@ -7,11 +7,14 @@ cancels the latents in H, as in the proof of Theorem 3.7.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
-from itertools import combinations, islice
+from collections.abc import Container, Iterable, Iterator
+from itertools import combinations, compress, islice
 from math import comb
 from typing import NamedTuple
+
+import numpy as np
+from flint import nmod_poly
+from numpy.typing import NDArray
 
 from ..model.graph import Edge, LatentFactorGraph
 from ..proof.certificates import LfhtcStep, LinearStep, Step, Term
@@ -21,6 +24,7 @@ from .systems import System, subtracted
 
 Names = tuple[str, ...]
 Pair = tuple[Names, Names]
+Places = NDArray[np.intp]
 
 
 class Equation(NamedTuple):
@@ -48,6 +52,15 @@ class Candidates:
             node: Term(node, tuple(p for p in parents if (p, node) in known))
             for node, parents in graph.parents.items()
         }
+        self._plain = [Term(node) for node in self.residual]
+        # The possible rows are known by their places: variables, residuals, certificates' rows.
+        self._rows: list[Term] = []
+        self._place: dict[Term, int] = {}
+        self._add_rows([*self._plain, *self.residual.values()])
+        self._residual_places = np.array([self._place[row] for row in self.residual.values()])
+        self._served: Places = np.zeros(0, int)
+        self._polynomials: dict[tuple[Term, int], nmod_poly] = {}
+        self._against: dict[Term, NDArray[np.object_]] = {}
         # Each try costs about d² operations, so a small graph is searched in full.
         self.budget = min(500, max(20, 100_000 // len(graph.observed) ** 2))
 
@@ -128,40 +141,79 @@ class Candidates:
         node = equation.target.node
         first = [term for term in equation.effects if (term.node, node) in self.wanted]
         columns = first + [term for term in equation.coefficients if term not in first]
-        rows = self._valid_rows(equation) if first else []
-        if not first or len(rows) < len(columns):
+        places = self._valid_rows(equation) if first else np.zeros(0, int)
+        if not first or len(places) < len(columns):
             return None
-        square = self.point.independent(rows, columns)
-        if len(square) < len(columns):
+        cross = np.array([self._with_rows(column)[places] for column in columns])
+        chosen = self._square(places, cross)
+        if len(chosen) < len(columns):
             return None
         parents = tuple(term.node for term in first)
-        step = LinearStep(node, parents, equation.target, tuple(square), tuple(columns))
-        spare = tuple(row for row in self._linked(rows, columns) if row not in square)
-        return System(step, spare, equation.proxies)
+        square = self._terms(places[chosen])
+        step = LinearStep(node, parents, equation.target, square, tuple(columns))
+        linked = self._linked(places, cross)
+        linked[chosen] = False
+        return System(step, self._terms(places[linked]), equation.proxies)
 
-    def _valid_rows(self, equation: Equation) -> list[Term]:
+    def _square(self, places: Places, cross: NDArray[np.object_]) -> Places:
+        """The positions of independent rows. Which ones they are does not change the estimates,
+        and those of the last system usually serve again."""
+        likely = np.flatnonzero((places[:, None] == self._served).any(axis=1))
+        likely = np.concatenate([likely, np.arange(len(cross))])
+        chosen = likely[self.point.pivots(cross[:, likely].tolist())]
+        if len(chosen) < len(cross):
+            chosen = np.array(self.point.pivots(cross.tolist()), int)
+        self._served = places[chosen]
+        return chosen
+
+    def _valid_rows(self, equation: Equation) -> Places:
         """One row for each variable: itself if it is valid, and else its residual."""
-        point = self.point
-        error = defaultdict(int, point.against(equation.target))
+        point, count = self.point, len(self._plain)
+        hints = [row for row in equation.hints if self._available(row)]
+        self._add_rows(hints)
+        error = self._packed(equation.target)
         for term, value in equation.coefficients.items():
-            for node, covariance in point.against(term).items():
-                error[node] -= value * covariance
-        rows = []
-        for node, residual in self.residual.items():
-            if not point.evaluate(Term(node), error):
-                rows.append(Term(node))
-            elif residual.minus and not point.evaluate(residual, error):
-                rows.append(residual)
-        if hints := [row for row in equation.hints if row not in rows and self._available(row)]:
-            return point.independent(rows + hints, [Term(node) for node in self.residual])
-        return rows
+            error = error - self._packed(term) * value
+        valid = np.ones(len(self._rows), bool)
+        valid[list(compress(range(len(valid)), error.coeffs()))] = False
+        places = np.where(valid[:count], np.arange(count), self._residual_places)
+        places = places[valid[places]]
+        if hints := [row for row in hints if self._place[row] not in places]:
+            rows = point.independent([*self._terms(places), *hints], self._plain)
+            return np.array([self._place[row] for row in rows], int)
+        return places
 
-    def _linked(self, rows: Sequence[Term], columns: Sequence[Term]) -> list[Term]:
+    def _linked(self, places: Places, cross: NDArray[np.object_]) -> NDArray[np.bool_]:
         """Rows that are independent of the whole system would add nothing but noise."""
-        apart, stack = set(rows), list(columns)
-        while stack and apart:
-            values = self.point.against(stack.pop())
-            joined = [row for row in apart if self.point.evaluate(row, values)]
-            apart.difference_update(joined)
-            stack += joined
-        return [row for row in rows if row not in apart]
+        linked = np.asarray(cross.astype(bool).any(axis=0))
+        stack = places[linked].tolist()
+        while stack and not linked.all():
+            joined = self._with_rows(self._rows[stack.pop()])[places].astype(bool) & ~linked
+            linked |= joined
+            stack += places[joined].tolist()
+        return linked
+
+    def _terms(self, places: Places) -> tuple[Term, ...]:
+        return tuple(map(self._rows.__getitem__, places.tolist()))
+
+    def _add_rows(self, rows: Iterable[Term]) -> None:
+        for row in rows:
+            if row not in self._place:
+                self._place[row] = len(self._rows)
+                self._rows.append(row)
+
+    def _packed(self, term: Term) -> nmod_poly:
+        """`_with_rows` as the coefficients of a polynomial, whose arithmetic is native."""
+        key = term, len(self._rows)
+        if key not in self._polynomials:
+            self._polynomials[key] = nmod_poly(self._with_rows(term).tolist(), self.point.prime)
+        return self._polynomials[key]
+
+    def _with_rows(self, term: Term) -> NDArray[np.object_]:
+        """The covariance of `term` with each of the possible rows."""
+        known = self._against.get(term, np.zeros(0, object))
+        if len(known) < len(self._rows):
+            values = self.point.against(term)
+            more = [self.point.evaluate(row, values) for row in self._rows[len(known) :]]
+            known = self._against[term] = np.append(known, np.array(more, object))
+        return known

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..proof.checker import Ledger
-from ..proof.results import FINITE_TO_ONE, NOT_IDENTIFIABLE, EdgeVerdict, Identification
+from ..proof.results import Identification
+from ..proof.verdicts import FINITE_TO_ONE, NOT_IDENTIFIABLE, EdgeVerdict
 from ..support.errors import OptionError
 
 

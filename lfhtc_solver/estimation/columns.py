@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
 from ..support.errors import DataError, suggestion
+
+_R_RESERVED = re.compile(
+    "if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA"
+)
 
 
 def tidy(label: object) -> str:
@@ -15,28 +20,48 @@ def tidy(label: object) -> str:
 
 
 def matches(names: Sequence[str], labels: Sequence[object]) -> dict[str, list[int]]:
-    """The positions of each name. Case counts, unless that leaves both name and label unpaired."""
-    exact: dict[str, list[int]] = {}
-    folded: dict[str, list[int]] = {}
-    wanted = {tidy(name) for name in names}
-    for position, label in enumerate(map(tidy, labels)):
-        exact.setdefault(label, []).append(position)
-        if label not in wanted:
-            folded.setdefault(label.casefold(), []).append(position)
-    return {n: exact.get(tidy(n)) or folded.get(tidy(n).casefold(), []) for n in names}
+    """The positions of each name.
+
+    A name and a label that both lack an exact partner may differ in case, or as R respells them.
+    """
+    texts, wanted = list(map(tidy, labels)), {tidy(name) for name in names}
+    found: dict[str, list[int]] = {name: [] for name in names}
+    for spelling in (str, str.casefold, _r_name):
+        index: dict[str, list[int]] = {}
+        for position, text in enumerate(texts):
+            if text and (spelling is str or text not in wanted):
+                index.setdefault(spelling(text), []).append(position)
+        found = {name: at or index.get(spelling(tidy(name)), []) for name, at in found.items()}
+        if all(found.values()):
+            break
+    return found
 
 
-def locate(names: Sequence[str], labels: Sequence[object], kind: str = "column") -> list[int]:
+def _r_name(text: str) -> str:
+    """What R's make.names gives. Short numbers stay, since they may be data or column numbers.
+
+    >>> _r_name("wage (USD)"), _r_name("2nd wave"), _r_name("in")
+    ('wage..USD.', 'X2nd.wave', 'in.')
+    """
+    if re.fullmatch(r"[-+]?(\d{1,3}|\d*[.,]\d*)", text):
+        return text
+    start = "" if re.match(r"[^\W\d_]|\.(?!\d)", text) else "X"
+    return start + re.sub(r"[^\w.]", ".", text) + "." * bool(_R_RESERVED.fullmatch(text))
+
+
+def locate(
+    names: Sequence[str],
+    labels: Sequence[object],
+    kind: str = "column",
+    advice: str = "; a variable that was not measured must be latent in the model",
+) -> list[int]:
     """The one position of each name, or an error that names what is missing or repeated."""
     found = matches(names, labels)
     if absent := [name for name in names if not found[name]]:
         used = {position for positions in found.values() for position in positions}
         spare = [tidy(label) for position, label in enumerate(labels) if position not in used]
         listing = ", ".join(f"{name!r}{suggestion(name, spare)}" for name in absent[:10])
-        raise DataError(
-            f"there is no {kind} {listing}{' and more' * (len(absent) > 10)}; "
-            "a variable that was not measured must be latent in the model"
-        )
+        raise DataError(f"there is no {kind} {listing}{' and more' * (len(absent) > 10)}{advice}")
     owners: dict[int, str] = {}
     for name, (position, *others) in found.items():
         if others:
@@ -47,6 +72,6 @@ def locate(names: Sequence[str], labels: Sequence[object], kind: str = "column")
 
 
 def case_notes(names: Sequence[str], labels: Sequence[object]) -> tuple[str, ...]:
-    """What a report must say about names that were found in another case."""
+    """What a report must say about names that were found in another spelling."""
     pairs = ((name, tidy(labels[at[0]])) for name, at in matches(names, labels).items() if at)
     return tuple(f"{n!r} was read from {label!r}" for n, label in pairs if label != tidy(n))

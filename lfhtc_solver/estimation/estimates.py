@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ..model.graph import LatentFactorGraph, Name
 from ..proof.certificates import Term
-from ..support.errors import GraphError
+from ..support.errors import GraphError, LfhtcError
 from ..support.views import Viewable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class EstimationError(LfhtcError):
+    """There are no estimates: maximum likelihood did not converge, or the time ran out."""
+
+
+class ModelFit(NamedTuple):
+    """The likelihood-ratio test of the whole model. `p_value` is None if `df` is 0.
+
+    The scaled test of Yuan and Bentler comes with robust errors.
+    """
+
+    chi_square: float
+    df: int
+    p_value: float | None
+    scaled_chi_square: float | None = None
+    scaled_p_value: float | None = None
 
 
 class Effect(NamedTuple):
@@ -74,13 +91,15 @@ class FittedSystem(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Estimation(Viewable):
+class Estimation(Viewable, view="estimation"):
     """The answer of `estimate`.
 
     `n` rows were used and `dropped` had missing values. `errors` is "robust", "normal" or
     "bootstrap", and `bootstrap` counts the resamples used. `omega` follows `graph.observed`, and is
     None unless every effect is estimated.
     """
+
+    estimator: ClassVar[str] = "iv"
 
     graph: LatentFactorGraph
     n: int
@@ -121,8 +140,9 @@ class Estimation(Viewable):
         return {
             "format": "lfhtc-estimate",
             "version": 1,
-            "graph": self.graph.to_dict(),
-            "notes": [*self.graph.notes, *self.notes],
+            "estimator": self.estimator,
+            "graph": self.graph and self.graph.to_dict(),
+            "notes": [*(self.graph.notes if self.graph else ()), *self.notes],
             "n": self.n,
             "dropped": self.dropped,
             "errors": self.errors,
@@ -133,5 +153,12 @@ class Estimation(Viewable):
             "total_effects": [effect._asdict() for effect in self.total_effects],
             "omega": None if self.omega is None else [list(row) for row in self.omega],
             "systems": [system.to_dict() for system in self.systems],
+            "parameters": [_as_row(effect) for effect in self.effects],
+            "fit": None,
             "warnings": list(self.warnings),
         }
+
+
+def _as_row(effect: Effect) -> dict[str, Any]:
+    numbers = dict(zip(Effect._fields[2:], effect[2:], strict=False))
+    return {"block": 1, "lhs": effect.head, "op": "~", "rhs": effect.tail, **numbers}

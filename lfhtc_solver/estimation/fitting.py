@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
 
 from ..model.graph import Edge
 from ..proof.certificates import Term
@@ -20,19 +23,15 @@ _EXOGENOUS = 1e-12
 
 @dataclass(frozen=True)
 class Fit:
-    """A solved system. `rows` and `error` are combinations of the variables.
+    """A solved system. `error` is a combination of the variables.
 
-    `transform` takes the moments Cov(rows, error) to the change in the solution, followed by the
-    standardized moments that the solution cannot absorb. `canonical` holds the canonical
-    correlations of the rows with the columns, largest first.
+    `canonical` holds the canonical correlations of the rows with the columns, largest first.
     """
 
     system: System
     solution: Array
-    rows: Array
     error: Array
     error_variance: float
-    transform: Array
     canonical: Array
     spread: Array
 
@@ -43,7 +42,10 @@ class Fit:
     def strength(self, n: int) -> float | None:
         """The Cragg–Donald F, or None for plain regression, where each column is its own row."""
         unexplained = 1 - self.canonical**2
-        exogenous, rows = int((unexplained < _EXOGENOUS).sum()), self.rows.shape[1]
+        exogenous, rows = (
+            int((unexplained < _EXOGENOUS).sum()),
+            len(self.canonical) + len(self.system.spare_rows),
+        )
         if exogenous == len(self.canonical):
             return None
         ratio = self.canonical[-1] ** 2 / unexplained[-1]
@@ -61,56 +63,119 @@ class Fit:
 
 
 class Fitter:
-    """Solves systems in turn on one matrix. `effects` holds the values so far."""
+    """Solves systems in turn on one matrix. `effects` holds the values so far.
+
+    Many systems share their terms, so each term's covariances with the others are kept.
+    """
 
     def __init__(self, names: Sequence[str], covariance: Array) -> None:
         self.index = {name: i for i, name in enumerate(names)}
         self.covariance = covariance
         self.effects: dict[Edge, float] = {}
+        self._place = {Term(name): i for name, i in self.index.items()}
+        self._weights, self._among = np.eye(len(names)), covariance
 
     def fit(self, system: System) -> Fit | None:
         """The fit, or None if the system is singular on these data."""
-        step, covariance = system.step, self.covariance
-        rows, columns = self._weights(system.rows), self._weights(step.columns)
+        return self.fit_each([system])[0]
+
+    def fit_each(self, systems: Sequence[System]) -> list[Fit | None]:
+        """Rival systems share most of their rows, and those are whitened once for all."""
+        if not systems:
+            return []
+        rows = [set(self._places(s.step.rows + s.spare_rows)) for s in systems]
+        sides = [self._places([*s.step.columns, s.step.target]) for s in systems]
+        shared = set.intersection(*rows)
+        extras = [sorted(own - shared) for own in rows]
+        others = sorted(set().union(*extras, *sides))
         try:
-            white_rows, white_columns = self._whitener(rows), self._whitener(columns)
-            cross = white_rows @ rows.T @ covariance @ columns @ white_columns.T
-            left, canonical, right = np.linalg.svd(cross)
+            white = _whitened(self._among, sorted(shared), others)[1]
         except np.linalg.LinAlgError:
-            return None
+            return [None] * len(systems)
+        partial = self._among[np.ix_(others, others)] - white.T @ white
+        fits: list[Fit | None] = []
+        for system, extra, side in zip(systems, extras, sides, strict=True):
+            own, wanted = np.searchsorted(others, extra), np.searchsorted(others, side)
+            try:
+                more = _whitened(partial, own, wanted)[1]
+                fits.append(self._solved(system, side, np.vstack([white[:, wanted], more])))
+            except np.linalg.LinAlgError:
+                fits.append(None)
+        return fits
+
+    def _solved(self, system: System, side: list[int], cross: Array) -> Fit | None:
+        """`cross` has the covariances of the whitened rows with the columns, then the target."""
+        *columns, target = side
+        whitener = np.linalg.inv(np.linalg.cholesky(self._among[np.ix_(columns, columns)]))
+        left, canonical, right = np.linalg.svd(cross[:, :-1] @ whitener.T, full_matrices=False)
         if not canonical[-1] > _SINGULAR:
             return None
-        size = len(canonical)
-        inverse = white_columns.T @ right.T / canonical
-        transform = np.vstack([inverse @ left.T[:size], left.T[size:]]) @ white_rows
-        target = self._weights([step.target])[:, 0]
-        solution = transform[:size] @ (rows.T @ (covariance @ target))
-        error = target - columns @ solution
-        variance = max(float(error @ covariance @ error), np.finfo(float).tiny)
+        inverse = whitener.T @ right.T / canonical
+        solution = inverse @ (cross[:, -1] @ left)
+        error = self._weights[target] - solution @ self._weights[columns]
+        used = np.flatnonzero(error)
+        variance = float(error[used] @ self.covariance[used] @ error)
         spread = (inverse**2).sum(axis=1)
-        return Fit(system, solution, rows, error, variance, transform, canonical, spread)
+        return Fit(system, solution, error, max(variance, sys.float_info.min), canonical, spread)
+
+    def transform(self, system: System, spare: bool) -> Array:
+        """From the moments Cov(rows, error) to the change in the solution, or else to the `spare`
+        standardized moments that no solution can absorb."""
+        root, cross = _whitened(
+            self._among, self._places(system.rows), self._places(system.step.columns)
+        )
+        axes, triangle = np.linalg.qr(cross, mode="complete" if spare else "reduced")
+        if spare:
+            return _below(root, axes[:, cross.shape[1] :], transposed=True).T
+        return np.asarray(np.linalg.solve(triangle, _below(root, axes, transposed=True).T), float)
+
+    def weights(self, terms: Sequence[Term]) -> Array:
+        """Each term as a combination of the variables, one in each row."""
+        places = self._places(terms)
+        return self._weights[places]
 
     def sensitivity(self, fit: Fit, position: Mapping[Edge, int]) -> Array:
         """The derivative of the moments in the earlier effects, which stand at `position`."""
-        step, index = fit.system.step, self.index
-        with_rows, with_error = self.covariance @ fit.rows, self.covariance @ fit.error
-        result = np.zeros((fit.rows.shape[1], len(position)))
+        step, index, rows = fit.system.step, self.index, self._places(fit.system.rows)
+        with_error = self.covariance @ fit.error
+        result = np.zeros((len(rows), len(position)))
         for i, row in enumerate(fit.system.rows):
             for edge in subtracted(row):
                 result[i, position[edge]] -= with_error[index[edge[0]]]
         for term, value in [(step.target, -1.0), *zip(step.columns, fit.solution, strict=True)]:
             for edge in subtracted(term):
-                result[:, position[edge]] += value * with_rows[index[edge[0]]]
+                result[:, position[edge]] += value * self._among[index[edge[0]], rows]
         return result
 
-    def _weights(self, terms: Sequence[Term]) -> Array:
-        weights = np.zeros((len(self.index), len(terms)))
-        for i, term in enumerate(terms):
-            weights[self.index[term.node], i] = 1
-            for edge in subtracted(term):
-                weights[self.index[edge[0]], i] = -self.effects[edge]
-        return weights
+    def _places(self, terms: Sequence[Term]) -> list[int]:
+        try:
+            return list(map(self._place.__getitem__, terms))
+        except KeyError:
+            self._add([term for term in dict.fromkeys(terms) if term not in self._place])
+            return self._places(terms)
 
-    def _whitener(self, weights: Array) -> Array:
-        root = np.linalg.cholesky(weights.T @ self.covariance @ weights)
-        return np.asarray(np.linalg.inv(root), dtype=float)
+    def _add(self, terms: Sequence[Term]) -> None:
+        weights = np.zeros((len(terms), len(self.index)))
+        for row, term in zip(weights, terms, strict=True):
+            self._place[term] = len(self._place)
+            row[self.index[term.node]] = 1
+            for edge in subtracted(term):
+                row[self.index[edge[0]]] -= self.effects[edge]
+        old = len(self._weights)
+        self._weights = np.vstack([self._weights, weights])
+        new = weights @ self.covariance @ self._weights.T
+        self._among = np.vstack([np.hstack([self._among, new[:, :old].T]), new])
+
+
+def _whitened(covariance: Array, rows: Any, others: Any) -> tuple[Array, Array]:
+    """The Cholesky factor of the rows, and the covariances of the whitened rows with others."""
+    if not len(rows):
+        return np.zeros((0, 0)), np.zeros((0, len(others)))
+    of_rows = covariance.take(rows, axis=0)
+    root = cholesky(of_rows.take(rows, axis=1).T, lower=True, overwrite_a=True, check_finite=False)
+    return root, _below(root, of_rows[:, others])
+
+
+def _below(root: Array, right: Array, transposed: bool = False) -> Array:
+    """Solve with a lower triangular matrix, or with its transpose."""
+    return np.asarray(solve_triangular(root, right, int(transposed), True, check_finite=False))

@@ -7,11 +7,11 @@ can do without them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from ..proof.certificates import LfhtcStep, Step
 from ..proof.results import Identification
-from ..support.clock import Progress, ProgressCallback
+from ..support.clock import Clock, Progress, ProgressCallback
 from ..support.errors import OptionError
 from .candidates import Candidates, Names, Pair
 from .fitting import Fit, Fitter
@@ -35,27 +35,40 @@ class Planner:
             self._steps.setdefault(step.node, []).append(step)
         self._point, self._checker = MatrixPoint(self.graph), SystemChecker(self.graph)
         self._had_system: set[str] = set()
+        self.stopped = False
 
-    def run(self, progress: ProgressCallback | None = None) -> list[Fit]:
-        """The fits in solving order. What is singular on the data stays in `wanted`."""
+    def run(self, clock: Clock, progress: ProgressCallback | None = None) -> list[Fit]:
+        """The fits in solving order. What is singular, or not reached in time, stays `wanted`."""
         fits: list[Fit] = []
         total = len(self.wanted)
-        while self.wanted and (chosen := self._round()):
+
+        def report(found: int) -> None:
+            if progress:
+                progress(Progress("effects estimated", total - len(self.wanted) + found, total))
+
+        while self.wanted and not self.stopped and (chosen := self._round(clock, report)):
             for fit in chosen:
                 self._checker.check_system(fit.system, lambda *edge: edge in self.fitter.effects)
                 self.fitter.effects.update(fit.effects)
                 self.wanted.difference_update(fit.system.edges)
             fits += chosen
-            if progress:
-                progress(Progress("effects estimated", total - len(self.wanted), total))
-        self._require_proxies()
+            report(0)
+        if not self.stopped:
+            self._require_proxies()
         return fits
 
-    def _round(self) -> list[Fit]:
+    def _round(self, clock: Clock, report: Callable[[int], None]) -> list[Fit]:
         candidates = Candidates(self.graph, self._point, self.fitter.effects, self.wanted)
-        nodes = sorted({head for _, head in self.wanted})
-        best = [fit for node in nodes if (fit := self._best(candidates, node))]
-        return [fit for fit in best if not fit.is_weak(self.n)] or best
+        strong: list[Fit] = []
+        weak: list[Fit] = []
+        for node in sorted({head for _, head in self.wanted}):
+            if not clock.remaining():
+                self.stopped = True
+                return strong
+            report(sum(len(fit.system.step.parents) for fit in strong))
+            if fit := self._best(candidates, node):
+                (weak if fit.is_weak(self.n) else strong).append(fit)
+        return strong or weak
 
     def _best(self, candidates: Candidates, node: str) -> Fit | None:
         """The most precise strong system with the fewest proxies, or else the least weak one."""
@@ -64,7 +77,7 @@ class Planner:
             systems = list(dict.fromkeys(system for system in group if system))
             if systems:
                 self._had_system.add(node)
-            fits = [fit for fit in map(self.fitter.fit, systems) if fit]
+            fits = [fit for fit in self.fitter.fit_each(systems) if fit]
             if strong := [fit for fit in fits if not fit.is_weak(self.n)]:
                 return min(strong, key=_precision)
             weak += fits

@@ -10,8 +10,8 @@ from random import Random
 
 from flint import nmod_mat
 
-from ..methods.point import Point, Vector
 from ..model.graph import LatentFactorGraph
+from ..model.point import Point, Vector, pivot_columns
 from ..proof.certificates import Term
 
 
@@ -37,10 +37,8 @@ class MatrixPoint(Point):
 
     def independent(self, rows: Sequence[Term], columns: Sequence[Term]) -> list[Term]:
         """The first rows that span the rows of Cov(rows, columns)."""
-        echelon, rank = self.matrix(columns, rows).rref()
-        pivots, position = [], 0
-        for i in range(rank):
-            while not int(echelon[i, position]):
-                position += 1
-            pivots.append(rows[position])
-        return pivots
+        return [rows[k] for k in pivot_columns(*self.matrix(columns, rows).rref())]
+
+    def pivots(self, matrix: list[list[int]]) -> list[int]:
+        """The first columns that span those of a matrix."""
+        return pivot_columns(*nmod_mat(matrix, self.prime).rref())

@@ -23,20 +23,29 @@ _ASYMMETRY = 1e-6
 
 
 class Sample(ABC):
-    """`correlation` and `scale` (the standard deviations) follow the order of `names`."""
+    """`correlation`, `scale` (the standard deviations) and `mean` follow the order of `names`.
+
+    `mean` is None for a matrix that came without means.
+    """
 
     names: tuple[str, ...]
     n: int
     correlation: Array
     scale: Array
+    mean: Array | None = None
     errors: str
     dropped = 0
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @property
+    def covariance(self) -> Array:
+        """With the divisor n - 1, in the units of the data."""
+        return self.correlation * np.outer(self.scale, self.scale)
+
     @abstractmethod
     def directions(self) -> Iterator[tuple[Array, Array]]:
-        """Blocks of rows u and v. A statistic's variance is the sum of the squares of its
+        """Blocks of columns u and v. A statistic's variance is the sum of the squares of its
         derivatives along the matrices (u vᵀ + v uᵀ) / 2."""
 
     @abstractmethod
@@ -100,7 +109,7 @@ class RawSample(Sample):
 
     def _standardize(self) -> None:
         low, high = np.full(len(self.names), np.inf), np.full(len(self.names), -np.inf)
-        for block in self._stored():
+        for block in self.rows():
             low, high = np.minimum(low, block.min(axis=0)), np.maximum(high, block.max(axis=0))
         for name, least, most in zip(self.names, low, high, strict=True):
             if most - least <= 1e-15 * abs(most):
@@ -108,6 +117,7 @@ class RawSample(Sample):
         # Going through the range first keeps the squares of huge and tiny values representable.
         self._centre, self.scale = low, high - low
         self._centre = low + self.scale * sum(b.sum(axis=0) for b in self._scaled()) / self.n
+        self.mean = self._centre
         products = np.zeros((len(self.names),) * 2)
         for block in self._scaled():
             products += block.T @ block
@@ -116,16 +126,19 @@ class RawSample(Sample):
         if culprits := _dependent(self.names, self.correlation):
             raise DataError(f"the columns {culprits} are collinear: one follows from the rest")
 
-    def _stored(self) -> Iterator[Array]:
+    def rows(self) -> Iterator[Array]:
+        """The complete rows as they were given, in blocks. One pass can run at a time."""
         self._spool.seek(0)
         while data := self._spool.read(8 * len(self.names) * _BLOCK_ROWS):
             yield np.frombuffer(data).reshape(-1, len(self.names))
 
     def _scaled(self) -> Iterator[Array]:
-        return ((block - self._centre) / self.scale for block in self._stored())
+        return ((block - self._centre) / self.scale for block in self.rows())
 
     def directions(self) -> Iterator[tuple[Array, Array]]:
-        return ((block, block / (self.n - 1)) for block in self._scaled())
+        for block in self._scaled():
+            u = np.ascontiguousarray(block.T) / np.sqrt(self.n - 1)
+            yield u, u
 
     def resample(self, source: np.random.Generator) -> Array:
         size = len(self.names)
@@ -149,11 +162,13 @@ class MatrixSample(Sample):
 
     errors = "normal"
 
-    def __init__(self, names: Sequence[str], matrix: Array, n: int | None) -> None:
+    def __init__(
+        self, names: Sequence[str], matrix: Array, n: int | None, mean: Array | None = None
+    ) -> None:
         if n is None:
             raise DataError("a covariance matrix needs its number of rows: give --n (n=)")
         require_count("n", n, 1)
-        self.names, self.n = tuple(names), int(n)
+        self.names, self.n, self.mean = tuple(names), int(n), mean
         if n < len(names) + 2:
             raise DataError(
                 f"too few rows: n is {n}, and {len(names)} variables need at least {len(names) + 2}"
@@ -177,7 +192,7 @@ class MatrixSample(Sample):
         for start in range(0, len(first), _BLOCK_ROWS):
             a, b = first[start : start + _BLOCK_ROWS], second[start : start + _BLOCK_ROWS]
             weight = np.sqrt(np.where(a == b, 2, 4) / self.n)
-            yield self._root.T[a], self._root.T[b] * weight[:, None]
+            yield self._root.take(a, axis=1), self._root.take(b, axis=1) * weight
 
     def resample(self, source: np.random.Generator) -> Array:
         # Bartlett's decomposition of a Wishart matrix.

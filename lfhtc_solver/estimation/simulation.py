@@ -1,8 +1,8 @@
-"""Seeded normal data from a model with random parameters."""
+"""Seeded normal data from a latent-factor graph with random parameters."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import isfinite
@@ -12,21 +12,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.graph import Edge, LatentFactorGraph, require_graph
-from ..support.errors import GraphError, OptionError, require_count
+from ..model.graph import Edge, LatentFactorGraph
+from ..support.errors import GraphError, OptionError
 from ..support.views import Viewable
-from .estimator import graph_of
 from .sample import Array
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _BLOCK_ROWS = 4096
-_LARGEST_RADIUS = 0.7
+LARGEST_RADIUS = 0.7
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation(Viewable):
+class Simulation(Viewable, view="simulation"):
     """The answer of `simulate`: the true parameters, and `data` drawn from them.
 
     `effects` and `loadings` map edges to values. `omega`, the covariance matrix of the noise and
@@ -71,8 +70,8 @@ class Simulation(Viewable):
         return {
             "format": "lfhtc-simulation",
             "version": 1,
-            "graph": self.graph.to_dict(),
-            "notes": list(self.graph.notes),
+            "graph": self.graph and self.graph.to_dict(),
+            "notes": list(self.graph.notes) if self.graph else [],
             "n": self.n,
             "seed": self.seed,
             "effects": entries(self.effects),
@@ -81,57 +80,41 @@ class Simulation(Viewable):
         }
 
 
-def simulate(
-    g: LatentFactorGraph,
-    n: int = 1000,
-    seed: int = 0,
-    *,
-    effects: Mapping[Edge, float] | None = None,
+def simulate_graph(
+    g: LatentFactorGraph, n: int, seed: int, effects: Mapping[Edge, float]
 ) -> Simulation:
-    """Draw parameters, and `n` rows of normal data. `effects` fixes some effects or loadings.
-
-    >>> from lfhtc_solver import example
-    >>> sample = simulate(example("figure-1"), 200, effects={("T1", "O1"): 0.5})
-    >>> sample.data.shape, sample.effects["T1", "O1"]
-    ((200, 6), 0.5)
-    """
-    graph_of(require_graph(g))
-    require_count("n", n, 1)
-    require_count("seed", seed, 0)
+    """Draw the parameters. `effects` fixes some effects or loadings."""
     source = np.random.default_rng([seed, 0])
-    values = _draw_weights(g, source) | _fixed(g, effects or {})
+    values = _draw_weights(g, source) | checked_effects(set(g.edges), effects)
     direct = {edge: values[edge] for edge in g.effects}
     loadings = {edge: value for edge, value in values.items() if edge not in direct}
     _require_equilibrium(g, direct)
     omega = tuple(map(tuple, _draw_omega(g, loadings, source).tolist()))
-    return Simulation(
-        g, int(n), int(seed), MappingProxyType(direct), MappingProxyType(loadings), omega
-    )
+    return Simulation(g, n, seed, MappingProxyType(direct), MappingProxyType(loadings), omega)
 
 
-def _signed(source: np.random.Generator, low: float, high: float) -> float:
+def signed(source: np.random.Generator, low: float, high: float) -> float:
     return float(source.uniform(low, high) * (1 if source.random() < 0.5 else -1))
 
 
 def _draw_weights(graph: LatentFactorGraph, source: np.random.Generator) -> dict[Edge, float]:
     """Values away from zero, and small enough for long paths and cycles not to blow up."""
     values = {
-        (tail, head): _signed(source, 0.5, 0.9) / len(graph.parents[head]) ** 0.5
+        (tail, head): signed(source, 0.5, 0.9) / len(graph.parents[head]) ** 0.5
         if tail in graph.parents
-        else _signed(source, 0.7, 1.2)
+        else signed(source, 0.7, 1.2)
         for tail, head in graph.edges
     }
     for block in graph.blocks:
         if len(block) > 1:
             inside = {(a, b): values[a, b] for b in block for a in graph.parents[b] if a in block}
             radius = float(abs(np.linalg.eigvals(_matrix(block, inside))).max())
-            shrink = _LARGEST_RADIUS / max(radius, _LARGEST_RADIUS)
+            shrink = LARGEST_RADIUS / max(radius, LARGEST_RADIUS)
             values.update({edge: value * shrink for edge, value in inside.items()})
     return values
 
 
-def _fixed(graph: LatentFactorGraph, effects: Mapping[Edge, float]) -> dict[Edge, float]:
-    edges = set(graph.edges)
+def checked_effects(edges: Container[Edge], effects: Mapping[Edge, float]) -> dict[Edge, float]:
     for edge, value in effects.items():
         if edge not in edges:
             raise GraphError(f"the graph has no edge {edge!r}")
@@ -152,7 +135,7 @@ def _draw_omega(
 ) -> Array:
     size = len(graph.observed)
     arcs = {
-        (a, b): _signed(source, 0.4, 0.8) / max(len(graph.siblings[a]), len(graph.siblings[b]))
+        (a, b): signed(source, 0.4, 0.8) / max(len(graph.siblings[a]), len(graph.siblings[b]))
         for a, b in graph.bidirected
     }
     shared = _matrix(graph.observed, arcs)

@@ -9,24 +9,34 @@ import numpy as np
 
 from ..model.graph import Edge, LatentFactorGraph
 from ..proof.results import Identification
+from ..proof.verdicts import GROEBNER, IDENTIFIED
+from ..support.clock import Clock
 from .certified import why_uncertified
 from .estimates import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
-from .fitting import WEAK_BELOW, Fit, Fitter
+from .fitting import WEAK_BELOW, Fit
+from .planning import Planner
 from .sample import Array, Sample
 from .totals import Totals
 from .uncertainty import delta_method
 
 _REJECTED_BELOW = 0.05
+_LATE = "identified, but the time limit passed before it was estimated"
 _SINGULAR = "its system, or one that it needs, is singular on these data"
 
 
 class Summary:
     def __init__(
-        self, graph: LatentFactorGraph, sample: Sample, fitter: Fitter, fits: Sequence[Fit]
+        self,
+        graph: LatentFactorGraph,
+        sample: Sample,
+        planner: Planner,
+        fits: Sequence[Fit],
+        clock: Clock,
     ) -> None:
+        fitter, self.stopped = planner.fitter, planner.stopped
         self.graph, self.sample, self.fits = graph, sample, fits
         self.edges, self.values = list(fitter.effects), np.array(list(fitter.effects.values()))
-        self.covariance, tests = delta_method(sample, fitter, fits)
+        self.covariance, tests = delta_method(sample, fitter, fits, clock)
         self.systems = tuple(map(self._system, fits, tests))
         self.totals = Totals(graph, self.edges)
         self.order = [fitter.index[node] for node in graph.observed]
@@ -94,7 +104,12 @@ class Summary:
         estimated = set(self.edges)
         for edge in verdicts.edges:
             if edge[:2] not in estimated:
-                reason = why_uncertified(verdicts, edge) if edge.step is None else _SINGULAR
+                if edge.step is not None:
+                    reason = _LATE if self.stopped else _SINGULAR
+                elif edge.status == IDENTIFIED and edge.by != GROEBNER:
+                    reason = f"identified by {edge.by}, which gives no linear system"
+                else:
+                    reason = why_uncertified(verdicts, edge)
                 yield NotEstimated(edge.tail, edge.head, edge.status, reason)
 
     def _omega(self) -> tuple[tuple[float, ...], ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -45,13 +46,17 @@ class SystemChecker(LinearChecker):
         """Raise CertificateError unless every row holds at the true effects."""
         step = system.step
         self.check(step, knows)
-        solution = self._solve(step)
+        # What the solution leaves of the target, in the noise terms. No row may covary with it.
+        left_over: dict[str, int] = defaultdict(int, self._in_noise_terms(step.target))
+        for column, value in zip(step.columns, self._solve(step), strict=True):
+            for node, weight in self._in_noise_terms(column).items():
+                left_over[node] -= value * weight
+        weighted = {node: x for node, x in self._times_omega(left_over).items() if x}
         for row in system.spare_rows:
             if not all(knows(*edge) for edge in subtracted(row)):
                 raise CertificateError(f"the row {row.node!r} uses an unknown effect", "order")
-            pairs = zip(step.columns, solution, strict=True)
-            fitted = sum(value * self._covariance(row, column) for column, value in pairs)
-            if (fitted - self._covariance(row, step.target)) % self._prime:
+            own = self._in_noise_terms(row)
+            if sum(x * own.get(node, 0) for node, x in weighted.items()) % self._prime:
                 raise CertificateError(
                     f"the row {row.node!r} is not valid for {step.node!r}", "equations"
                 )

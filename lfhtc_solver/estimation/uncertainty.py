@@ -7,84 +7,123 @@ For a system that uses no earlier effect this is the textbook HC0 or homoskedast
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
+from scipy.special import chdtrc
 
 from ..model.graph import Edge
-from ..support.clock import Progress, ProgressCallback
+from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..support.errors import DataError
 from .estimates import OveridentificationTest
 from .fitting import Fit, Fitter
 from .sample import Array, Sample
 
+# A bootstrap that the time limit cuts shorter than this gives no usable percentiles.
+_FEWEST_DRAWS = 100
 
-class _Stage(NamedTuple):
-    """A fit made linear. Its outputs are its effects, then its spare moments."""
+_Item = TypeVar("_Item")
 
-    rows: Array
-    error: Array
-    inputs: list[int]
-    sensitivity: Array
-    outputs: list[int]
+
+class _Stage:
+    """A fit made linear in its sources: the changes in Σ·error, then those in earlier effects.
+
+    `products` adds up the outer products of the sources, where there is a spare row to test.
+    """
+
+    def __init__(self, fitter: Fitter, fit: Fit, position: Mapping[Edge, int]) -> None:
+        self.fitter, self.fit, system = fitter, fit, fit.system
+        self.inputs, self.outputs = (
+            [position[e] for e in part] for part in (system.needs, system.edges)
+        )
+        self.effects = fitter.transform(system, spare=False)[: len(self.outputs)] @ self._moments()
+        self.products = np.zeros((self.effects.shape[1] if system.spare_rows else 0,) * 2)
+
+    def _moments(self) -> Array:
+        """From the sources to the changes in Cov(rows, error)."""
+        system = self.fit.system
+        earlier = self.fitter.sensitivity(self.fit, {e: i for i, e in enumerate(system.needs)})
+        return np.hstack([self.fitter.weights(system.rows), earlier])
+
+    def push(self, u: Array, v: Array, changes: Array) -> None:
+        """Fill in the changes of its effects along a block of directions."""
+        error = self.fit.error
+        sources = np.empty((self.effects.shape[1], u.shape[1]))
+        np.multiply(u, error @ v, out=sources[: len(u)])
+        if v is not u:
+            sources[: len(u)] = (sources[: len(u)] + v * (error @ u)) / 2
+        sources[len(u) :] = changes[self.inputs]
+        changes[self.outputs] = self.effects @ sources
+        if len(self.products):
+            self.products += sources @ sources.T
+
+    def test(self, sample: Sample) -> OveridentificationTest | None:
+        """The Wald test that the spare moments are zero.
+
+        An earlier step may have forced some of them to zero already. Their variance is then of
+        order 1/n of the usual, and they are no degrees of freedom. 1/√n separates the two kinds.
+        """
+        if not len(self.products):
+            return None
+        fit = self.fit
+        spare = self.fitter.transform(fit.system, spare=True) @ self._moments()
+        moments = spare[:, : len(fit.error)] @ (sample.correlation @ fit.error)
+        floor = max(sample.n**-0.5 if self.inputs else 0, 1e-10) * fit.error_variance / sample.n
+        statistic, freedom = _wald(moments, spare @ self.products @ spare.T, floor)
+        if not freedom:
+            return None
+        return OveridentificationTest(statistic, freedom, float(chdtrc(freedom, statistic)))
 
 
 def delta_method(
-    sample: Sample, fitter: Fitter, fits: Sequence[Fit]
+    sample: Sample, fitter: Fitter, fits: Sequence[Fit], clock: Clock
 ) -> tuple[Array, list[OveridentificationTest | None]]:
     """The covariance matrix of `fitter.effects`, and each fit's test."""
+
+    def in_time(items: Sequence[_Item]) -> Iterator[_Item]:
+        for item in items:
+            clock.check()
+            yield item
+
     position = {edge: i for i, edge in enumerate(fitter.effects)}
-    stages = [_linearize(fitter, fit, position) for fit in fits]
+    stages = [_Stage(fitter, fit, position) for fit in in_time(fits)]
     covariance = np.zeros((len(position),) * 2)
-    spare = [np.zeros((len(fit.system.spare_rows),) * 2) for fit in fits]
-    for u, v in sample.directions():
-        changes = np.zeros((len(position), len(u)))
-        for stage, total in zip(stages, spare, strict=True):
-            halves = (u * (v @ stage.error)[:, None] + v * (u @ stage.error)[:, None]) / 2
-            change = stage.rows @ halves.T + stage.sensitivity @ changes[stage.inputs]
-            changes[stage.outputs], moments = np.split(change, [len(stage.outputs)])
-            total += moments @ moments.T
+    for u, v in sample.directions() if fits else ():
+        changes = np.zeros((len(position), u.shape[1]))
+        for stage in in_time(stages):
+            stage.push(u, v, changes)
         covariance += changes @ changes.T
-    parts = zip(fits, stages, spare, strict=True)
-    return covariance, [_test(sample, *part) for part in parts]
+    return covariance, [stage.test(sample) for stage in in_time(stages)]
 
 
-def _linearize(fitter: Fitter, fit: Fit, position: dict[Edge, int]) -> _Stage:
-    edges, needs = fit.system.edges, fit.system.needs
-    transform = np.vstack([fit.transform[: len(edges)], fit.transform[len(fit.solution) :]])
-    sensitivity = fitter.sensitivity(fit, {edge: i for i, edge in enumerate(needs)})
-    inputs, outputs = ([position[edge] for edge in part] for part in (needs, edges))
-    return _Stage(transform @ fit.rows.T, fit.error, inputs, transform @ sensitivity, outputs)
-
-
-def _test(sample: Sample, fit: Fit, stage: _Stage, spare: Array) -> OveridentificationTest | None:
-    """The Wald test that the spare moments are zero.
-
-    An earlier step may have forced some of them to zero already. Their variance is then of order
-    1/n of the usual, and they are no degrees of freedom. 1/√n separates the two kinds.
-    """
-    variances, axes = np.linalg.eigh(spare)
-    floor = max(sample.n**-0.5 if stage.inputs else 0, 1e-10)
-    free = variances * sample.n / fit.error_variance > floor
-    if not free.any():
-        return None
-    from scipy.special import chdtrc
-
-    moments = axes.T @ stage.rows[len(stage.outputs) :] @ (sample.correlation @ fit.error)
-    statistic, freedom = float((moments[free] ** 2 / variances[free]).sum()), int(free.sum())
-    return OveridentificationTest(statistic, freedom, float(chdtrc(freedom, statistic)))
+def _wald(moments: Array, covariance: Array, floor: float) -> tuple[float, int]:
+    """The statistic and its degrees of freedom, over the axes whose variance is above `floor`."""
+    try:
+        # Usually all are, which a Cholesky factor shows much faster than the eigenvalues.
+        np.linalg.cholesky(covariance - floor * np.eye(len(moments)))
+    except np.linalg.LinAlgError:
+        variances, axes = np.linalg.eigh(covariance)
+        free = variances > floor
+        return float(((moments @ axes[:, free]) ** 2 / variances[free]).sum()), int(free.sum())
+    return float(moments @ np.linalg.solve(covariance, moments)), len(moments)
 
 
 def bootstrap_draws(
-    sample: Sample, fits: Sequence[Fit], count: int, seed: int, progress: ProgressCallback | None
-) -> Array:
-    """One row of effects for each resample on which the same systems can be solved."""
+    sample: Sample,
+    fits: Sequence[Fit],
+    count: int,
+    seed: int,
+    clock: Clock,
+    progress: ProgressCallback | None,
+) -> tuple[Array, int]:
+    """The effects in each resample that the same systems solve, and how many were tried in time."""
     source = np.random.default_rng(seed)
-    draws = []
-    for done in range(count):
+    draws, tried = [], 0
+    while tried < count and (clock.remaining() or not fits):
         if progress:
-            progress(Progress("bootstrap samples", done, count))
+            progress(Progress("bootstrap samples", tried, count))
+        tried += 1
         fitter = Fitter(sample.names, sample.resample(source))
         for original in fits:
             if not (fit := fitter.fit(original.system)):
@@ -92,6 +131,8 @@ def bootstrap_draws(
             fitter.effects.update(fit.effects)
         else:
             draws.append(list(fitter.effects.values()))
-    if len(draws) < max(2, count / 2):
-        raise DataError(f"only {len(draws)} of {count} bootstrap samples could be solved")
-    return np.array(draws)
+    if tried < min(count, _FEWEST_DRAWS):
+        raise TimeUp
+    if len(draws) < max(2, tried / 2):
+        raise DataError(f"only {len(draws)} of {tried} bootstrap samples could be solved")
+    return np.array(draws), tried

@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 
 from ..methods.criteria.cnf import clauses
 from ..methods.criteria.dispatch import make_settings
-from ..methods.criteria.model import Model
-from ..methods.criteria.query import query_for
+from ..methods.criteria.model import ConstraintModel
+from ..methods.criteria.query import Settings, query_for
 from ..model.graph import LatentFactorGraph, Name, require_graph
 from ..proof.checker import check_step
 from ..proof.results import Decision
@@ -33,12 +33,12 @@ from .cnf import Assignment, Clause, Cnf
 
 FORMAT = "lfhtc-encoding"
 
-_KINDS = {"z": "Z", "y": "allowed"}
+# The clock is read once in 4,096 clauses.
 _POLL = 4095
 
 
 class Variable(NamedTuple):
-    """What the variable `number` says about `nodes`. `docs/proofs.md` lists the kinds."""
+    """What the variable `number` says about `nodes`. `docs/encoding.md` lists the kinds."""
 
     number: int
     kind: str
@@ -46,7 +46,7 @@ class Variable(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Encoding(Viewable):
+class Encoding(Viewable, view="encoding"):
     """A formula that is satisfiable exactly when `decide` says yes with the same arguments."""
 
     graph: LatentFactorGraph
@@ -55,7 +55,7 @@ class Encoding(Viewable):
     max_latents: int | None
     min_children: int
     formula: Cnf
-    _model: Model = field(compare=False)
+    _model: ConstraintModel = field(compare=False)
 
     @property
     def variable_map(self) -> tuple[Variable, ...]:
@@ -66,7 +66,7 @@ class Encoding(Viewable):
     def _named(self, number: int, kind: str, vertices: tuple[int, ...]) -> Variable:
         names = self._model.graph.names
         # The model writes the left-hand copy of y as ~y.
-        kind = "start" if min(vertices, default=0) < 0 else _KINDS.get(kind, kind)
+        kind = "start" if min(vertices, default=0) < 0 else kind
         return Variable(number, kind, tuple(names[max(u, ~u)] for u in vertices))
 
     def decode(self, assignment: Assignment) -> Decision:
@@ -118,8 +118,39 @@ def encode(
     max_latents: int | None = None,
     min_children: int = 3,
 ) -> Encoding:
-    """The query of `decide` as CNF. Within a release, the same input gives the same formula."""
-    return encode_within(Clock(), g, node, solved, max_latents, min_children)
+    """Write the query of `decide` as CNF.
+
+    Within a release, the same input gives the same formula.
+
+    Parameters
+    ----------
+    g : LatentFactorGraph
+        The graph.
+    node : str or int
+        The observed node v.
+    solved : iterable of str or int, optional
+        The nodes whose effects are known. Nodes without parents always are. By default, every node
+        but v is.
+    max_latents : int, optional
+        A bound on the size of H.
+    min_children : int, default 3
+        Only latents with at least this many children may be in H.
+
+    Returns
+    -------
+    Encoding
+        The formula, which is satisfiable exactly when v has a triple, with the meaning of its
+        variables. Its `decode` turns a solver's model into a checked certificate.
+
+    Raises
+    ------
+    GraphError
+        If `g` is not a latent-factor graph, or a name is not one of its observed nodes.
+    OptionError
+        If a bound is not a whole number in its range.
+    """
+    settings = make_settings("sat", max_latents, min_children, False, False, 1)
+    return encode_within(Clock(), g, node, solved, settings)
 
 
 def encode_within(
@@ -127,21 +158,19 @@ def encode_within(
     g: LatentFactorGraph,
     node: Name,
     solved: Iterable[Name] | None,
-    max_latents: int | None,
-    min_children: int,
+    settings: Settings,
 ) -> Encoding:
     """`encode` under a deadline."""
-    settings = make_settings("sat", max_latents, min_children, False, False, 1)
     name = require_graph(g).observed_node(node)
     known = solved_nodes(g, name, solved)
     given = None if solved is None else tuple(other for other in g.observed if other in known)
-    model = Model(query_for(g, name, known, settings, clock), clock)
+    model = ConstraintModel(query_for(g, name, known, settings, clock), clock)
     rows = tuple(_clauses(model, clock))
     formula = Cnf(model.size, rows)
     return Encoding(g, name, given, settings.max_latents, settings.min_children, formula, model)
 
 
-def _clauses(model: Model, clock: Clock) -> Iterator[Clause]:
+def _clauses(model: ConstraintModel, clock: Clock) -> Iterator[Clause]:
     for layer in model.complete():
         for position, clause in enumerate(clauses(model, layer)):
             if not position & _POLL:

@@ -61,7 +61,7 @@ class Gadget(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Reduction(Viewable):
+class Reduction(Viewable, view="reduction"):
     """A formula and its graph, in which `node` has a triple just if the formula is satisfiable."""
 
     formula: Cnf
@@ -146,7 +146,7 @@ class Reduction(Viewable):
 
 
 @dataclass(frozen=True, repr=False)
-class FormulaAnswer(Viewable):
+class FormulaAnswer(Viewable, view="cnf_answer"):
     """The answer through the graph. `satisfiable` is None when the search was cut short."""
 
     reduction: Reduction
@@ -173,9 +173,27 @@ class FormulaAnswer(Viewable):
 
 
 def reduce(formula: Cnf | Iterable[Iterable[int]], variables: int | None = None) -> Reduction:
-    """The graph of a formula: a result of `read_dimacs`, PySAT's CNF, or lists of literals.
+    """Build the graph in which one node has a triple exactly when a formula is satisfiable.
 
-    `variables` declares variables beyond the highest one in use.
+    Parameters
+    ----------
+    formula : Cnf or iterable of iterables of int
+        A result of `read_dimacs`, PySAT's CNF, or the clauses as lists of literals.
+    variables : int, optional
+        The number of variables, if there are some beyond the highest one in use.
+
+    Returns
+    -------
+    Reduction
+        The `graph` and its query `node`. It translates between triples and assignments, and its
+        `solve` answers the formula through the graph.
+
+    Raises
+    ------
+    OptionError
+        If the formula is not made of nonzero whole numbers, or `variables` is too small.
+    LimitError
+        If the graph would have more than 500,000 nodes or 2,000,000 edges.
     """
     checked = Cnf.of(formula, variables)
     _require_within_limits(checked)

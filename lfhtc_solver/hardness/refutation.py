@@ -16,6 +16,7 @@ from ..support.clock import Clock, Progress, ProgressCallback
 from ..support.errors import SolverError
 from .cnf import Cnf
 
+# Progress is reported after this many conflicts.
 _CONFLICTS = 4000
 _NUMBER = re.compile(rb"[\x80-\xff]*[\x00-\x7f]")
 

@@ -1,37 +1,113 @@
-"""Writing files atomically: a reader sees the old content or the new, never a part."""
+"""Writing files without losing any.
+
+A reader sees the old content or the new, never a part. A read-only file is left alone. Inside
+`guarding_files`, so is every file that was read or written there, under whatever name.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import stat
+import sys
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO, NamedTuple
 
-from ..support.errors import FormatError
+from ..support.errors import FormatError, OptionError
 
 PathLike = str | os.PathLike[str]
+
+
+class _Use(NamedTuple):
+    role: str
+    name: str
+
+
+_uses: ContextVar[dict[Hashable, _Use] | None] = ContextVar("uses", default=None)
+
+
+@contextmanager
+def guarding_files() -> Iterator[None]:
+    """The span of one command, in which no file that it has read or written is written again."""
+    outer = _uses.get()
+    token = _uses.set({} if outer is None else outer)
+    try:
+        yield
+    finally:
+        _uses.reset(token)
+
+
+def file_identity(file: PathLike | IO[Any]) -> Hashable | None:
+    """What all names of a regular file, and all streams on it, have in common."""
+    named = isinstance(file, (str, os.PathLike))
+    try:
+        status = os.stat(file if isinstance(file, (str, os.PathLike)) else file.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if status.st_ino:
+        return status.st_dev, status.st_ino
+    # Some network drives on Windows do not number their files.
+    return os.path.normcase(os.path.realpath(str(file))) if named else None
+
+
+def note_input(file: PathLike | IO[Any], name: str) -> None:
+    """Record that a file is being read. Messages call it `name`."""
+    uses = _uses.get()
+    if uses is not None and (identity := file_identity(file)):
+        if identity == file_identity(sys.stdout):
+            raise OptionError(f"{name} cannot be both the input and standard output")
+        uses.setdefault(identity, _Use("the input", name))
+
+
+def require_writable(path: PathLike, role: str = "the output") -> None:
+    """Raise if writing `path` would destroy a file that is read-only or in use."""
+    if not (identity := file_identity(path)):
+        return
+    name = os.fspath(path)
+    if use := (_uses.get() or {}).get(identity):
+        alias = f": it is the same file as {use.name}" * (use.name != name)
+        raise OptionError(f"{name} cannot be both {use.role} and {role}{alias}")
+    # The permission bits count even for an administrator, whom the system would let pass.
+    if not os.access(path, os.W_OK) or not os.stat(path).st_mode & 0o222:
+        raise FormatError(f"cannot write {name}: the file is read-only")
+
+
+@contextmanager
+def writing(name: str) -> Iterator[None]:
+    """Turn a failure of the file system into our own error."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FormatError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+def is_stream(path: PathLike) -> bool:
+    """Whether the path names a device, a pipe or standard output, none of which can be replaced."""
+    if os.fspath(path) in ("/dev/stdout", "/dev/stderr"):
+        return True
+    return os.path.exists(path) and not os.path.isfile(path)
 
 
 @contextmanager
 def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
     """A binary file that replaces `path` when the block ends without an error."""
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A device or a pipe cannot be replaced.
-            with open(path, "wb") as stream:
-                yield stream
-        else:
-            with _replacing(Path(path).resolve()) as stream:
-                yield stream
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise FormatError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from None
+    name = os.fspath(path)
+    require_writable(path)
+    with writing(name), open(path, "ab") if is_stream(path) else _replacing(path) as stream:
+        yield stream
+    if (uses := _uses.get()) is not None and (identity := file_identity(path)):
+        uses[identity] = _Use("an earlier output", name)
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
+def _replacing(path: PathLike) -> Iterator[BinaryIO]:
+    target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:100]}.{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as stream:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..proof.results import Decision, Identification, parse_result
+from ..proof.results import Decision, Identification
+from ..proof.stored import parse_result
 from ..support.errors import FormatError, GraphError
 from .files import PathLike
 from .models.json_format import parse_json
@@ -23,5 +24,21 @@ def read_result_document(path: PathLike) -> dict[str, Any]:
 
 
 def read_result(path: PathLike) -> Identification | Decision:
-    """Open a saved result as it stands. `verify` says whether to believe it."""
+    """Open a saved result as it stands. `verify` says whether to believe it.
+
+    Parameters
+    ----------
+    path
+        The `--json` output of `identify` or `decide`, or "-" for standard input.
+
+    Returns
+    -------
+    Identification or Decision
+        The result, unverified.
+
+    Raises
+    ------
+    FormatError
+        If the file cannot be read, or holds no result.
+    """
     return parse_result(read_result_document(path))

@@ -18,7 +18,7 @@ from importlib import import_module
 from typing import Any, TextIO
 
 from ..support.errors import FormatError, LimitError, OptionError
-from .files import PathLike
+from .files import PathLike, note_input
 
 MAX_BYTES = 256 * 2**20
 
@@ -78,6 +78,14 @@ def read_bytes(path: PathLike) -> bytes:
     return content.getvalue()
 
 
+def first_bytes(path: PathLike, unpacked: bool = False) -> bytes:
+    """The start of a regular file, from which to tell its format. A pipe is left unread."""
+    if path == "-" or not os.path.isfile(path):
+        return b""
+    with _open_bytes(path, unpack=unpacked) as stream:
+        return stream.head
+
+
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """The text in `data`. Error messages call it `name`."""
     try:
@@ -131,7 +139,7 @@ class _Bytes(io.BufferedIOBase):
 
 
 @contextmanager
-def _open_bytes(path: PathLike, limit: int | None = None) -> Iterator[_Bytes]:
+def _open_bytes(path: PathLike, limit: int | None = None, unpack: bool = True) -> Iterator[_Bytes]:
     if not isinstance(path, (str, os.PathLike)):
         raise OptionError(f"a path is needed, not a {type(path).__name__}")
     name = label(path)
@@ -144,9 +152,10 @@ def _open_bytes(path: PathLike, limit: int | None = None) -> Iterator[_Bytes]:
             raise
         except (OSError, ValueError) as error:
             raise FormatError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+        note_input(file if path == "-" else path, name)
         stream = _Bytes(file, name, limit)
         for module, magic in _COMPRESSED.items():
-            if re.match(magic, stream.head):
+            if unpack and re.match(magic, stream.head):
                 unpacked = stack.enter_context(import_module(module).open(stream))
                 stream = _Bytes(unpacked, name, limit, unpacked=True)
                 break

@@ -1,1 +1,1 @@
-"""The methods beyond the criterion. Each works exactly, at a random point over a prime field."""
+"""The ladder, and the methods that it climbs. They are untrusted: `proof` checks them."""

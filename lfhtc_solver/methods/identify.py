@@ -1,35 +1,22 @@
-"""The ladder of methods: the criterion, then linear steps, the Jacobian test and Gröbner bases."""
+"""`identify` and `dimension`: the questions that the ladder answers."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from math import prod
-from random import Random
+from collections.abc import Iterable, Sequence
 
-from ..model.graph import Edge, LatentFactorGraph, require_graph
-from ..proof.checker import Ledger
-from ..proof.results import CriterionOutcome, Dimension, EdgeVerdict, Identification
-from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
-from ..support.errors import (
-    Interrupted,
-    OptionError,
-    SolverError,
-    TooLarge,
-    require_choice,
-    require_count,
-)
+from ..model.graph import LatentFactorGraph, require_graph
+from ..model.linear import LinearModel, as_model
+from ..proof.results import Identification
+from ..proof.verdicts import Dimension
+from ..support.clock import Clock, ProgressCallback
+from ..support.errors import Interrupted, OptionError, require_choice, require_count
 from .criteria.dispatch import make_settings
 from .criteria.query import Settings
-from .criteria.recursion import Recursion
-
-METHODS = ("auto", "lfhtc", "htc", "algebraic")
-
-# The share of the remaining time that a rung may take when others follow it.
-_SHARE = 0.6
+from .ladder import METHODS, Ladder
 
 
 def identify(
-    g: LatentFactorGraph,
+    g: LinearModel | LatentFactorGraph,
     method: str = "auto",
     engine: str = "auto",
     max_latents: int | None = None,
@@ -37,19 +24,66 @@ def identify(
     time_limit: float | None = None,
     seed: int = 0,
     *,
+    quantities: Iterable[str | Sequence[str]] = (),
     smallest: bool = False,
     presolve: bool = True,
     workers: int = 1,
     progress: ProgressCallback | None = None,
 ) -> Identification:
-    """Give each edge between observed nodes a verdict. Every step has passed the checker.
+    """Say what can be recovered from the observed moments. Every certificate has been checked.
 
-    At the time limit, what is open stays undecided. Ctrl-C raises `Interrupted`, a
-    KeyboardInterrupt that holds the result so far.
+    Parameters
+    ----------
+    g
+        Equations get a verdict on each free parameter. A diagram gets one on each effect between
+        observed variables, direct or through latents only.
+    method
+        "auto" runs every method but Gröbner bases, and "algebraic" adds those. "lfhtc", "lsc" and
+        "htc" run one graphical criterion alone, to the end. "linear" adds linear steps to the
+        criterion, and on a latent-factor graph the Jacobian test.
+    engine
+        The criterion's search: "auto", "flow", "sat" or "cpsat".
+    max_latents
+        A bound on the number of latents that one step of the criterion may cancel.
+    min_children
+        How many children a latent needs before the LF-HTC may cancel it.
+    time_limit
+        Seconds. What is open by then stays undecided.
+    seed
+        The seed of the searches. Checkers draw their own points.
+    quantities
+        Total effects to give a verdict on, as "x -> y" or as pairs of names. The model's own
+        questions and `:=` definitions always get one.
+    smallest
+        Whether each step of the criterion should cancel as few latents as it can.
+    presolve
+        Whether to shrink each query before the engine gets it.
+    workers
+        The number of threads for a hard query.
+    progress
+        A function that is called with each `Progress`.
 
+    Returns
+    -------
+    Identification
+        The verdicts, with their certificates.
+
+    Raises
+    ------
+    OptionError
+        If an argument makes no sense.
+    GraphError
+        If a quantity names no variable, or a graphical criterion does not apply to the model.
+    MissingDependencyError
+        If the method is "algebraic" and msolve is not installed.
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt that holds the result so far.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> [identify(example(name)).verdict for name in ("figure-3a", "figure-3b", "figure-3c")]
-    ['identified', 'undecided', 'not_identifiable']
+    ['identified', 'finite_to_one', 'not_identifiable']
     """
     require_choice("method", method, METHODS)
     require_count("seed", seed, 0)
@@ -58,7 +92,12 @@ def identify(
         from .groebner.msolve import program
 
         program()
-    ladder = Ladder(require_graph(g), method, settings, Clock(time_limit), int(seed), progress)
+    clock, model, asked = Clock(time_limit), as_model(g), []
+    if quantities or model.questions or model.definitions:
+        from ..model.quantities import quantities as named
+
+        asked = named(model, quantities)
+    ladder = Ladder(model, method, settings, clock, int(seed), progress, asked)
     try:
         ladder.climb()
     except KeyboardInterrupt:
@@ -70,146 +109,40 @@ def identify(
 def dimension(
     g: LatentFactorGraph, time_limit: float | None = None, seed: int = 0
 ) -> Dimension | None:
-    """dim Im(τ), the model's dimension and its degrees of freedom; None at the time limit.
+    """dim Im(τ), the dimension of a graph's model, and its degrees of freedom.
 
     `identify` reports them only when it needs the Jacobian test anyway.
 
+    Parameters
+    ----------
+    g
+        The graph.
+    time_limit
+        Seconds.
+    seed
+        The seed of the random point.
+
+    Returns
+    -------
+    Dimension or None
+        None at the time limit.
+
+    Raises
+    ------
+    OptionError
+        If the graph is past the limits of the Jacobian test.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> dimension(example("figure-3a"))
     Dimension(latent_covariance=10, model=14, degrees_of_freedom=1)
     """
     require_count("seed", seed, 0)
-    ladder = Ladder(require_graph(g), "auto", Settings(max_latents=0), Clock(time_limit), int(seed))
-    ladder.attempt(ladder.criterion, _SHARE)
-    ladder.attempt(ladder.jacobian)
+    model = as_model(require_graph(g))
+    ladder = Ladder(model, "auto", Settings(max_latents=0), Clock(time_limit), int(seed))
+    ladder.attempt(ladder.criterion, shared=True)
+    ladder.attempt(ladder.graph_jacobian)
     if ladder.warnings:
         raise OptionError(ladder.warnings[0])
-    return ladder.dimension
-
-
-class Ladder:
-    """The state of one run. Each rung adds to it, and keeps what it has when it is cut short."""
-
-    def __init__(
-        self,
-        graph: LatentFactorGraph,
-        method: str,
-        settings: Settings,
-        clock: Clock,
-        seed: int,
-        progress: ProgressCallback | None = None,
-    ) -> None:
-        self.graph, self.method, self.settings = graph, method, settings
-        self.clock, self.seed, self.progress = clock, seed, progress
-        self.ledger = Ledger(graph.latent_projection() if method == "htc" else graph)
-        self.recursion = Recursion(self.ledger, settings, progress)
-        self.alone: CriterionOutcome | None = None
-        self.findings: dict[Edge, EdgeVerdict] = {}
-        self.dimension: Dimension | None = None
-        self.solutions: int | None = None
-        self.stopped: str | None = None
-        self.warnings: list[str] = []
-
-    def climb(self) -> None:
-        if self.method in ("lfhtc", "htc"):
-            self.attempt(self.criterion)
-            return
-        finished = self.attempt(self.criterion, _SHARE)
-        self.alone = self.recursion.outcome()
-        if not self._is_open():
-            return
-        self.attempt(self.quick_linear_steps, _SHARE)
-        if self._is_open():
-            self.attempt(self.jacobian, _SHARE)
-        if any(self._hopeful()):
-            self.attempt(self.thorough_linear_steps, _SHARE if self.method == "algebraic" else 1)
-        if self.method == "algebraic" and self.dimension and any(self._hopeful()):
-            self.attempt(self.groebner)
-        if not finished and any(self._hopeful()):
-            self.attempt(self.criterion)
-
-    def attempt(self, rung: Callable[[Clock], None], share: float = 1) -> bool:
-        """Run a rung within its share of the time. Return whether it finished."""
-        try:
-            rung(self.clock if share == 1 else self.clock.share(share))
-        except TimeUp:
-            self.stopped = "time_limit"
-        except (TooLarge, SolverError) as obstacle:
-            if (warning := f"a method was skipped: {obstacle}") not in self.warnings:
-                self.warnings.append(warning)
-        else:
-            return True
-        return False
-
-    def criterion(self, clock: Clock) -> None:
-        self.recursion.run(clock)
-
-    def quick_linear_steps(self, clock: Clock) -> None:
-        self._linear_steps(clock, thorough=False)
-
-    def thorough_linear_steps(self, clock: Clock) -> None:
-        self._linear_steps(clock, thorough=True)
-
-    def _linear_steps(self, clock: Clock, thorough: bool) -> None:
-        from .linear.search import LinearSearch
-
-        def retry_criterion() -> None:
-            self.attempt(lambda _: self.criterion(clock.share(_SHARE)))
-            self._announce("linear steps", clock)
-
-        self._announce("linear steps", clock)
-        search = LinearSearch(
-            self.ledger, Random(f"linear {thorough} {self.seed}"), clock, retry_criterion
-        )
-        search.run(list(self._hopeful()), thorough)
-
-    def jacobian(self, clock: Clock) -> None:
-        from .jacobian.effects import jacobian_test
-
-        self._announce("Jacobian test", clock)
-        source = Random(f"jacobian {self.seed}")
-        self.findings, self.dimension = jacobian_test(self.graph, self._open(), source, clock)
-
-    def groebner(self, clock: Clock) -> None:
-        from .groebner.fibres import count_solutions
-
-        self._announce("Groebner bases", clock)
-        source, counts = Random(f"groebner {self.seed}"), []
-        for count in count_solutions(self.graph, self._open(), set(self._hopeful()), source, clock):
-            self.findings.update(count.verdicts)
-            counts.append(count.solutions)
-        self.solutions = prod(counts)
-
-    def _is_open(self) -> bool:
-        return len(self.ledger.solved) < len(self.graph.observed)
-
-    def _open(self) -> list[Edge]:
-        return [edge for edge in self.graph.effects if not self.ledger.knows(*edge)]
-
-    def _hopeful(self) -> Iterator[Edge]:
-        """The open effects that no test has settled."""
-        for edge in self.graph.effects:
-            finding = self.findings.get(edge)
-            if not self.ledger.knows(*edge) and (not finding or finding.status == "undecided"):
-                yield edge
-
-    def _announce(self, stage: str, clock: Clock) -> None:
-        clock.check()
-        if self.progress:
-            self.progress(Progress(stage, len(self.ledger.solved), len(self.graph.observed)))
-
-    def result(self) -> Identification:
-        findings = self.findings and {e: self.findings[e] for e in self._open()}
-        return Identification(
-            self.graph,
-            self.method,
-            self.alone or self.recursion.outcome(),
-            tuple(self.ledger.steps),
-            self.settings.max_latents,
-            self.settings.min_children,
-            tuple(findings.values()),
-            self.dimension,
-            self.solutions,
-            self.stopped,
-            tuple(self.warnings),
-        )
+    return ladder.findings.dimension

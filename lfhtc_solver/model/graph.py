@@ -14,13 +14,13 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Sections 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from math import comb
 from numbers import Integral
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from ..support.documents import field, require_format
 from ..support.errors import FormatError, GraphError, LimitError, suggestion
@@ -28,6 +28,7 @@ from ..support.errors import FormatError, GraphError, LimitError, suggestion
 if TYPE_CHECKING:
     import networkx as nx
 
+T = TypeVar("T")
 Edge = tuple[str, str]
 Name = str | int
 Neighbours = Mapping[str, tuple[str, ...]]
@@ -68,10 +69,7 @@ class LatentFactorGraph:
         *,
         notes: Iterable[str] = (),
     ) -> None:
-        visible, hidden = _names(observed, "observed"), _names(latent, "latent")
-        known = _distinct(visible, hidden)
-        arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
-        arcs = _undirected(_pairs(bidirected, "bidirected", "<->", known))
+        visible, hidden, arrows, arcs = checked_parts(observed, latent, edges, bidirected)
         vars(self).update(
             _adjacency(visible, hidden, arrows),
             observed=visible,
@@ -117,20 +115,21 @@ class LatentFactorGraph:
     @cached_property
     def blocks(self) -> tuple[tuple[str, ...], ...]:
         """The strongly connected components of the observed part, parents before children."""
-        waiting = {node: len(parents) for node, parents in self.parents.items()}
-        order = [node for node in self.observed if not waiting[node]]
-        children = self.children
-        for node in order:
-            for child in children[node]:
-                waiting[child] -= 1
-                if not waiting[child]:
-                    order.append(child)
-        if len(order) == len(self.observed):
-            return tuple(zip(order))
-        return _condensation(self)
+        return strong_components(self.parents, self.children)
 
     def latent_projection(self) -> LatentFactorGraph:
-        """The mixed graph that joins every two children of a latent (Definition 4.1)."""
+        """The mixed graph that joins every two children of a latent (Definition 4.1).
+
+        Returns
+        -------
+        LatentFactorGraph
+            A graph without latents.
+
+        Raises
+        ------
+        LimitError
+            If it would join more than 2,000,000 pairs.
+        """
         pairs = sum(comb(len(self.children[h]), 2) for h in self.latent)
         if pairs > MAX_EDGES:
             raise LimitError(
@@ -166,7 +165,13 @@ class LatentFactorGraph:
         )
 
     def to_networkx(self) -> nx.DiGraph[str]:
-        """A DiGraph with the node attribute `latent` and the graph attribute `bidirected`."""
+        """The graph for networkx.
+
+        Returns
+        -------
+        networkx.DiGraph
+            It has the node attribute `latent`, and the pairs of `bidirected` as a graph attribute.
+        """
         import networkx as nx
 
         result: nx.DiGraph[str] = nx.DiGraph(bidirected=list(self.bidirected))
@@ -179,9 +184,25 @@ class LatentFactorGraph:
     def from_networkx(
         cls, graph: nx.DiGraph[Any], latent: Iterable[Name] | None = None
     ) -> LatentFactorGraph:
-        """The inverse of `to_networkx`. `latent` marks further nodes as latent.
+        """The inverse of `to_networkx`.
 
-        An edge with a true `bidirected` attribute is read as a bidirected edge.
+        Parameters
+        ----------
+        graph
+            A directed graph. The node attribute `latent` marks latents. `bidirected` is read as a
+            graph attribute that lists pairs, and as an edge attribute that is true or false.
+        latent
+            Further nodes that are latent.
+
+        Returns
+        -------
+        LatentFactorGraph
+            The graph, with each node named by its text.
+
+        Raises
+        ------
+        GraphError
+            If it is no latent-factor graph. `model_from_networkx` takes any latent structure.
         """
         if not hasattr(graph, "is_directed") or not graph.is_directed():
             raise GraphError("from_networkx needs a directed networkx graph")
@@ -208,6 +229,19 @@ def require_graph(value: object) -> LatentFactorGraph:
             "see read_graph and from_networkx"
         )
     return value
+
+
+def checked_parts(
+    observed: Iterable[Name],
+    latent: Iterable[Name],
+    edges: Iterable[Sequence[Name]],
+    bidirected: Iterable[Sequence[Name]],
+) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Edge, ...], tuple[Edge, ...]]:
+    """The nodes and edges of any diagram, as strings and without repeats."""
+    visible, hidden = _names(observed, "observed"), _names(latent, "latent")
+    known = _distinct(visible, hidden)
+    arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
+    return visible, hidden, arrows, _undirected(_pairs(bidirected, "bidirected", "<->", known))
 
 
 def _name(value: object, where: str) -> str:
@@ -283,7 +317,8 @@ def _adjacency(
         tail, head = edge
         if head not in parents:
             raise GraphError(
-                f"the latent {head!r} has the parent {tail!r}, but latents must have no parents"
+                f"the latent {head!r} has the parent {tail!r}, but here latents have none: "
+                "model_from_networkx and read_model take any latent structure"
             )
         children[tail].append(head)
         if tail in parents:
@@ -305,21 +340,35 @@ def _siblings(observed: tuple[str, ...], arcs: tuple[Edge, ...]) -> Neighbours:
         if a not in siblings or b not in siblings:
             raise GraphError(
                 f"the edge {a!r} <-> {b!r} touches the latent {b if a in siblings else a!r}, "
-                "but latents must be independent of each other and of the noise"
+                "but latents must be independent of each other and of the noise here: "
+                "model_from_networkx and read_model take any latent structure"
             )
         siblings[a].append(b)
         siblings[b].append(a)
     return _frozen(siblings)
 
 
-def _condensation(graph: LatentFactorGraph) -> tuple[tuple[str, ...], ...]:
+def strong_components(
+    parents: Mapping[T, Collection[T]], children: Mapping[T, Collection[T]]
+) -> tuple[tuple[T, ...], ...]:
+    """The strongly connected components of the nodes in `parents`, parents before children."""
+    waiting = {node: len(tails) for node, tails in parents.items()}
+    order = [node for node, count in waiting.items() if not count]
+    for node in order:
+        for head in children[node]:
+            waiting[head] -= 1
+            if not waiting[head]:
+                order.append(head)
+    if len(order) == len(waiting):
+        return tuple(zip(order))
+    # Most graphs have no cycle, and are spared this import.
     import networkx as nx
 
     # Numbers, not names, so that the order does not depend on string hashes.
-    number = {node: i for i, node in enumerate(graph.observed)}
+    nodes, number = list(parents), {node: i for i, node in enumerate(parents)}
     numbered: nx.DiGraph[int] = nx.DiGraph()
-    numbered.add_nodes_from(number.values())
-    numbered.add_edges_from((number[tail], number[head]) for tail, head in graph.effects)
+    numbered.add_nodes_from(range(len(nodes)))
+    numbered.add_edges_from((number[tail], number[h]) for tail in nodes for h in children[tail])
     dag = nx.condensation(numbered)
     members = (sorted(dag.nodes[block]["members"]) for block in nx.topological_sort(dag))
-    return tuple(tuple(graph.observed[i] for i in block) for block in members)
+    return tuple(tuple(nodes[i] for i in block) for block in members)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from ..model.term import Term as Term
 from ..support.documents import field, strings
 from ..support.errors import FormatError
 
@@ -55,14 +56,52 @@ class LfhtcStep(NamedTuple):
         }
 
 
-class Term(NamedTuple):
-    """The variable X_node less the effects of the parents in `minus`."""
+class Trek(NamedTuple):
+    """Two directed paths: `left` ends in a node of Y, and `right` in a target.
 
-    node: str
-    minus: tuple[str, ...] = ()
+    Both start at the trek's top, or at the two ends of a bidirected edge.
+
+    >>> print(Trek(("h", "y"), ("h", "k", "p")), Trek(("h", "y"), ("k", "p")), sep=";  ")
+    y <- h -> k -> p;  y <- h <-> k -> p
+    """
+
+    left: tuple[str, ...]
+    right: tuple[str, ...]
+
+    def __str__(self) -> str:
+        left = " <- ".join(reversed(self.left))
+        if self.left[:1] == self.right[:1]:
+            return " -> ".join((left, *self.right[1:]))
+        return f"{left} <-> {' -> '.join(self.right)}"
 
     def to_dict(self) -> dict[str, Any]:
-        return {"node": self.node, "minus": list(self.minus)}
+        return {"left": list(self.left), "right": list(self.right)}
+
+
+class LscStep(NamedTuple):
+    """(Y, Z, H1, H2) with its treks. It identifies every semi-direct effect on `node`."""
+
+    node: str
+    Y: tuple[str, ...]
+    Z: tuple[str, ...]
+    H1: tuple[str, ...]
+    H2: tuple[str, ...]
+    treks: tuple[Trek, ...]
+
+    @property
+    def kind(self) -> str:
+        return "lsc"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "node": self.node,
+            "Y": list(self.Y),
+            "Z": list(self.Z),
+            "H1": list(self.H1),
+            "H2": list(self.H2),
+            "treks": [trek.to_dict() for trek in self.treks],
+        }
 
 
 class LinearStep(NamedTuple):
@@ -93,7 +132,7 @@ class LinearStep(NamedTuple):
         }
 
 
-Step = LfhtcStep | LinearStep
+Step = LfhtcStep | LscStep | LinearStep
 
 
 def step_from_dict(document: object, where: str = "the step") -> Step:
@@ -102,7 +141,12 @@ def step_from_dict(document: object, where: str = "the step") -> Step:
     if kind == "lfhtc":
         y, z, h = (strings(document, key, where) for key in "YZH")
         treks = field(document, "half_treks", list, where)
-        return LfhtcStep(node, y, z, h, tuple(_trek(t, f"a half-trek of {where}") for t in treks))
+        where = f"a half-trek of {where}"
+        return LfhtcStep(node, y, z, h, tuple(_half_trek(trek, where) for trek in treks))
+    if kind == "lsc":
+        y, z, h1, h2 = (strings(document, key, where) for key in ("Y", "Z", "H1", "H2"))
+        treks = field(document, "treks", list, where)
+        return LscStep(node, y, z, h1, h2, tuple(_trek(t, f"a trek of {where}") for t in treks))
     if kind == "linear":
         rows, columns = (
             tuple(_term(term, where) for term in field(document, key, list, where))
@@ -113,7 +157,11 @@ def step_from_dict(document: object, where: str = "the step") -> Step:
     raise FormatError(f"{where} has the unknown kind {kind!r}")
 
 
-def _trek(document: object, where: str) -> HalfTrek:
+def _trek(document: object, where: str) -> Trek:
+    return Trek(strings(document, "left", where), strings(document, "right", where))
+
+
+def _half_trek(document: object, where: str) -> HalfTrek:
     source, latent = (
         field(document, "source", str, where),
         field(document, "latent", str, where, None),

@@ -15,22 +15,27 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Section 3
 from __future__ import annotations
 
 from collections.abc import Container, Iterable
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Generic, NoReturn
 
+from ..model.diagram import GraphT_co
 from ..model.graph import Edge, LatentFactorGraph
 from ..support.clock import Clock
 from ..support.errors import CertificateError
-from .certificates import HalfTrek, LfhtcStep, LinearStep, Step
+from .certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Step
 from .definitions import is_reached
+from .subgraph_checker import check_subgraph_step
 
 if TYPE_CHECKING:
     from .linear_checker import LinearChecker
 
 
-class Ledger:
-    """The steps accepted so far. A step gets in only by passing the checker."""
+class Ledger(Generic[GraphT_co]):
+    """The steps accepted so far. A step gets in only by passing the checker.
 
-    def __init__(self, graph: LatentFactorGraph) -> None:
+    In a diagram, parents and effects are the semi-direct ones.
+    """
+
+    def __init__(self, graph: GraphT_co) -> None:
         self.graph = graph
         self.steps: list[Step] = []
         self.solved = {node for node, parents in graph.parents.items() if not parents}
@@ -43,12 +48,17 @@ class Ledger:
 
     def add(self, step: Step, clock: Clock | None = None) -> None:
         """Accept a step, or raise CertificateError. A large linear step can run out of time."""
-        if isinstance(step, LfhtcStep):
-            check_step(self.graph, step, self.solved)
-            self.steps.append(step)
-            self.solved.add(step.node)
-        else:
+        if isinstance(step, LinearStep):
             self._add_linear(step, clock or Clock())
+            return
+        if isinstance(step, LscStep):
+            check_subgraph_step(self.graph, step, self.solved)
+        elif isinstance(self.graph, LatentFactorGraph):
+            check_step(self.graph, step, self.solved)
+        else:
+            _fail(step, "form", "the LF-HTC holds in latent-factor graphs only")
+        self.steps.append(step)
+        self.solved.add(step.node)
 
     def _add_linear(self, step: LinearStep, clock: Clock) -> None:
         if self._linear is None:

@@ -1,4 +1,4 @@
-"""The sets and equations that the criterion is made of.
+"""The sets and equations that the criteria are made of.
 
 A half-trek from y is a directed path from y, or a step y <- h -> x followed by one. htr_H(U) holds
 the nodes that a half-trek from U reaches without passing through H (Definition 3.4).
@@ -8,15 +8,17 @@ the nodes that a half-trek from U reaches without passing through H (Definition 
 >>> sorted(half_trek_reachable(g, ["1", "4"], avoiding=["h1"]))
 ['5']
 
-Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Sections 3 and 7.
+Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Sections 3 and 7;
+for the latent subgraph, Sturma and Drton, arXiv:2507.18170.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from ..model.graph import LatentFactorGraph
-from .certificates import LfhtcStep, LinearStep, Step, Term
+from ..model.diagram import AnyGraph, closure
+from ..model.graph import LatentFactorGraph, require_graph
+from .certificates import LfhtcStep, LinearStep, LscStep, Step, Term
 
 
 def half_trek_reachable(
@@ -59,16 +61,41 @@ def is_reached(graph: LatentFactorGraph, step: LfhtcStep, nodes: Iterable[str]) 
     return False
 
 
-def identified_parents(graph: LatentFactorGraph, step: Step) -> tuple[str, ...]:
-    """The tails of the edges that a step identifies."""
-    return graph.parents[step.node] if isinstance(step, LfhtcStep) else step.parents
+def latent_reachable(graph: AnyGraph, step: LscStep) -> set[str]:
+    """lr(Z ∪ {v}): climb in the latent subgraph short of H2, then descend in it short of H1."""
+    climbed = closure((step.node, *step.Z), graph.latent_parents, set(step.H2))
+    tops = climbed + [other for node in climbed for other in graph.siblings.get(node, ())]
+    stack, seen, reached = tops, set(step.H1), set()
+    while stack:
+        node = stack.pop()
+        if node in graph.parents:
+            reached.add(node)
+        elif node not in seen:
+            seen.add(node)
+            stack += graph.children[node]
+    return reached
 
 
-def equations(graph: LatentFactorGraph, step: Step) -> LinearStep:
-    """The linear system behind a step. For a triple, that of the proof of Theorem 3.7."""
+def descends_from(graph: AnyGraph, nodes: Iterable[str], reached: set[str]) -> bool:
+    """Whether any of `nodes` lies in elr, given lr. It costs the size of their ancestry alone."""
+    return not reached.isdisjoint(closure(nodes, graph.parents))
+
+
+def identified_parents(graph: AnyGraph, step: Step) -> tuple[str, ...]:
+    """The tails of the effects that a step identifies."""
+    return step.parents if isinstance(step, LinearStep) else graph.parents[step.node]
+
+
+def equations(graph: AnyGraph, step: Step) -> LinearStep:
+    """The linear system behind a step. For a criterion, that of the proof of Theorem 3.7."""
     if isinstance(step, LinearStep):
         return step
+    if isinstance(step, LscStep):
+        reached = latent_reachable(graph, step)
+        adjusted = {y for y in step.Y if descends_from(graph, [y], reached)}
+    else:
+        adjusted = {y for y in step.Y if is_reached(require_graph(graph), step, [y])}
     parents = graph.parents
-    rows = (Term(y, parents[y] if is_reached(graph, step, [y]) else ()) for y in step.Y)
+    rows = (Term(y, parents[y] if y in adjusted else ()) for y in step.Y)
     columns = [Term(p) for p in parents[step.node]] + [Term(z, parents[z]) for z in step.Z]
     return LinearStep(step.node, parents[step.node], Term(step.node), tuple(rows), tuple(columns))

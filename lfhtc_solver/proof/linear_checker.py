@@ -14,10 +14,11 @@ from typing import NoReturn
 
 from flint import fmpz, nmod_mat
 
-from ..model.graph import LatentFactorGraph
+from ..model.diagram import AnyGraph, Diagram, closure
+from ..model.graph import Neighbours
 from ..support.clock import Clock
 from ..support.errors import CertificateError
-from .certificates import LinearStep, Term
+from .certificates import LinearStep, Step, Term
 
 _PRIME_BITS = 62
 _DRAWS = 3
@@ -28,10 +29,12 @@ Vector = dict[str, int]
 class LinearChecker:
     """Checks the linear steps of one graph. The point is unknown to whoever made them."""
 
-    def __init__(self, graph: LatentFactorGraph) -> None:
+    def __init__(self, graph: AnyGraph) -> None:
         self.graph = graph
         self.clock = Clock()
-        self._block = {node: i for i, block in enumerate(graph.blocks) for node in block}
+        latents = graph.latent_blocks if isinstance(graph, Diagram) else zip(graph.latent)
+        self._blocks = (*latents, *graph.blocks)
+        self._rank = {node: i for i, block in enumerate(self._blocks) for node in block}
         self._draw()
 
     def check(self, step: LinearStep, knows: Callable[[str, str], bool]) -> None:
@@ -40,11 +43,12 @@ class LinearChecker:
         for _ in range(_DRAWS):
             try:
                 solution = self._solve(step)
+                effects = [self._coefficient(parent, step.node) for parent in step.parents]
             except ZeroDivisionError:
                 self._draw()
                 continue
-            for parent, value in zip(step.parents, solution, strict=False):
-                if value != self._parameter["effect", parent, step.node]:
+            for parent, effect, value in zip(step.parents, effects, solution, strict=False):
+                if value != effect:
                     _fail(step, "equations", f"its solution is not the effect of {parent!r}")
             return
         _fail(step, "equations", "its system is singular")
@@ -70,6 +74,7 @@ class LinearChecker:
             prime = source.getrandbits(_PRIME_BITS - 1) | 1 << _PRIME_BITS - 1 | 1
         self._prime = prime
         self._parameter: dict[tuple[str, ...], int] = defaultdict(lambda: source.randrange(prime))
+        self._effects: dict[str, Vector] = {}
         self._inverse: dict[str, nmod_mat] = {}
         self._noise: dict[Term, Vector] = {}
         self._weighted: dict[Term, Vector] = {}
@@ -91,68 +96,87 @@ class LinearChecker:
         )
 
     def _in_noise_terms(self, term: Term) -> Vector:
-        """The term as a combination of noise terms: substitute each equation, children first."""
-        if term in self._noise:
-            return self._noise[term]
-        graph, parameter = self.graph, self._parameter
-        weights: Vector = defaultdict(int, {term.node: 1})
-        for parent in term.minus:
-            weights[parent] -= parameter["effect", parent, term.node]
-        for index in sorted(self._ancestral_blocks(term.node), reverse=True):
-            block = graph.blocks[index]
-            if len(block) > 1:
-                weights.update(self._close_cycles(block, weights))
-            for node in block:
-                weights[node] %= self._prime
-                for parent in graph.parents[node]:
-                    if self._block[parent] != index:
-                        weights[parent] += weights[node] * parameter["effect", parent, node]
-        self._noise[term] = {node: weight for node, weight in weights.items() if weight}
+        """The term as a combination of the noise terms of all nodes, latents included."""
+        if term not in self._noise:
+            weights: Vector = defaultdict(int, {term.node: 1})
+            for parent in term.minus:
+                weights[parent] -= self._coefficient(parent, term.node)
+            self._substitute(weights, self.graph.parents)
+            self._climb_latents(weights)
+            self._noise[term] = {node: weight for node, weight in weights.items() if weight}
         return self._noise[term]
 
-    def _ancestral_blocks(self, node: str) -> set[int]:
-        seen, stack = {node}, [node]
-        while stack:
-            fresh = set(self.graph.parents[stack.pop()]) - seen
-            seen |= fresh
-            stack.extend(fresh)
-        return {self._block[ancestor] for ancestor in seen}
+    def _coefficient(self, tail: str, head: str) -> int:
+        """The effect along an edge from a latent, or the semi-direct one of an observed node."""
+        graph = self.graph
+        if not isinstance(graph, Diagram) or tail not in graph.parents:
+            return self._parameter["effect", tail, head]
+        if head not in self._effects:
+            weights: Vector = defaultdict(int, {head: 1})
+            self._climb_latents(weights)
+            effects: Vector = defaultdict(int)
+            for node, weight in weights.items():
+                for parent in graph.direct_parents[node]:
+                    effects[parent] += weight * self._parameter["effect", parent, node]
+            self._effects[head] = effects
+        return self._effects[head][tail] % self._prime
 
-    def _close_cycles(self, block: tuple[str, ...], weights: Vector) -> Vector:
+    def _climb_latents(self, weights: Vector) -> None:
+        """From weights on observed nodes, add those on their ancestors in the latent subgraph."""
+        parents = self.graph.latent_parents
+        latents: Vector = defaultdict(int)
+        for node, weight in weights.items():
+            for latent in parents[node] if weight else ():
+                latents[latent] += weight * self._parameter["effect", latent, node]
+        self._substitute(latents, parents)
+        weights.update(latents)
+
+    def _substitute(self, weights: Vector, parents: Neighbours) -> None:
+        """Replace each variable by its equation in `parents`, children first."""
+        for index in sorted({self._rank[node] for node in closure(weights, parents)}, reverse=True):
+            block = self._blocks[index]
+            if len(block) > 1 or block[0] in parents.get(block[0], ()):
+                weights.update(self._close_cycles(block, weights, parents))
+            for node in block:
+                weights[node] %= self._prime
+                for parent in parents.get(node, ()):
+                    if self._rank[parent] != index:
+                        weights[parent] += weights[node] * self._coefficient(parent, node)
+
+    def _close_cycles(self, block: tuple[str, ...], weights: Vector, parents: Neighbours) -> Vector:
         if block[0] not in self._inverse:
             position = {node: i for i, node in enumerate(block)}
             matrix = nmod_mat(len(block), len(block), self._prime)
             for node, i in position.items():
                 matrix[i, i] = 1
-                for parent in position.keys() & self.graph.parents[node]:
-                    matrix[position[parent], i] = -self._parameter["effect", parent, node]
+                for parent in position.keys() & parents[node]:
+                    matrix[position[parent], i] -= self._coefficient(parent, node)
             self._inverse[block[0]] = matrix.inv()
         solution = self._inverse[block[0]] * nmod_mat([[weights[n]] for n in block], self._prime)
         return dict(zip(block, map(int, solution.entries()), strict=True))
 
     def _times_omega(self, weights: Vector) -> Vector:
+        """Multiply by the covariances of the noise terms. A latent's noise has variance 1."""
         graph, parameter = self.graph, self._parameter
         result: Vector = defaultdict(int)
-        factors: Vector = defaultdict(int)
         for node, weight in weights.items():
-            result[node] += weight * parameter["variance", node]
-            for other in graph.siblings[node]:
+            result[node] += weight * (parameter["variance", node] if node in graph.parents else 1)
+            for other in graph.siblings.get(node, ()):
                 result[other] += weight * parameter["covariance", *sorted((node, other))]
-            for latent in graph.latent_parents[node]:
-                factors[latent] += weight * parameter["loading", latent, node]
-        for latent, weight in factors.items():
-            for child in graph.children[latent]:
-                result[child] += weight * parameter["loading", latent, child]
         return {node: value % self._prime for node, value in result.items()}
 
 
-def error_bound(graph: LatentFactorGraph, step: LinearStep) -> float:
-    """A bound on the chance that a wrong step passes: degree/prime.
+def error_bound(graph: AnyGraph, step: Step) -> float:
+    """A bound on the chance that a wrong step passes: degree/prime, or 0 for a graphical proof.
 
     With denominators cleared, the covariance of two terms has degree at most 2d + 2. Cramer's rule
-    multiplies one such entry a row, and the effect adds one.
+    multiplies one such entry a row, and the effect adds one. In a diagram, each latent adds four to
+    an entry (to its two total and its two semi-direct effects), and one to the effect.
     """
-    degree = len(step.rows) * (2 * len(graph.observed) + 2) + 1
+    if not isinstance(step, LinearStep):
+        return 0.0
+    inner = len(graph.latent) if isinstance(graph, Diagram) else 0
+    degree = len(step.rows) * (2 * len(graph.observed) + 2 + 4 * inner) + 1 + inner
     return _DRAWS * degree / 2.0 ** (_PRIME_BITS - 1)
 
 

@@ -61,7 +61,29 @@ def check_triple(
     H: Iterable[Name] = (),
     solved: Iterable[Name] | None = None,
 ) -> TripleCheck:
-    """Check (Y, Z, H) for `node`. `solved=None` counts every other node as solved."""
+    """Check a triple of your own against the LF-HTC, and find its half-treks.
+
+    Parameters
+    ----------
+    g
+        The graph.
+    node
+        The observed node whose incoming edges the triple should identify.
+    Y, Z, H
+        The instruments, the proxies, and the latents that they cancel.
+    solved
+        The nodes whose incoming edges are identified already. None stands for every other node.
+
+    Returns
+    -------
+    TripleCheck
+        The step, or the condition that fails.
+
+    Raises
+    ------
+    GraphError
+        If `node` or a name in `solved` is not an observed node.
+    """
     node = require_graph(g).observed_node(node)
     known: Container[str] = solved_nodes(g, node, solved)
     ys, zs, hs = (

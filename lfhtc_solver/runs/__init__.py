@@ -1,6 +1,7 @@
 """Long runs over many graphs: on local cores or a cluster, with progress and checkpoints."""
 
-from ..census.counts import Batch, Census, Difference
+from ..census.batch_summary import Batch
+from ..census.counts import Census, Difference
 from .batch import run_batch
 from .census import run_census
 

@@ -8,22 +8,29 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any, NamedTuple, TextIO
 
-from ..census.counts import Batch
-from ..io.files import PathLike
+from ..census.batch_summary import Batch
+from ..io.files import PathLike, guarding_files
+from ..io.models import ReadOptions, read_options
+from ..io.source import decode
 from ..methods.criteria.dispatch import ENGINES
-from ..methods.identify import METHODS, identify
+from ..methods.identify import identify
+from ..methods.ladder import METHODS
 from ..model.graph import LatentFactorGraph, Name
-from ..proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
+from ..model.linear import LinearModel
+from ..proof.results import Identification
+from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
 from ..support.clock import ProgressCallback
-from ..support.errors import LfhtcError, MissingDependencyError, require_choice
+from ..support.errors import GraphError, LfhtcError, MissingDependencyError, require_choice
 from .job import Job, Part
-from .models import Model, Reader, Source, models_of, snapshot
-from .output import require_apart
+from .models import BatchEntry, Source, models_of, snapshot
 from .runner import Runner
 from .search import search_options
 
 _VERDICTS = IDENTIFIED, FINITE_TO_ONE, NOT_IDENTIFIABLE, UNDECIDED
 _BAD_MODEL, _TIME_LIMIT, _FAILURE = _ERRORS = "bad_model", "time_limit", "failure"
+_IN_PART, _UNCONFIRMED = "identified in part", "unconfirmed"
+# How `identify` begins the warning about a solver that crashed.
+_CRASH = "a method failed"
 
 
 def run_batch(
@@ -40,8 +47,15 @@ def run_batch(
     presolve: bool = True,
     format: str | None = None,
     latent: Iterable[Name] | None = None,
-    orthogonal: bool = False,
+    defaults: str | None = None,
+    std_lv: bool | None = None,
+    orthogonal: bool | None = None,
+    groups: int | None = None,
+    group_equal: Iterable[str] | None = None,
+    meanstructure: bool | None = None,
+    model_name: str | None = None,
     encoding: str | None = None,
+    confirm: bool = False,
     executor: Executor | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -49,16 +63,61 @@ def run_batch(
     restart: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Batch:
-    """Identify each model of a folder, of a JSON Lines file, or of an iterable of graphs.
+    """Run `identify` on many models, and give one line of JSON for each, in input order.
 
-    One line of JSON for each goes to `output` in input order; without one, the lines are kept in
-    the result. `time_limit` is for one model. A bad or timed-out model gets an error line.
+    A model that is bad, times out or crashes a solver gets an error line, and the rest go on.
 
-    The work goes to `workers` local processes (by default one for each core), to the Dask cluster
-    at `scheduler`, or to `executor`, in which case `workers` may say how many it has. `checkpoint`
-    is a file to resume from and save to, or True for one that is removed at the end. `restart`
-    discards what it holds.
+    Parameters
+    ----------
+    models
+        A folder, a JSON Lines file, "-" for standard input, or an iterable of models and graphs.
+    output
+        A path or an open text file for the lines. By default they are kept in the result.
+    method, engine, max_latents, min_children, seed, smallest, presolve
+        As for `identify`.
+    time_limit
+        Seconds for each model.
+    format, latent, defaults, std_lv, orthogonal, groups, group_equal, meanstructure, model_name
+        As for `read_model`.
+    encoding
+        The code page of files that are not Unicode.
+    confirm
+        The method "htc" speaks of the latent projection. This checks each of its "identified" on
+        the model itself, and counts those that do not hold in the result's `unconfirmed`.
+    executor
+        A `concurrent.futures` executor or a Dask client to do the work. It is left open.
+    workers
+        The number of local processes, by default one for each core; or the size of `executor`.
+    scheduler
+        The address of a Dask cluster to do the work.
+    checkpoint
+        A file to resume from and save to, or True for one that is removed at the end.
+    restart
+        Whether to discard what the checkpoint holds.
+    progress
+        A function that is called with each `Progress`.
 
+    Returns
+    -------
+    Batch
+        How many models got each verdict and each kind of error.
+
+    Raises
+    ------
+    OptionError
+        If an argument makes no sense, an output is also an input, or the checkpoint comes from
+        another run.
+    FormatError
+        If the input cannot be read, or the output or the checkpoint cannot be written.
+    SolverError
+        If the executor stops working.
+    MissingDependencyError
+        If the method or the scheduler lacks its extra.
+    KeyboardInterrupt
+        On Ctrl-C. The checkpoint holds the finished work.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> run_batch([example("figure-3a"), example("figure-3c")])
     2 models: 1 identified, 1 not_identifiable.
@@ -67,56 +126,82 @@ def run_batch(
     require_choice("engine", engine, ENGINES)
     options = search_options(max_latents, min_children, time_limit, seed)
     options.update(method=method, engine=engine, smallest=bool(smallest), presolve=bool(presolve))
-    plan = _Plan(Reader(format, _names(latent), bool(orthogonal), encoding), options)
-    plan.reader.check()
+    reading = read_options(
+        format,
+        latent,
+        defaults=defaults,
+        std_lv=std_lv,
+        orthogonal=orthogonal,
+        groups=groups,
+        group_equal=group_equal,
+        meanstructure=meanstructure,
+        model_name=model_name,
+        encoding=encoding,
+    )
+    # An unknown encoding is the fault of the run, not of each model.
+    decode(b"", "", encoding)
+    plan = _BatchPlan(reading, options, bool(confirm) and method == "htc")
     lines: list[str] = []
     sink = lines if output is None else output
     runner = Runner(sink, executor, workers, scheduler, checkpoint, restart, progress)
-    require_apart(input=models, output=output, checkpoint=runner.named_checkpoint())
-    with snapshot(models_of(models, encoding, runner.own_files())) as given:
-        identity: dict[str, Any] = {"command": "batch", "input": given.fingerprint}
-        identity.update(plan.reader._asdict(), **options)
+    with guarding_files(), snapshot(models_of(models, encoding, runner.own_files())) as given:
+        identity = plan.identity(given.fingerprint) | {"format": format}
         counts = runner.run(Job(identity, enumerate(given), plan.work, _lost, "models", given.size))
     return Batch(
         {verdict: counts[verdict] for verdict in _VERDICTS},
         {kind: counts[kind] for kind in _ERRORS},
         tuple(map(json.loads, lines)) if output is None else None,
+        counts[_IN_PART],
+        counts[_UNCONFIRMED],
     )
 
 
-def _names(latent: Iterable[Name] | Name | None) -> tuple[str, ...] | None:
-    if latent is None:
-        return None
-    return (str(latent),) if isinstance(latent, Name) else tuple(map(str, latent))
-
-
-class _Plan(NamedTuple):
-    reader: Reader
+class _BatchPlan(NamedTuple):
+    reading: ReadOptions
     options: dict[str, Any]
+    confirm: bool
 
-    def work(self, item: tuple[int, Model]) -> Part:
-        index, model = item
-        name = model.name
+    def identity(self, fingerprint: str) -> dict[str, Any]:
+        """An option that is not given is null, as it is in checkpoints from before it existed."""
+        unset = {"latent": self.reading.latent or None, "confirm": self.confirm or None}
+        reading = self.reading._asdict()
+        return {"command": "batch", "input": fingerprint, **reading, **unset, **self.options}
+
+    def work(self, item: tuple[int, BatchEntry]) -> Part:
+        index, entry = item
+        name = entry.name
         try:
-            name, graph = self.reader.read(model)
-            return _part(index, name, self._document(graph))
+            name, model = entry.read(self.reading)
+            if isinstance(model, LfhtcError):
+                return _part(index, name, _error(_BAD_MODEL, str(model)))
+            part = _part(index, name, self._document(identify(model, **self.options)))
+            if self.confirm and part.counts[IDENTIFIED] and not self._holds(model):
+                part.counts[_UNCONFIRMED] += 1
+            return part
         except MissingDependencyError:
             raise
+        except GraphError as error:
+            return _part(index, name, _error(_BAD_MODEL, str(error)))
         except Exception as error:
             # Whatever one model provokes, even a fault of ours, must not cost the others.
             return _part(index, name, _error(_FAILURE, f"{type(error).__name__}: {error}"))
 
-    def _document(self, graph: LatentFactorGraph | LfhtcError) -> dict[str, Any]:
-        if isinstance(graph, LfhtcError):
-            return _error(_BAD_MODEL, str(graph))
-        result = identify(graph, **self.options)
-        if result.stopped and any(edge.status == UNDECIDED for edge in result.edges):
-            message = f"the time limit of {self.options['time_limit']:g} s left effects undecided"
+    def _holds(self, model: LinearModel | LatentFactorGraph) -> bool:
+        return identify(model, **self.options | {"method": "auto"}).verdict == IDENTIFIED
+
+    def _document(self, result: Identification) -> dict[str, Any]:
+        if result.verdict != UNDECIDED and all(edge.status != UNDECIDED for edge in result.edges):
+            return result.to_dict()
+        if failures := [warning for warning in result.warnings if warning.startswith(_CRASH)]:
+            return _error(_FAILURE, "; ".join(failures), result.to_dict())
+        if result.stopped:
+            left = "effects" if result.edges else "parameters"
+            message = f"the time limit of {self.options['time_limit']:g} s left {left} undecided"
             return _error(_TIME_LIMIT, message, result.to_dict())
         return result.to_dict()
 
 
-def _lost(item: tuple[int, Model]) -> Part:
+def _lost(item: tuple[int, BatchEntry]) -> Part:
     message = "workers died on this model, perhaps for want of memory"
     return _part(item[0], item[1].name, _error(_FAILURE, message))
 
@@ -133,4 +218,7 @@ def _error(kind: str, message: str, partial: dict[str, Any] | None = None) -> di
 
 def _part(index: int, name: str, document: dict[str, Any]) -> Part:
     line = json.dumps({"index": index, "name": name, **document})
-    return Part(1, Counter(["done", document.get("verdict") or document["kind"]]), [line])
+    counts = Counter(["done", document.get("verdict") or document["kind"]])
+    if counts[IDENTIFIED] and document.get("model_verdict") not in (None, IDENTIFIED):
+        counts[_IN_PART] += 1
+    return Part(1, counts, [line])

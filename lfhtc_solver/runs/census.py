@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn, TextIO
 
 from ..census.columns import DEFAULT_COLUMNS, Questions, column_names
 from ..census.counts import Census, Difference, Row
-from ..census.latent_structure import Structure
+from ..census.latent_structure import LatentStructure
 from ..census.orderly import Code, dags
 from ..io.files import PathLike
 from ..model.graph import LatentFactorGraph
@@ -19,6 +19,8 @@ from ..support.errors import OptionError, SolverError, require_count
 from .job import Job, Part
 from .runner import Runner, fingerprint
 from .search import search_options
+
+_CAUSE = "cause "
 
 
 def run_census(
@@ -41,20 +43,55 @@ def run_census(
 ) -> Census:
     """Count the DAGs on the observed nodes of `g`, up to isomorphism, by number of edges.
 
-    `differ` names two columns, and lists the graphs on which they differ: in the result, or as JSON
-    Lines in `differ_output`. `time_limit` is for one graph in one column. For `executor` and the
-    arguments from `workers` on, see `run_batch`.
+    Parameters
+    ----------
+    g : LatentFactorGraph
+        The latent structure: its latents with their children, and its bidirected edges.
+    max_edges : int, optional
+        The most edges among the observed nodes. By default there is no limit.
+    columns : str or iterable of str
+        What to count: any of "lfhtc", "htc", "linear_steps", "finite_to_one" and "rational".
+    min_children, max_latents, seed
+        As for `identify`.
+    time_limit : float, optional
+        Seconds for one graph in one column. A graph that takes longer counts as unknown.
+    differ : str or iterable of str, optional
+        Two columns. The graphs on which they differ are listed.
+    differ_output : path or text file, optional
+        Where those graphs go as JSON Lines. By default they are kept in the result.
+    executor, workers, scheduler, checkpoint, restart, progress
+        As for `run_batch`.
 
+    Returns
+    -------
+    Census
+        The counts for each number of edges.
+
+    Raises
+    ------
+    OptionError
+        If an argument makes no sense, or the checkpoint comes from another run.
+    FormatError
+        If the output or the checkpoint cannot be written.
+    SolverError
+        If the executor stops working, or workers keep dying on the same graphs.
+    MissingDependencyError
+        If the column "rational" or a scheduler lacks its extra.
+    KeyboardInterrupt
+        On Ctrl-C. The checkpoint holds the finished work.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> run_census(example("one-factor"), max_edges=4, columns=["lfhtc"]).totals
     {'total': 70, 'lfhtc': 69}
     """
     from ..census.burnside import class_counts
 
-    structure, pair = Structure(g), _pair(differ, differ_output)
+    structure, pair = LatentStructure(g), _pair(differ, differ_output)
     options = search_options(max_latents, min_children, time_limit, seed)
     questions = Questions(column_names([*column_names(columns), *(pair or ())]), **options)
-    plan = _Plan(structure, _edge_limit(structure, max_edges), questions, pair)
+    plan = _CensusPlan(structure, _edge_limit(structure, max_edges), questions, pair)
     lines: list[str] = []
     output = lines if differ_output is None else differ_output
     runner = Runner(output, executor, workers, scheduler, checkpoint, restart, progress)
@@ -64,8 +101,8 @@ def run_census(
     return plan.result(counts, lines if pair and differ_output is None else None)
 
 
-class _Plan(NamedTuple):
-    structure: Structure
+class _CensusPlan(NamedTuple):
+    structure: LatentStructure
     max_edges: int
     questions: Questions
     differ: tuple[str, ...] | None
@@ -86,7 +123,9 @@ class _Plan(NamedTuple):
         part = Part(1, Counter(), [])
         for code in dags(self.structure.colours, self.max_edges, stem):
             graph = self.structure.with_dag(code)
-            answers = self.questions.answers(graph)
+            causes: set[str] = set()
+            answers = self.questions.answers(graph, causes)
+            part.counts.update(_CAUSE + cause for cause in sorted(causes))
             kinds = [c if a else f"unknown {c}" for c, a in answers.items() if a is not False]
             part.counts.update(f"{kind} {len(graph.effects)}" for kind in ("total", *kinds))
             part.counts["done"] += 1
@@ -109,6 +148,7 @@ class _Plan(NamedTuple):
             self.differ,
             counts["differ"] if self.differ else None,
             None if lines is None else tuple(sorted(differing, key=lambda d: len(d.graph.effects))),
+            {k.removeprefix(_CAUSE): counts[k] for k in sorted(counts) if k.startswith(_CAUSE)},
         )
 
     def _rows(self, counts: Counter[str], keys: tuple[str, ...], kind: str = "") -> tuple[Row, ...]:
@@ -133,7 +173,7 @@ def _pair(differ: str | Iterable[str] | None, output: object) -> tuple[str, ...]
     return pair
 
 
-def _edge_limit(structure: Structure, max_edges: int | None) -> int:
+def _edge_limit(structure: LatentStructure, max_edges: int | None) -> int:
     most = len(structure.nodes) * (len(structure.nodes) - 1) // 2
     if max_edges is None:
         return most

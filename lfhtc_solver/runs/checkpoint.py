@@ -16,11 +16,10 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any, BinaryIO
 
-from ..io.files import PathLike
+from ..io.files import PathLike, writing
 from ..support.documents import field, require_format
 from ..support.errors import FormatError, OptionError
 from .job import Part
-from .output import writing
 
 _FORMAT, _VERSION = "lfhtc-checkpoint", 1
 _SYNC_SECONDS = 10
@@ -94,7 +93,9 @@ class Checkpoint:
     def _require_job(self, saved: dict[str, Any]) -> None:
         for key in {**self._identity, **saved}:
             then, now = saved.get(key), self._identity.get(key)
-            if then != now:
+            # Before there were lavaan's other options, false also stood for "not given".
+            not_given = key == "orthogonal" and "defaults" not in saved and not (then or now)
+            if then != now and not not_given:
                 change = f"{key} {json.dumps(then)}, not {json.dumps(now)}"
                 raise OptionError(
                     f"the checkpoint {self._name} comes from a run with "
@@ -120,26 +121,39 @@ def open_checkpoint(
         try:
             yield checkpoint
         finally:
-            with suppress(OSError):
-                if not os.path.getsize(path):
-                    os.unlink(path)
+            _remove_if_empty(file, path)
     finally:
         # After a full disk, closing fails again.
         with suppress(OSError):
             file.close()
 
 
+def _remove_if_empty(file: BinaryIO, path: PathLike) -> None:
+    """Elsewhere the lock keeps other runs away until the file is gone. Windows removes no file
+    that is open, which keeps it safe from us if another run has taken it over."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            file.close()
+        if not os.path.getsize(path):
+            os.unlink(path)
+
+
 def _lock(file: BinaryIO, name: str) -> None:
     """The system lifts this lock when the process ends, however it ends."""
-    if sys.platform != "win32":
-        import fcntl
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            file.seek(0)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CheckpointBusy(f"another run is using the checkpoint {name}") from None
-        except OSError:
-            pass  # Some network file systems have no locks.
+    except (BlockingIOError, PermissionError):
+        raise CheckpointBusy(f"another run is using the checkpoint {name}") from None
+    except OSError:
+        pass  # Some network file systems have no locks.
 
 
 def _line(document: object) -> bytes:

@@ -17,21 +17,28 @@ _RECOUNT_SECONDS = 5
 
 @contextmanager
 def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """`dask_client` for a connection of our own."""
+    with _connect(address) as client, dask_client(client) as cluster:
+        yield cluster
+
+
+@contextmanager
+def dask_client(client: Any) -> Iterator[tuple[Executor, Callable[[], int]]]:
     """The executor, and a function that counts its threads: workers may come and go."""
-    with _connect(address) as client:
 
-        @lru_cache(maxsize=1)
-        def threads(period: float) -> int:
-            return max(1, int(sum(client.nthreads().values())))
+    @lru_cache(maxsize=1)
+    def threads(period: float) -> int:
+        return max(1, int(sum(client.nthreads().values())))
 
-        try:
-            _require_same_release(client)
-            yield client.get_executor(pure=False), lambda: threads(monotonic() // _RECOUNT_SECONDS)
-        except Exception:
-            # Dask has many ways to say so, depending on what it was doing.
-            if client.status != "running":
-                raise SolverError(f"lost the Dask scheduler at {address}") from None
-            raise
+    address = getattr(client.scheduler, "address", "its address")
+    try:
+        _require_same_release(client)
+        yield client.get_executor(pure=False), lambda: threads(monotonic() // _RECOUNT_SECONDS)
+    except Exception:
+        # Dask has many ways to say so, depending on what it was doing.
+        if client.status != "running":
+            raise SolverError(f"lost the Dask scheduler at {address}") from None
+        raise
 
 
 def _connect(address: str) -> Any:

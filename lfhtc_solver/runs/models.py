@@ -1,4 +1,4 @@
-"""The input of a batch: a folder, a JSON Lines file, or graphs from Python.
+"""The input of a batch: a folder, a JSON Lines file, or models from Python.
 
 Models are only cut apart here. Workers parse them, and need no access to the files.
 """
@@ -11,67 +11,56 @@ import os
 import pickle
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..io.files import PathLike
-from ..io.models import parse_file, parse_graph
+from ..io.files import PathLike, file_identity, writing
+from ..io.models import ReadOptions, model_in
 from ..io.models.json_format import parse_json
-from ..io.source import MAX_BYTES, decode, label, open_text, read_bytes
-from ..model.graph import LatentFactorGraph, require_graph
-from ..support.documents import field
+from ..io.source import MAX_BYTES, label, open_text, read_bytes
+from ..model.graph import LatentFactorGraph
+from ..model.linear import LinearModel, as_model
 from ..support.errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
-from .output import writing
 
-Source = PathLike | Iterable[LatentFactorGraph]
+Source = PathLike | Iterable[LinearModel | LatentFactorGraph]
+_Content = bytes | str | LinearModel | LatentFactorGraph | LfhtcError
 
+_OUR_STARTS = b'{"index": 0, "name": ', b'{"format":"lfhtc-checkpoint"'
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-class Model(NamedTuple):
-    """`content` is the bytes of a file, a line of JSON, a graph, or why none could be had."""
+class BatchEntry(NamedTuple):
+    """`content` is the bytes of a file, a line of JSON, a model, or why none could be had."""
 
     name: str
-    content: bytes | str | LatentFactorGraph | LfhtcError
+    content: _Content
 
-
-class Reader(NamedTuple):
-    """The options of `read_graph`."""
-
-    format: str | None = None
-    latent: tuple[str, ...] | None = None
-    orthogonal: bool = False
-    encoding: str | None = None
-
-    def check(self) -> None:
-        """A bad option is the fault of the run, not of each model. Reading nothing finds it."""
-        with suppress(FormatError):
-            parse_graph(decode(b"", "", self.encoding), self.format)
-
-    def read(self, model: Model) -> tuple[str, LatentFactorGraph | LfhtcError]:
-        """The model's name, which a line may give itself, and its graph or its fault."""
-        name, content = model
+    def read(
+        self, options: ReadOptions
+    ) -> tuple[str, LinearModel | LatentFactorGraph | LfhtcError]:
+        """The model's name, which a line may give itself, and the model or its fault."""
+        name, content = self
         try:
             if isinstance(content, bytes):
-                content = parse_file(content, name, *self)
+                content = model_in(content, options, name)
             elif isinstance(content, str):
                 document = parse_json(content)
                 name = _take_name(document) or name
-                content = self._document(document)
+                content = _model_of_line(document, options)
         except (FormatError, GraphError) as error:
             content = error
         return name, content
 
-    def _document(self, document: Any) -> LatentFactorGraph:
-        text = field(document, "model", str, "the line", None)
-        if text is None:
-            return parse_graph(json.dumps(document), "json", self.latent)
-        for key in document:
-            if key != "model":
-                raise FormatError(f'a line with "model" takes a "name" too, but not {key!r}')
-        return parse_graph(text, self.format, self.latent, orthogonal=self.orthogonal)
+
+def _model_of_line(document: Any, options: ReadOptions) -> LinearModel:
+    if not isinstance(document, dict) or not isinstance(document.get("model"), str):
+        return model_in(json.dumps(document), ReadOptions("json", options.latent))
+    for key in document:
+        if key != "model":
+            raise FormatError(f'a line with "model" takes a "name" too, but not {key!r}')
+    return model_in(document["model"], options)
 
 
 def _take_name(document: object) -> str | None:
@@ -81,37 +70,47 @@ def _take_name(document: object) -> str | None:
     return None
 
 
-def models_of(source: Source, encoding: str | None, ours: set[str]) -> Iterator[Model]:
-    """The models in order. In a folder, files that are `ours` are passed over."""
+def models_of(source: Source, encoding: str | None, ours: set[Hashable]) -> Iterator[BatchEntry]:
+    """The models in order. What an earlier run left in the files `ours` is passed over."""
     if isinstance(source, (str, os.PathLike)):
         if source != "-" and os.path.isdir(source):
             return _in_folder(Path(source), "", ours)
         return _in_lines(source, encoding)
     if not isinstance(source, Iterable):
-        raise OptionError(f"a batch takes a path or some graphs, not a {type(source).__name__}")
+        raise OptionError(f"a batch takes a path or some models, not a {type(source).__name__}")
     return (_given(f"graph {number}", graph) for number, graph in enumerate(source, 1))
 
 
-def _given(name: str, graph: object) -> Model:
+def _given(name: str, graph: object) -> BatchEntry:
     try:
-        return Model(name, require_graph(graph))
+        return BatchEntry(name, graph if isinstance(graph, LatentFactorGraph) else as_model(graph))
     except LfhtcError as error:
-        return Model(name, error)
+        return BatchEntry(name, error)
 
 
-def _in_folder(folder: Path, prefix: str, ours: set[str]) -> Iterator[Model]:
+def _in_folder(folder: Path, prefix: str, ours: set[Hashable]) -> Iterator[BatchEntry]:
     try:
         names = sorted(os.listdir(folder))
     except OSError as error:
         raise FormatError(f"cannot read {folder}: {error.strerror}") from None
     for name in names:
         path = folder / name
-        if name.startswith(".") or os.path.realpath(path) in ours:
+        if name.startswith(".") or (file_identity(path) in ours and _is_from_a_run(path)):
             continue
         if os.path.isdir(path) and not os.path.islink(path):
             yield from _in_folder(path, f"{prefix}{name}/", ours)
         else:
-            yield Model(prefix + name, _content(path))
+            yield BatchEntry(prefix + name, _content(path))
+
+
+def _is_from_a_run(path: Path) -> bool:
+    """A model under the output's name is an input like any other, and so cannot be overwritten."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(max(map(len, _OUR_STARTS)))
+    except OSError:
+        return False
+    return any(start.startswith(head[: len(start)]) for start in _OUR_STARTS)
 
 
 def _content(path: Path) -> bytes | LfhtcError:
@@ -124,7 +123,7 @@ def _content(path: Path) -> bytes | LfhtcError:
         return error
 
 
-def _in_lines(path: PathLike, encoding: str | None) -> Iterator[Model]:
+def _in_lines(path: PathLike, encoding: str | None) -> Iterator[BatchEntry]:
     objects = others = 0
     for number, line in enumerate(_lines(path, encoding), 1):
         if not (line := line.strip().strip("\ufeff\x1a")):
@@ -134,7 +133,7 @@ def _in_lines(path: PathLike, encoding: str | None) -> Iterator[Model]:
         else:
             others += 1
         fault = FormatError("the line is not valid text: name the file's encoding with --encoding")
-        yield Model(f"line {number}", fault if _UNDECODED.search(line) else line)
+        yield BatchEntry(f"line {number}", fault if _UNDECODED.search(line) else line)
     if others and not objects:
         raise FormatError(
             f"{label(path)} is not JSON Lines, with one whole graph on each line. A batch takes "
@@ -156,7 +155,7 @@ def _lines(path: PathLike, encoding: str | None) -> Iterator[str]:
 class Snapshot:
     """The models as they were at the start, on disk: the input may be a pipe, or change later."""
 
-    def __init__(self, file: IO[bytes], models: Iterable[Model]) -> None:
+    def __init__(self, file: IO[bytes], models: Iterable[BatchEntry]) -> None:
         self._file, self.size = file, 0
         digest = hashlib.sha256()
         for model in models:
@@ -168,21 +167,21 @@ class Snapshot:
             self.size += 1
         self.fingerprint = digest.hexdigest()
 
-    def __iter__(self) -> Iterator[Model]:
+    def __iter__(self) -> Iterator[BatchEntry]:
         self._file.seek(0)
         return (pickle.load(self._file) for _ in range(self.size))
 
 
 @contextmanager
-def snapshot(models: Iterable[Model]) -> Iterator[Snapshot]:
+def snapshot(models: Iterable[BatchEntry]) -> Iterator[Snapshot]:
     with writing("a temporary copy of the input"):
         file = tempfile.TemporaryFile()  # noqa: SIM115
     with file:
         yield Snapshot(file, models)
 
 
-def _as_bytes(content: bytes | str | LatentFactorGraph | LfhtcError) -> bytes:
-    if isinstance(content, LatentFactorGraph):
+def _as_bytes(content: _Content) -> bytes:
+    if isinstance(content, LinearModel | LatentFactorGraph):
         content = json.dumps([content.to_dict(), content.notes])
     if isinstance(content, LfhtcError):
         return b""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from ..io.files import PathLike
-from ..support.errors import FormatError, OptionError
+from ..io.files import PathLike, is_stream, writing
+from ..support.errors import OptionError
 
 Output = PathLike | TextIO | list[str]
 
@@ -18,20 +18,11 @@ def regular_file(output: object) -> Path | None:
     """The file that `output` names, unless it is a stream, a device or a pipe."""
     if not isinstance(output, (str, os.PathLike)):
         return None
-    return None if os.path.exists(output) and not os.path.isfile(output) else Path(output)
+    return None if is_stream(output) else Path(output)
 
 
 def partial_file(target: Path) -> Path:
-    return Path(f"{target.resolve()}.partial")
-
-
-def require_apart(**files: object) -> None:
-    """Refuse to let one file play two roles, since writing it would destroy it."""
-    roles: dict[Path, str] = {}
-    for role, value in files.items():
-        path = None if value == "-" else regular_file(value)
-        if path and roles.setdefault(path.resolve(), role) != role:
-            raise OptionError(f"{path} cannot be both the {roles[path.resolve()]} and the {role}")
+    return Path(f"{os.path.realpath(target)}.partial")
 
 
 @contextmanager
@@ -60,32 +51,23 @@ def _growing(path: PathLike) -> Iterator[TextIO]:
     name, target = os.fspath(path), regular_file(path)
     draft = partial_file(target) if target else path
     with writing(name):
-        stream = open(draft, "w", encoding="utf-8", newline="\n")  # noqa: SIM115
+        stream = open(draft, "w" if target else "a", encoding="utf-8", newline="\n")  # noqa: SIM115
     try:
         yield stream
-        if target:
-            with writing(name):
-                os.fsync(stream.fileno())
-    except BaseException:
-        if target and not os.path.getsize(draft):
-            os.unlink(draft)
-        raise
-    finally:
         with writing(name):
+            if target:
+                os.fsync(stream.fileno())
             stream.close()
+    except BaseException:
+        # Windows removes no open file. After a full disk, closing fails again.
+        with suppress(OSError):
+            stream.close()
+        with suppress(OSError):
+            if target and not os.path.getsize(draft):
+                os.unlink(draft)
+        raise
     if target:
         with writing(name):
             if target.exists():
                 os.chmod(draft, target.stat().st_mode)
-            os.replace(draft, target.resolve())
-
-
-@contextmanager
-def writing(name: str) -> Iterator[None]:
-    """Turn a failure of the file system into our own error."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise FormatError(f"cannot write {name}: {error.strerror or error}") from None
+            os.replace(draft, os.path.realpath(target))

@@ -30,7 +30,7 @@ _LARGEST_CHUNK = 128
 # For each worker: chunks under way, and chunks that may wait in memory for an earlier one.
 _RUNNING, _HELD = 2, 32
 # Dask's name is given as text because Dask is optional.
-_DEATHS = ("WorkerDied", "KilledWorker")
+_DEATHS = ("ChildDied", "KilledWorker")
 
 
 @dataclass(eq=False)

@@ -7,24 +7,14 @@ process that has threads), gives up when one worker dies, and outlives a parent 
 from __future__ import annotations
 
 import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import suppress
-from typing import IO, Any, cast
+from typing import Any
 
-from ..support.errors import SolverError
+from ..support.child import Child, ChildDied
 
-_START = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.worker as w; w.serve()"
 _GRACE_SECONDS = 1.0
-
-
-class WorkerDied(SolverError):
-    """A worker process ended in the middle of a task."""
 
 
 def local_cores() -> int:
@@ -34,60 +24,12 @@ def local_cores() -> int:
     return os.cpu_count() or 1
 
 
-class _Worker:
-    def __init__(self) -> None:
-        try:
-            # In a session of its own, a worker misses Ctrl-C and can be killed with its children.
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise SolverError(f"cannot start a worker: {error.strerror}") from None
-        self._tasks = cast(IO[bytes], self._process.stdin)
-        self._replies = cast(IO[bytes], self._process.stdout)
-        self._ready = False
-
-    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        task = pickle.dumps((function, arguments))
-        try:
-            self._ready = self._ready or pickle.load(self._replies)
-            pickle.dump(task, self._tasks)
-            self._tasks.flush()
-            succeeded, value = pickle.load(self._replies)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            if not self._ready:
-                raise SolverError("a worker could not start: see its message above") from None
-            raise WorkerDied("a worker process died") from None
-        if not succeeded:
-            raise value
-        return value
-
-    def dismiss(self) -> None:
-        with suppress(OSError):
-            self._tasks.close()
-
-    def end(self, grace: float = 0) -> None:
-        if grace:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(grace)
-        if self._process.returncode is None and hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
-        self._process.wait()
-        self.dismiss()
-        self._replies.close()
-
-
 class LocalPool(Executor):
     """Each thread minds one process, and replaces it if it dies. Shutting down never waits."""
 
     def __init__(self, workers: int) -> None:
         self._threads = ThreadPoolExecutor(workers)
-        self._workers: dict[int, _Worker] = {}
+        self._workers: dict[int, Child] = {}
         self._lock = threading.Lock()
         self._closed = False
 
@@ -99,13 +41,15 @@ class LocalPool(Executor):
         with self._lock:
             if self._closed:
                 return None
-            worker = self._workers[thread] = self._workers.get(thread) or _Worker()
+            if thread not in self._workers:
+                self._workers[thread] = Child("a worker", own_group=True)
+            worker = self._workers[thread]
         try:
-            return worker.call(function, arguments)
-        except WorkerDied:
+            return worker.call(function, *arguments)
+        except ChildDied:
             with self._lock:
                 if not self._closed:
-                    self._workers.pop(thread).end()
+                    self._workers.pop(thread).close()
             raise
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -114,5 +58,6 @@ class LocalPool(Executor):
         for worker in self._workers.values():
             worker.dismiss()
         for worker in self._workers.values():
-            worker.end(_GRACE_SECONDS)
+            worker.ends_within(_GRACE_SECONDS)
+            worker.close()
         self._threads.shutdown(cancel_futures=True)

@@ -7,20 +7,21 @@ import json
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
-from ..io.files import PathLike
+from ..io.files import PathLike, file_identity, require_writable, writing
 from ..support.clock import Progress, ProgressCallback
 from ..support.errors import FormatError, OptionError, require_count
 from .checkpoint import Checkpoint, CheckpointBusy, open_checkpoint
-from .cluster import dask_cluster
+from .cluster import dask_client, dask_cluster
 from .job import Job, Part
-from .output import Output, line_writer, partial_file, regular_file, require_apart, writing
+from .output import Output, line_writer, partial_file, regular_file
 from .pipeline import Pipeline
 from .pool import LocalPool, local_cores
 
@@ -44,12 +45,18 @@ class Runner:
         if self.workers is not None:
             require_count("workers", self.workers, 1)
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise OptionError(f"executor must be a concurrent.futures one, not {self.executor!r}")
+            raise OptionError(
+                f"executor must be an Executor or a Dask client, not {self.executor!r}"
+            )
         if self.scheduler is not None and (self.executor is not None or self.workers):
             raise OptionError("a scheduler has its own workers: leave out workers and executor")
         if not isinstance(self.checkpoint, (str, os.PathLike, bool, type(None))):
             raise OptionError(f"checkpoint must be a path or True, not {self.checkpoint!r}")
-        require_apart(output=self.output, checkpoint=self.named_checkpoint())
+        roles: dict[Hashable, str] = {}
+        for role, path in self._files().items():
+            key = file_identity(path) or os.path.normcase(os.path.realpath(path))
+            if roles.setdefault(key, role) != role:
+                raise OptionError(f"{path} cannot be both {roles[key]} and {role}")
 
     def named_checkpoint(self) -> Path | None:
         """The checkpoint that the caller named, or the one beside the output."""
@@ -58,14 +65,25 @@ class Runner:
             return target and Path(f"{target}.checkpoint")
         return Path(self.checkpoint) if self.checkpoint else None
 
-    def own_files(self) -> set[str]:
-        """The real paths of the files that the run writes."""
+    def _files(self) -> dict[str, Path]:
+        """The files that the run writes, by their role."""
         target = regular_file(self.output)
-        paths = self.named_checkpoint(), target, target and partial_file(target)
-        return {os.path.realpath(path) for path in paths if path}
+        paths = {
+            "the output": target,
+            "the output's draft": target and partial_file(target),
+            "the checkpoint": self.named_checkpoint(),
+        }
+        return {role: path for role, path in paths.items() if path}
+
+    def own_files(self) -> set[Hashable]:
+        """The identities of those files that the run writes and that exist."""
+        files: list[Any] = [*self._files().values(), self.output]
+        return set(filter(None, map(file_identity, files)))
 
     def run(self, job: Job) -> Counter[str]:
         """Write every line of the job, and return the sum of its counts."""
+        for role, path in self._files().items():
+            require_writable(path, role)
         counts: Counter[str] = Counter()
         with self._journal(job) as journal, line_writer(self.output) as write:
 
@@ -104,6 +122,9 @@ class Runner:
     def _workers(self) -> Iterator[tuple[Executor, Callable[[], int]]]:
         if self.scheduler is not None:
             with dask_cluster(self.scheduler) as cluster:
+                yield cluster
+        elif hasattr(self.executor, "get_executor"):
+            with dask_client(self.executor) as cluster:
                 yield cluster
         elif self.executor is not None:
             yield self.executor, lambda: self.workers or max(_ASSUMED_WORKERS, local_cores())

@@ -1,31 +1,180 @@
-"""Running native code that cannot be interrupted in a process that can be killed."""
+"""Child processes: the one way to run work that may crash, or that cannot be interrupted.
+
+`Child` is a Python process that performs calls, and `run_child` runs another program. Either is
+killed at the deadline and on Ctrl-C.
+
+>>> call_in_child("a sum", Clock(60), sum, [1, 2])
+3
+"""
 
 from __future__ import annotations
 
+import os
+import pickle
 import signal
 import subprocess
+import sys
+import tempfile
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from typing import IO, Any, Self, TypeVar, cast
 
+from . import serving
 from .clock import Clock
 from .errors import SolverError
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.05
+_LAST_WORDS_BYTES = 2000
+_START = f"import sys; sys.path[:] = sys.argv[1:]; import {serving.__name__} as s; s.serve()"
+
+_Result = TypeVar("_Result")
+
+
+class ChildDied(SolverError):
+    """A child process ended in the middle of a call."""
+
+
+class _Process:
+    """A running program, with its standard error kept for the message if it fails."""
+
+    def __init__(self, what: str, command: Sequence[str], pipes: int, own_group: bool) -> None:
+        self.what, self._own_group = what, own_group and sys.platform != "win32"
+        options: dict[str, Any] = {"start_new_session": self._own_group}
+        if sys.platform == "win32":
+            options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+        try:
+            # Ctrl-C inside Popen would lose the only handle of a child that already runs.
+            with _ctrl_c_deferred():
+                self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+                self._popen = subprocess.Popen(
+                    command, stdin=pipes, stdout=pipes, stderr=self._errors, **options
+                )
+        except OSError as error:
+            raise SolverError(f"cannot start {what}: {error.strerror}") from None
+        except KeyboardInterrupt:
+            if hasattr(self, "_popen"):
+                self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def ends_within(self, seconds: float) -> bool:
+        with suppress(subprocess.TimeoutExpired):
+            self._popen.wait(seconds)
+        return self._popen.returncode is not None
+
+    def close(self) -> None:
+        """Kill the process. Another thread may do this to end a call."""
+        if sys.platform != "win32" and self._own_group and self._popen.returncode is None:
+            with suppress(OSError):
+                os.killpg(self._popen.pid, signal.SIGKILL)
+        self._popen.kill()
+        self._popen.wait()
+        for stream in filter(None, (self._popen.stdin, self._popen.stdout, self._errors)):
+            with suppress(OSError):
+                stream.close()
+
+    def _ending(self) -> str:
+        """The exit status, and the last line of standard error."""
+        self.ends_within(1)
+        last = ""
+        with suppress(OSError, ValueError):
+            self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES))
+            last = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"status {self._popen.returncode}: {last}".rstrip(": ")
+
+    def finish(self, clock: Clock) -> None:
+        while not self.ends_within(_POLL_SECONDS):
+            clock.check()
+        if self._popen.returncode:
+            raise SolverError(f"{self.what} ended with {self._ending()}")
 
 
 def run_child(what: str, command: Sequence[str], clock: Clock) -> None:
-    """Run a command to its end. It is killed at the deadline and on Ctrl-C."""
-    with ExitStack() as cleanup:
-        # Ctrl-C inside Popen would lose the only handle of a child that already runs.
-        with _ctrl_c_deferred():
-            child = cleanup.enter_context(_start(what, command))
-            cleanup.callback(child.wait)
-            cleanup.callback(child.kill)
-        complaint = _wait(child, clock)
-    if child.returncode:
-        last = complaint.decode(errors="replace").strip().rpartition("\n")[2]
-        raise SolverError(f"{what} ended with status {child.returncode}: {last}".rstrip(": "))
+    """Run a program to its end. Messages call it `what`."""
+    with _Process(what, command, subprocess.DEVNULL, own_group=False) as process:
+        process.finish(clock)
+
+
+class Child(_Process):
+    """A Python process that performs one call at a time. It ends with its parent.
+
+    Functions, arguments and results travel as pickles, and so does an exception. With a `clock`, a
+    call raises TimeUp at the deadline, after which the child is only good for closing.
+
+    A child that starts others needs `own_group`, so that they are killed with it.
+    """
+
+    def __init__(self, what: str, clock: Clock | None = None, own_group: bool = False) -> None:
+        self._clock, self._ready = clock, False
+        self._thread = ThreadPoolExecutor(1, f"lfhtc {what}")
+        command = [sys.executable, "-P", "-c", _START, *map(str, sys.path)]
+        super().__init__(what, command, subprocess.PIPE, own_group)
+
+    def call(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        task = pickle.dumps((function, arguments))
+        if self._clock is None:
+            return cast(_Result, self._exchange(task))
+        self._clock.check()
+        future = self._thread.submit(self._exchange, task)
+        while not wait([future], _POLL_SECONDS).done:
+            self._clock.check()
+        return cast(_Result, future.result())
+
+    def keep(self, factory: Callable[..., object], *arguments: Any) -> None:
+        """Build an object that stays in the child, for `ask`."""
+        self.call(serving.keep, factory, arguments)
+
+    def ask(self, method: str, *arguments: Any) -> Any:
+        """Call a method of the object that the child keeps."""
+        return self.call(serving.ask, method, arguments)
+
+    def _exchange(self, task: bytes) -> Any:
+        tasks, replies = cast(IO[bytes], self._popen.stdin), cast(IO[bytes], self._popen.stdout)
+        try:
+            self._ready = self._ready or _greeted(replies)
+            pickle.dump(task, tasks)
+            tasks.flush()
+            succeeded, value = pickle.load(replies)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            if not self._ready:
+                raise SolverError(f"{self.what} could not start ({self._ending()})") from None
+            raise ChildDied(
+                f"{self.what}'s process died, perhaps for lack of memory ({self._ending()})"
+            ) from None
+        if not succeeded:
+            raise value
+        return value
+
+    def dismiss(self) -> None:
+        """Ask the child to end, which lets it remove its temporary files."""
+        with suppress(OSError):
+            cast(IO[bytes], self._popen.stdin).close()
+
+    def close(self) -> None:
+        super().close()
+        self._thread.shutdown()
+
+
+def call_in_child(
+    what: str, clock: Clock, function: Callable[..., _Result], *arguments: Any
+) -> _Result:
+    """Perform one call in a process of its own. Messages call it `what`."""
+    with Child(what, clock) as child:
+        return child.call(function, *arguments)
+
+
+def _greeted(replies: IO[bytes]) -> bool:
+    """Wait for the child's first line, past whatever Python's start-up files have printed."""
+    if not any(line.endswith(serving.GREETING) for line in replies):
+        raise EOFError
+    return True
 
 
 @contextmanager
@@ -42,20 +191,3 @@ def _ctrl_c_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
         if pressed:
             signal.raise_signal(signal.SIGINT)
-
-
-def _start(what: str, command: Sequence[str]) -> subprocess.Popen[bytes]:
-    try:
-        return subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-        )
-    except OSError as error:
-        raise SolverError(f"cannot start {what}: {error.strerror}") from None
-
-
-def _wait(child: subprocess.Popen[bytes], clock: Clock) -> bytes:
-    while True:
-        try:
-            return child.communicate(timeout=_POLL_SECONDS)[1]
-        except subprocess.TimeoutExpired:
-            clock.check()

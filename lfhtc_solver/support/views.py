@@ -1,6 +1,7 @@
 """How a result shows itself.
 
-Results live below the reports that draw them, so the package root hands the renderer down.
+Results live below the reports that draw them. So a result class only names its view, and `report`
+registers a renderer under each name.
 """
 
 from __future__ import annotations
@@ -8,14 +9,27 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+# From a result and a medium, "text" or "html", to what is shown.
+Renderer = Callable[[Any, str], str]
+
+_RENDERERS: dict[str, Renderer] = {}
+
+
+def register(view: str, renderer: Renderer) -> None:
+    _RENDERERS[view] = renderer
+
 
 class Viewable:
-    """A result that reads well in a terminal and in a notebook."""
+    """A result that reads well in a terminal and in a notebook. A subclass inherits the view."""
 
-    _render: ClassVar[Callable[[Any, str], str]]
+    _view: ClassVar[str]
+
+    def __init_subclass__(cls, view: str | None = None) -> None:
+        if view is not None:
+            cls._view = view
 
     def __repr__(self) -> str:
-        return Viewable._render(self, "text")
+        return _RENDERERS[self._view](self, "text")
 
     def _repr_html_(self) -> str:
-        return Viewable._render(self, "html")
+        return _RENDERERS[self._view](self, "html")

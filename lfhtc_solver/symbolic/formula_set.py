@@ -1,211 +1,229 @@
-"""Each identified effect as a rational function of the covariances.
+"""`formulas`: from the certificates of a result, checked again, to its formulas.
 
-A step is a linear system, so Cramer's rule gives its effects. Earlier effects appear by name, which
-keeps the whole as short as the certificates.
+A graphical or linear step is a linear system, so Cramer's rule gives its effects. Elimination gives
+the rest. Earlier results appear by name, which keeps the whole as short as the certificates.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
 
-from ..estimation.certified import rechecked, refuse_projection, why_uncertified
-from ..estimation.estimates import NotEstimated
 from ..methods.identify import identify
-from ..model.graph import Edge, LatentFactorGraph, Name
+from ..model.graph import LatentFactorGraph
+from ..model.linear import LinearModel
+from ..model.subjects import Subject
+from ..proof.checker import Ledger
 from ..proof.definitions import equations
+from ..proof.derivation import Derivation
+from ..proof.findings import Findings
 from ..proof.results import Identification
-from ..support.errors import GraphError
-from ..support.views import Viewable
-from .expansion import MOST_TERMS, expand
-from .notation import PREAMBLE, Latex, Python, Text
-from .polynomials import Atom, Matrix, Polynomial, Ratio, augmented, sigma, square
+from ..proof.verdicts import (
+    COUNTING,
+    FINITE_TO_ONE,
+    GROEBNER,
+    IDENTIFIED,
+    NOT_IDENTIFIABLE,
+    EdgeVerdict,
+    ParameterVerdict,
+    QuantityVerdict,
+)
+from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
+from ..support.errors import CertificateError, Interrupted, OptionError
+from .atoms import DEFINED, INTERMEDIATE, LAMBDA, PARAMETER, TOTAL, Atom, Atoms
+from .expansion import MOST_TERMS, Expansion
+from .notation import Text
+from .polynomials import augmented
+from .program import Assignment, Program
+from .written import Formulas, MissingEffect, MissingFormula, SolvedSystem, Unknown
 
-
-class Formula(NamedTuple):
-    """The right-hand side for one effect. `step` is its position among the result's steps."""
-
-    tail: str
-    head: str
-    step: int
-    text: str
-    latex: str
-
-
-class _Unknown(NamedTuple):
-    """An effect: a plain `ratio`, or else the unknown at `column` of its system."""
-
-    edge: Edge
-    column: int
-    ratio: Ratio | None
-
-
-class _Block(NamedTuple):
-    step: int
-    system: Matrix
-    unknowns: tuple[_Unknown, ...]
-
-    def definitions(self, notation: Text) -> list[str]:
-        needed = any(unknown.ratio is None for unknown in self.unknowns)
-        return notation.system(self.step + 1, self.system) if needed else []
-
-    def written(self, unknown: _Unknown, notation: Text) -> str:
-        if unknown.ratio:
-            return notation.ratio(unknown.ratio)
-        return notation.cramer(self.step + 1, unknown.column)
-
-
-@dataclass(frozen=True, repr=False)
-class Formulas(Viewable):
-    """The answer of `formulas`. `effects` is in solving order, and `missing` has the others."""
-
-    graph: LatentFactorGraph
-    missing: tuple[NotEstimated, ...]
-    warnings: tuple[str, ...]
-    _blocks: tuple[_Block, ...] = field(hash=False)
-
-    @cached_property
-    def effects(self) -> tuple[Formula, ...]:
-        return tuple(
-            Formula(*u.edge, block.step, block.written(u, Text()), block.written(u, Latex()))
-            for block in self._blocks
-            for u in block.unknowns
-        )
-
-    def to_text(self) -> str:
-        return "\n".join(self._lines(Text(), "{} = {}"))
-
-    def to_latex(self) -> str:
-        """An `align*` environment, which needs amsmath."""
-        body = " \\\\\n".join(self._lines(Latex(), "{} &= {}"))
-        return f"\\begin{{align*}}\n{body}\n\\end{{align*}}" if body else ""
-
-    def to_python(self) -> str:
-        """A script that builds the dict `effects`: what `to_sympy` returns."""
-        return "\n".join([PREAMBLE, *self._lines(Python(), "effects[{}] = {}")])
-
-    def to_sympy(self) -> dict[Any, Any]:
-        """The expression for each `effect_symbol`. Determinants are left for `doit`."""
-        return {
-            _symbol(Atom("lambda", *unknown.edge)): _expression(block.system, unknown)
-            for block in self._blocks
-            for unknown in block.unknowns
-        }
-
-    def covariance_symbol(self, a: Name, b: Name) -> Any:
-        """The SymPy symbol of a covariance."""
-        a, b = self.graph.observed_node(a), self.graph.observed_node(b)
-        return _symbol(sigma(a, b, _ranks(self.graph)))
-
-    def effect_symbol(self, tail: Name, head: Name) -> Any:
-        """The SymPy symbol of an effect."""
-        tail, head = self.graph.observed_node(tail), self.graph.observed_node(head)
-        if tail not in self.graph.parents[head]:
-            raise GraphError(f"the graph has no edge {tail!r} -> {head!r}")
-        return _symbol(Atom("lambda", tail, head))
-
-    def _lines(self, notation: Text, equation: str) -> Iterator[str]:
-        for block in self._blocks:
-            yield from block.definitions(notation)
-            for unknown in block.unknowns:
-                name = notation.atom(Atom("lambda", *unknown.edge))
-                yield equation.format(name, block.written(unknown, notation))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": "lfhtc-formulas",
-            "version": 1,
-            "effects": [formula._asdict() for formula in self.effects],
-            "missing": [entry._asdict() for entry in self.missing],
-            "text": self.to_text(),
-            "latex": self.to_latex(),
-            "sympy": self.to_python(),
-            "warnings": list(self.warnings),
-        }
+# Writing the formulas out takes a few times as long as setting them up, and has no clock.
+_SHARE = 0.25
+# A search that used all the time still gets this long for the formulas of what it found.
+_LEAST_SECONDS = 0.2
+_KINDS = {PARAMETER: "parameter", TOTAL: "total effect", DEFINED: "definition"}
 
 
 def formulas(
-    g: LatentFactorGraph | Identification,
+    g: LinearModel | LatentFactorGraph | Identification,
     *,
     expand: bool = False,
     method: str = "auto",
     time_limit: float | None = None,
     seed: int = 0,
+    quantities: Iterable[str | Sequence[str]] = (),
+    progress: ProgressCallback | None = None,
 ) -> Formulas:
-    """The formulas of a result of `identify`, or of a graph, which is then identified first.
+    """Write what is identified as a function of the observed moments.
 
-    `expand` puts the earlier effects in and cancels, wherever the outcome is of a readable length.
+    Parameters
+    ----------
+    g
+        A result of `identify`, whose certificates are checked again, or a model to identify first.
+    expand
+        Whether to put earlier results in and cancel, wherever the outcome stays readable.
+    method, seed, quantities
+        As for `identify`, if `g` is a model.
+    time_limit
+        Seconds, for the search and the formulas together. What is left out says so.
+    progress
+        A function that is called with each `Progress`.
 
+    Returns
+    -------
+    Formulas
+        The formulas of effects, parameters and quantities, and the reason for each missing one.
+
+    Raises
+    ------
+    OptionError
+        If the method is "htc", or if `quantities` come with a result.
+    CertificateError
+        If a certificate of the result does not hold.
+    Interrupted
+        On Ctrl-C. It holds the result so far.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> formulas(example("figure-1")).effects[0].text
     'σ(T1,O1)/σ(T1,T1)'
+    >>> formulas(example("front-door")).quantities[0].text
+    'λ(smoking,tar) λ(tar,cancer)'
     """
-    refuse_projection(method)
-    if isinstance(g, Identification):
-        result = rechecked(g)
-    else:
-        result = identify(g, method, time_limit=time_limit, seed=seed)
-    blocks, warnings = tuple(_blocks(result)), []
-    if expand:
-        blocks, left = _expanded(blocks)
-        if left:
-            warnings.append(
+    clock = Clock(time_limit)
+    if "htc" in (method, getattr(g, "method", None)):
+        raise OptionError(
+            "the method htc speaks of the latent projection, so its formulas need not hold in the "
+            "factor model: choose another method"
+        )
+    if not isinstance(g, Identification):
+        g = identify(
+            g, method, time_limit=time_limit, seed=seed, quantities=quantities, progress=progress
+        )
+    elif quantities:
+        raise OptionError("a result has its quantities already: give them to identify")
+    writer = _Writer(g, progress)
+    try:
+        writer.write(Clock(max(clock.remaining() * _SHARE, _LEAST_SECONDS)))
+        if expand:
+            writer.expand(Clock(max(clock.remaining() / 2, _LEAST_SECONDS)))
+    except TimeUp:
+        writer.warnings.append("the time limit was reached before all formulas were finished")
+    except KeyboardInterrupt:
+        raise Interrupted(writer.formulas()) from None
+    return writer.formulas()
+
+
+class _Writer:
+    """It keeps what it has when it is cut short."""
+
+    def __init__(self, result: Identification, progress: ProgressCallback | None) -> None:
+        self.result, self.progress, self.atoms = result, progress, Atoms(result.model)
+        self.findings = Findings(result.model, Ledger(result.basis) if result.basis else None)
+        self.quantities = [quantity.asked_of(result.model) for quantity in result.quantities]
+        self.systems: list[SolvedSystem] = []
+        self.assignments: list[Assignment] = []
+        self.warnings: list[str] = []
+        self.finished = False
+
+    def write(self, clock: Clock) -> None:
+        result = self.result
+        for position in range(len(result.steps)):
+            self._announce("formulas", position, len(result.steps))
+            self._solve(position, clock)
+        if result.derivation:
+            self._announce("formulas", 0, None)
+            self.findings.derive(result.derivation, clock)
+        program = Program(self.atoms, result.derivation or Derivation(), self._written())
+        for assignment in program.assignments(self._subjects(), self.quantities, clock):
+            self.assignments.append(assignment)
+        self.finished = True
+
+    def _solve(self, position: int, clock: Clock) -> None:
+        step, ledger = self.result.steps[position], self.findings.ledger
+        if ledger is None:
+            raise CertificateError("the model has no graph of which steps could speak")
+        ledger.add(step, clock)
+        linear = equations(ledger.graph, step)
+        system = augmented(linear, self.atoms, clock)
+        ratio = (system[0][1], system[0][0]) if len(system) == 1 else None
+        unknowns = tuple(
+            Unknown(Atom(LAMBDA, parent, step.node), column, ratio)
+            for column, parent in enumerate(linear.parents)
+            if self.result.edge(parent, step.node).step == position
+        )
+        if unknowns:
+            self.systems.append(SolvedSystem(position, system, unknowns))
+
+    def _subjects(self) -> dict[Subject, Atom]:
+        model = self.result.model
+        if model.diagram:
+            return {("effect", *e): self.atoms.effect(*e) for e in model.diagram.effects}
+        free = (i for i, row in enumerate(model.rows) if row.value is None)
+        return {("row", i): self.atoms.row(i) for i in free}
+
+    def _written(self) -> set[Atom]:
+        solved = (unknown.name for system in self.systems for unknown in system.unknowns)
+        return {*solved, *(assignment.name for assignment in self.assignments)}
+
+    def expand(self, clock: Clock) -> None:
+        expansion, total = Expansion(clock), len(self.systems) + len(self.assignments)
+        for k, solved in enumerate(self.systems):
+            self._announce("expanding formulas", k, total)
+            names = {unknown.column: unknown.name for unknown in solved.unknowns}
+            ratios = expansion.of_system(solved.system, names)
+            unknowns = (u._replace(ratio=ratios.get(u.name, u.ratio)) for u in solved.unknowns)
+            self.systems[k] = solved._replace(unknowns=tuple(unknowns))
+        for k, assignment in enumerate(self.assignments):
+            self._announce("expanding formulas", len(self.systems) + k, total)
+            self.assignments[k] = expansion.of_assignment(assignment)
+        if left := sum(name.kind != INTERMEDIATE for name in expansion.too_long):
+            self.warnings.append(
                 f"{left:,} of the formulas would be too long (the limit is {MOST_TERMS:,} terms), "
                 "and are not expanded"
             )
-    lacking = (edge for edge in result.edges if edge.step is None)
-    missing = (NotEstimated(e.tail, e.head, e.status, why_uncertified(result, e)) for e in lacking)
-    return Formulas(result.graph, tuple(missing), tuple(warnings), blocks)
 
+    def _announce(self, stage: str, done: int, total: int | None) -> None:
+        if self.progress:
+            self.progress(Progress(stage, done, total))
 
-def _ranks(graph: LatentFactorGraph) -> dict[str, int]:
-    return {node: i for i, node in enumerate(graph.observed)}
-
-
-def _blocks(result: Identification) -> Iterator[_Block]:
-    rank = _ranks(result.graph)
-    for position, step in enumerate(result.steps):
-        linear = equations(result.graph, step)
-        system = augmented(linear, rank)
-        ratio = (system[0][1], system[0][0]) if len(system) == 1 else None
-        unknowns = tuple(
-            _Unknown((parent, step.node), column, ratio)
-            for column, parent in enumerate(linear.parents)
-            if result.edge(parent, step.node).step == position
+    def formulas(self) -> Formulas:
+        result, atoms, written = self.result, self.atoms, self._written()
+        edges = [e for e in result.edges if atoms.one_block and atoms.effect(*e[:2]) not in written]
+        rows = self._subjects().values() if result.parameters else ()
+        others: list[tuple[Atom, ParameterVerdict | QuantityVerdict]] = [
+            *zip(map(atoms.quantity, self.quantities), result.quantities, strict=True),
+            *zip(rows, result.parameters, strict=False),
+        ]
+        return Formulas(
+            result.graph,
+            tuple(MissingEffect(e.tail, e.head, e.status, self._why_not(e)) for e in edges),
+            tuple(self.warnings),
+            tuple(self.systems),
+            result.model,
+            tuple(
+                MissingFormula(
+                    _KINDS[name.kind], Text().title(name), verdict.status, self._why_not(verdict)
+                )
+                for name, verdict in others
+                if name not in written and name.kind != LAMBDA
+            ),
+            tuple(self.assignments),
         )
-        if unknowns:
-            yield _Block(position, system, unknowns)
 
-
-def _expanded(blocks: tuple[_Block, ...]) -> tuple[tuple[_Block, ...], int]:
-    """The blocks with their ratios in the covariances alone, and how many are left without."""
-    done: dict[Edge, Ratio] = {}
-    result = []
-    for block in blocks:
-        ratios = expand(block.system, block.unknowns[-1].column + 1, done)
-        done.update((u.edge, ratio) for u in block.unknowns if (ratio := ratios[u.column]))
-        unknowns = (u._replace(ratio=done.get(u.edge, u.ratio)) for u in block.unknowns)
-        result.append(block._replace(unknowns=tuple(unknowns)))
-    return tuple(result), sum(len(block.unknowns) for block in blocks) - len(done)
-
-
-def _symbol(atom: Atom) -> Any:
-    from sympy import Symbol
-
-    return Symbol(f"{atom.kind}({atom.first!r}, {atom.second!r})")
-
-
-def _expression(system: Matrix, unknown: _Unknown) -> Any:
-    from sympy import Add, Determinant, ImmutableMatrix, Mul
-
-    def value(polynomial: Polynomial) -> Any:
-        return Add(*(Mul(k, *map(_symbol, term)) for term, k in polynomial.items()))
-
-    def determinant(matrix: Matrix) -> Any:
-        return Determinant(ImmutableMatrix([list(map(value, row)) for row in matrix]))
-
-    if unknown.ratio:
-        return value(unknown.ratio[0]) / value(unknown.ratio[1])
-    return determinant(square(system, unknown.column)) / determinant(square(system))
+    def _why_not(self, verdict: EdgeVerdict | ParameterVerdict | QuantityVerdict) -> str:
+        if verdict.status == NOT_IDENTIFIABLE:
+            return "not identifiable: infinitely many values give the same covariances"
+        if verdict.status == FINITE_TO_ONE:
+            return "finite-to-one: several values give the same covariances"
+        if verdict.status == IDENTIFIED:
+            if tool := {GROEBNER: "a Groebner basis", COUNTING: "counting"}.get(str(verdict.by)):
+                return f"identified by {tool}, which gives no formula"
+            if self.finished:
+                return "identified, but the result holds no formula for it"
+            return "identified, but the writing of formulas was cut short"
+        if self.result.stopped:
+            return "undecided: the search was cut short"
+        if verdict.locally_identifiable:
+            return "undecided: finitely many values, but no formula was found"
+        return "undecided: no formula was found"

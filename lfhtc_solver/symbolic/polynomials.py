@@ -2,49 +2,40 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
 
-from ..estimation.systems import subtracted
 from ..proof.certificates import LinearStep, Term
-
-
-class Atom(NamedTuple):
-    """The covariance ("sigma") of two variables, or the effect ("lambda") of one on the other."""
-
-    kind: str
-    first: str
-    second: str
-
+from ..support.clock import Clock
+from .atoms import LAMBDA, Atom, Atoms
 
 Polynomial = Mapping[tuple[Atom, ...], int]
 Matrix = Sequence[Sequence[Polynomial]]
 Ratio = tuple[Polynomial, Polynomial]
+# The variables of a term, each with the effect that multiplies it, if any.
+_Parts = list[tuple[str, tuple[Atom, ...]]]
 
 ONE: Polynomial = {(): 1}
 
 
-def sigma(a: str, b: str, rank: Mapping[str, int]) -> Atom:
-    """The covariance, with its variables in the model's order."""
-    return Atom("sigma", a, b) if rank[a] <= rank[b] else Atom("sigma", b, a)
-
-
-def augmented(step: LinearStep, rank: Mapping[str, int]) -> Matrix:
+def augmented(step: LinearStep, atoms: Atoms, clock: Clock) -> Matrix:
     """Cov(rows, columns), with Cov(rows, target) as a last column."""
-    return [[_covariance(row, c, rank) for c in (*step.columns, step.target)] for row in step.rows]
+    columns = [_parts(term) for term in (*step.columns, step.target)]
+    rows = map(_parts, step.rows)
+    return [[_covariance(row, column, atoms, clock) for column in columns] for row in rows]
 
 
-def _covariance(a: Term, b: Term, rank: Mapping[str, int]) -> Polynomial:
-    total: Counter[tuple[Atom, ...]] = Counter()
-    for (x, left), (y, right) in product(_parts(a), _parts(b)):
-        total[*sorted(left + right), sigma(x, y, rank)] += (-1) ** len(left + right)
+def _covariance(a: _Parts, b: _Parts, atoms: Atoms, clock: Clock) -> Polynomial:
+    clock.check()
+    total: dict[tuple[Atom, ...], int] = {}
+    for (x, left), (y, right) in product(a, b):
+        term = *sorted(left + right), atoms.covariance(x, y)
+        total[term] = total.get(term, 0) + (-1) ** len(left + right)
     return total
 
 
-def _parts(term: Term) -> list[tuple[str, tuple[Atom, ...]]]:
-    return [(term.node, ()), *((edge[0], (Atom("lambda", *edge),)) for edge in subtracted(term))]
+def _parts(term: Term) -> _Parts:
+    return [(term.node, ()), *((p, (Atom(LAMBDA, p, term.node),)) for p in term.minus)]
 
 
 def square(system: Matrix, replaced: int | None = None) -> Matrix:

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 import lfhtc_solver as lf
-from lfhtc_solver.estimation import estimate, simulate
+from lfhtc_solver import estimate, simulate
 
 ROWS = 2000
 

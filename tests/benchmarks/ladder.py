@@ -17,13 +17,13 @@ def identified(graphs, method):
 
 def main(first_seed=0):
     header(
-        "Observed", "Latents", "Children of each", "Edges", "`lfhtc`", "`auto`", "Seconds a graph"
+        "Observed", "Latents", "Children of each", "Edges", "`lfhtc`", "`linear`", "Seconds a graph"
     )
     for arguments in ROWS:
         graphs = [random_graph(int(first_seed) + i, *arguments) for i in range(8)]
         counts = [sum(len(g.effects) for g in graphs), identified(graphs, "lfhtc")]
         started = process_time()
-        counts.append(identified(graphs, "auto"))
+        counts.append(identified(graphs, "linear"))
         seconds = (process_time() - started) / len(graphs)
         children = "{} to {}".format(*arguments[3])
         row(*arguments[:2], children, *(f"{count:,}" for count in counts), f"{seconds:.2f}")

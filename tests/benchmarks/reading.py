@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import lfhtc_solver as lf
+from lfhtc_solver.io.models import READ_FORMATS
 
 CHILD = """
 import re, sys, time, lfhtc_solver as lf
@@ -45,6 +46,13 @@ def written(g, format):
         elements = [f'<node id="{v}"/>\n' for v in nodes]
         elements += [f'<edge source="{a}" target="{b}"/>\n' for a, b in edges]
         return f"<graphml><graph>{''.join(elements)}</graph></graphml>"
+    if format == "gml":
+        elements = [f'node [ id "{v}" ]\n' for v in nodes]
+        elements += [f'edge [ source "{a}" target "{b}" ]\n' for a, b in edges]
+        return f"graph [ directed 1\n{''.join(elements)}]"
+    if format == "partable":
+        pairs = [f"{b},~,{a}" for a, b in edges] + [f"{v},~~,{v}" for v in nodes]
+        return "lhs,op,rhs,free,ustart\n" + "".join(f"{pair},1,NA\n" for pair in pairs)
     if format == "edge-list":
         return "from,to\n" + "".join(f"{a},{b}\n" for a, b in edges)
     return lf.format_graph(g, format)
@@ -80,7 +88,7 @@ def measure(content):
 def main(chosen):
     small, large = band(12_500), band(50_000)
     print(f"{'':20} {'CPU s':>6} {'MiB':>5} {'4x edges':>9}  outcome")
-    for format in lf.formats.READ_FORMATS:
+    for format in READ_FORMATS:
         if format != "adjacency" and format in (chosen or [format]):
             quarter = measure(written(small, format))[0]
             seconds, peak, outcome = measure(written(large, format))

@@ -16,7 +16,7 @@ from pathlib import Path
 import psutil
 
 from lfhtc_solver import example
-from lfhtc_solver.census.latent_structure import Structure
+from lfhtc_solver.census.latent_structure import LatentStructure
 from lfhtc_solver.census.orderly import dags
 
 CENSUS = ["census", "example:two-factor", "--max-edges"]
@@ -24,7 +24,7 @@ CENSUS = ["census", "example:two-factor", "--max-edges"]
 
 def write_models(path, count):
     """Graphs of Table 2, repeated as often as it takes."""
-    structure = Structure(example("two-factor"))
+    structure = LatentStructure(example("two-factor"))
     lines = [json.dumps(structure.with_dag(code).to_dict()) for code in dags(structure.colours, 4)]
     with open(path, "w") as file:
         file.writelines(f"{lines[number % len(lines)]}\n" for number in range(count))

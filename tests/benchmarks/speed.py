@@ -1,27 +1,34 @@
-"""The speed table: python -m tests.benchmarks.speed [--cap SECONDS] [--seed N] [--only WORK ...]
+"""Beside the peers: python -m tests.benchmarks.speed [--cap SECONDS] [--seed N] [--only WORK ...]
 
-Each cell is one process, run one after another. A tool that has not finished at the cap is killed,
-and its figure is then a lower bound. Peers are measured if they are installed: semid-py where
-Python can import it, and SEMID where Rscript can load it.
+Each tool gets the same graphs, one process at a time. A run that has not finished at the cap is
+killed, and its ratio is then a lower bound. Peers are measured if they are installed: semid-py
+where Python can import it, and SEMID where Rscript can load it.
 """
 
 import argparse
-import json
 import os
-import statistics
 import subprocess
 import sys
-import threading
 import tracemalloc
+from importlib.util import find_spec
+from pathlib import Path
+from shutil import which
+from statistics import median
 from time import perf_counter, process_time
 from typing import NamedTuple
 
 import lfhtc_solver as lf
 
-from ..families import chain, random_graph, with_bows
-from .contenders import TOOLS, WORK, installed
+from ..families import THRESHOLD, chain, random_graph, with_bows
+from .measuring import duration, measure, megabytes, ratios
 
-OURS, PLAIN = "lfhtc-solver", ["plain CaDiCaL", "plain CP-SAT"]
+PLOT = Path(__file__).parents[2] / "docs" / "images" / "graphs-decided.svg"
+OURS = "lfhtc-solver"
+TOOLS = [OURS, "semid-py", "SEMID", "Algorithm 1", "plain CaDiCaL", "plain CP-SAT"]
+# The families of the plot have the same number of seeds, so that each weighs the same.
+PLOTTED = ["medium", "dense", "pigeonhole", "wide", "large", *THRESHOLD]
+PLOTTED_SEEDS = 3
+SEEDS = {"six-node": 100, **dict.fromkeys(PLOTTED, PLOTTED_SEEDS), "medium": 21, "3-SAT": 5}
 SPARSE = {
     "sparse, random": lambda size, seed: random_graph(seed, size, size // 5, 2, (4, 30)),
     "sparse, cyclic": lambda size, seed: random_graph(seed, size, size // 5, 1.2, (4, 30), True),
@@ -33,67 +40,59 @@ SPARSE = {
 class Cell(NamedTuple):
     seconds: float
     megabytes: float
-    finished: bool
-    answers: list
 
     def __str__(self):
-        time = f"{self.seconds:.3g} s" if self.seconds >= 0.1 else f"{self.seconds * 1000:.3g} ms"
-        memory = f"{self.megabytes:.{int(self.megabytes < 10)}f} MB"
-        return f"{'' if self.finished else '> '}{time}, {memory}"
+        return f"{duration(self.seconds)}, {self.megabytes:.{int(self.megabytes < 10)}f} MB"
 
 
-def megabytes(usage):
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def installed(tool):
+    if tool == "SEMID":
+        probe = ["Rscript", "-e", "library(SEMID)"]
+        return bool(which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
+    return tool != "semid-py" or find_spec("semid") is not None
 
 
-def measure(tool, work, seed, cap):
-    command = [sys.executable, "-m", "tests.benchmarks.contenders", tool, work, str(seed)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
-        child.stdout.readline()
-        started = perf_counter()
-        killer = threading.Timer(cap, child.kill)
-        killer.start()
-        rows = [json.loads(line) for line in child.stdout if line.startswith("[")]
-        killer.cancel()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status and not os.WIFSIGNALED(status):
-        raise SystemExit(f"{tool} failed on {work}")
-    seconds = min(cap, perf_counter() - started) if status else sum(row[0] for row in rows)
-    return Cell(seconds, megabytes(usage), not status, [row[1] for row in rows])
-
-
-def against(cells, tools, target):
-    """How many times faster we are than the best of some tools."""
-    present = [cells[tool] for tool in tools if tool in cells]
-    if not present:
-        return f"({tools[0]} is not installed)"
-    best = min(present, key=lambda cell: cell.seconds)
-    ratio = f"{'' if best.finished else '> '}{best.seconds / cells[OURS].seconds:,.1f}×"
-    return f"{ratio} {tools[0] if len(tools) == 1 else 'the plain encoding'} (target {target}×)"
-
-
-def compare(work, tools, seed, cap):
-    # The peers have no way to ask about one node, and only a reduced graph has a formula.
-    absent = ("semid-py", "SEMID") if work == "3-SAT" else ("the formula",)
-    cells = {tool: measure(tool, work, seed, cap) for tool in tools if tool not in absent}
-    for tool, cell in cells.items():
-        # The peers follow Algorithm 1 as printed, so their answers are not compared.
-        pairs = zip(cell.answers, cells[OURS].answers, strict=False)
-        if any(theirs is not None and theirs != ours for theirs, ours in pairs):
-            raise SystemExit(f"{tool} disagrees on {work}")
+def compare(work, tools, first_seed, cap):
+    """Print the row of one work, and return each tool's runs."""
+    seeds = range(first_seed, first_seed + SEEDS[work])
+    # The peers cannot be asked about one node, and only a reduced graph has a formula.
+    taking_part = [OURS, "the formula", *tools[-2:]] if work == "3-SAT" else tools
+    runs = {tool: measure(tool, work, seeds, cap) for tool in taking_part}
+    for tool, theirs in runs.items():
+        for other, own in zip(theirs, runs[OURS], strict=True):
+            if other.answer and own.answer and other.answer[0] != own.answer[0]:
+                raise SystemExit(f"{tool} disagrees on {work}")
+    cells = {
+        tool: f"{ratios(theirs, runs[OURS])}, {max(run.megabytes for run in theirs):.0f} MB"
+        for tool, theirs in runs.items()
+    }
+    own = Cell(median(run.seconds for run in runs[OURS]), max(run.megabytes for run in runs[OURS]))
+    row(f"{work} ({len(seeds)})", own, *(cells.get(tool, "") for tool in tools[1:]))
     if work == "3-SAT":
-        formula = cells.pop("the formula")
-        ratio = cells[OURS].seconds / formula.seconds
-        result = f"{ratio:.1f}× the time of CaDiCaL on the formula, {formula} (target 20×)"
-    elif work in ("six-node", "medium"):
-        result = against(cells, ["semid-py"], 5 if work == "six-node" else 200)
-    else:
-        result = against(cells, PLAIN, 10)
-    row(
-        f"{work} ({len(cells[OURS].answers)})",
-        *(cells.get(tool, "") for tool in tools[:-1]),
-        result,
-    )
+        print(
+            f"\nOur time over CaDiCaL's on the formula: {ratios(runs[OURS], runs['the formula'])}"
+        )
+    return runs
+
+
+def plot(results, tools, cap, path):
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    axes, total, earliest = figure.subplots(), len(PLOTTED) * PLOTTED_SEEDS, 1e-4
+    for tool, style in zip(tools, ["-", "--", "-.", ":"] * 2, strict=False):
+        runs = [run for work in PLOTTED for run in results[work][tool][:PLOTTED_SEEDS]]
+        times = sorted(max(earliest, run.seconds) for run in runs if run.finished)
+        counts = [*range(len(times) + 1), len(times)]
+        label = f"{tool} ({len(times)})"
+        axes.step([earliest, *times, cap], counts, style, where="post", label=label)
+    axes.set(xscale="log", xlim=(earliest, cap), ylim=(-0.5, total + 0.5))
+    axes.set(xlabel="processor seconds for a graph", ylabel=f"graphs decided, of {total}")
+    axes.set_yticks(range(0, total + 1, PLOTTED_SEEDS))
+    axes.legend(loc="upper left", frameon=False)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "lfhtc"}):
+        figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
 def cost(make, size, seed):
@@ -110,14 +109,14 @@ def cost(make, size, seed):
         lf.identify(graph, "lfhtc")
         peak += tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-    return Cell(seconds / 3, peak / 3, True, [])
+    return Cell(seconds / 3, peak / 3)
 
 
 def scaling(name, seed):
     lf.identify(SPARSE[name](500, seed), "lfhtc")  # Imports are not part of the work.
     small, large = (cost(SPARSE[name], size, seed) for size in (1000, 10_000))
     time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-    result = f"{time:.1f}× the time and {memory:.1f}× the memory (target 15×)"
+    result = f"{time:.0f}× the time and {memory:.0f}× the memory"
     row(name, f"10,000 nodes: {large}", f"1,000 nodes: {small}", result)
 
 
@@ -129,13 +128,13 @@ def whole_process(*words):
         _, status, usage = os.wait4(child.pid, 0)
         runs.append(perf_counter() - started)
         assert status == 0
-    return Cell(statistics.median(runs), megabytes(usage), True, [])
+    return Cell(median(runs), megabytes(usage))
 
 
 def start_up():
     command = whole_process("-m", "lfhtc_solver", "identify", "example:figure-1")
     baseline = whole_process("-c", "import networkx")
-    result = f"{command.seconds / baseline.seconds:.2f}× the time (target 2×)"
+    result = f"{command.seconds / baseline.seconds:.1f}× the time"
     row(
         "start-up",
         f"`lfhtc identify` on Figure 1: {command}",
@@ -154,17 +153,17 @@ def header(*titles):
 
 
 def main():
-    everything = [*WORK, *SPARSE, "start-up"]
+    everything = [*SEEDS, *SPARSE, "start-up"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=15, help="seconds for each cell")
+    parser.add_argument("--cap", type=float, default=3, help="processor seconds for a graph")
+    parser.add_argument("--plot", type=Path, default=PLOT, help="written if its families all ran")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     parser.add_argument("--only", nargs="+", choices=everything, default=everything)
     arguments = parser.parse_args()
     tools = [tool for tool in TOOLS if installed(tool)]
-    header("Work (graphs)", *tools[:-1], "Ratio")
-    for work in WORK:
-        if work in arguments.only:
-            compare(work, tools, arguments.seed, arguments.cap)
+    header("Work (graphs)", *tools)
+    works = [work for work in SEEDS if work in arguments.only]
+    results = {work: compare(work, tools, arguments.seed, arguments.cap) for work in works}
     print()
     header("Work", "Measured", "Against", "Ratio")
     # A child inherits its parent's peak memory, so this comes before the parent grows.
@@ -173,6 +172,8 @@ def main():
     for name in SPARSE:
         if name in arguments.only:
             scaling(name, arguments.seed)
+    if results.keys() >= set(PLOTTED):
+        plot(results, tools, arguments.cap, arguments.plot)
 
 
 if __name__ == "__main__":

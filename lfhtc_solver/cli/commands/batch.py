@@ -11,7 +11,8 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ...proof.results import IDENTIFIED
+from ...io.models import ReadOptions
+from ...proof.verdicts import IDENTIFIED
 from ...runs import run_batch
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments
@@ -31,20 +32,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless every effect of every model is identified",
+        help="exit with 1 unless every model has the verdict identified",
     )
     add_run_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     names = "method engine max_latents min_children time_limit seed smallest presolve"
-    names += " format latent orthogonal encoding"
-    options = {name: getattr(arguments, name) for name in names.split()}
+    options = {name: getattr(arguments, name) for name in (*names.split(), *ReadOptions._fields)}
+    options["confirm"] = arguments.require_identified
     output = sys.stdout if arguments.output == "-" else arguments.output
     # Lines that scroll past on the terminal would tear the progress line, and show progress too.
     with long_run(arguments, display=not (output is sys.stdout and output.isatty())) as running:
         result = run_batch(arguments.model, output, **options, **running)
     print(result, file=sys.stderr)
     # An empty input, as a failed export leaves, must not pass the check.
-    complete = 0 < result.models == result.verdicts[IDENTIFIED]
+    complete = 0 < result.models == result.verdicts[IDENTIFIED] - result.unconfirmed
     return FAILED if arguments.require_identified and not complete else OK

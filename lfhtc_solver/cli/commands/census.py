@@ -19,10 +19,9 @@ import argparse
 from ...census.columns import DEFAULT_COLUMNS
 from ...report.text.census import csv
 from ...runs import run_census
-from ...runs.output import require_apart
 from ...support.errors import OptionError
 from ..long_run import add_run_options, long_run
-from ..model_input import add_model_arguments, input_path, read_model
+from ..model_input import add_model_arguments, read_model
 from ..options import add_bound_options, add_time_limit_option
 from ..output import OK, add_json_option, emit, show, warn
 
@@ -67,4 +66,3 @@ def _require_one_output(arguments: argparse.Namespace) -> None:
         raise OptionError("standard output holds the counts: give --differ-output a file")
     if arguments.csv and arguments.differ and not arguments.differ_output:
         raise OptionError("CSV has no room for the differing graphs: add --differ-output FILE")
-    require_apart(input=input_path(arguments.model), output=arguments.differ_output)

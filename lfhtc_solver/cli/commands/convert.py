@@ -1,6 +1,7 @@
 """Write a model as JSON, lavaan, dagitty or DOT.
 
-What was read goes to standard error.
+What was read goes to standard error. A model that is a latent-factor graph is written to JSON as
+that graph, unless --table asks for its parameter table.
 
 example:  lfhtc convert example:figure-1 --to lavaan
 """
@@ -10,10 +11,15 @@ from __future__ import annotations
 import argparse
 import io
 import sys
+from collections.abc import Iterator
 
-from ...io.models import WRITE_FORMATS, format_graph, format_of_suffix
-from ...report.text.layout import describe, page
-from ..model_input import add_model_arguments, read_model
+from ...io.models import WRITE_FORMATS, format_graph, format_model, format_of_suffix
+from ...io.models.reading import model_in, simplest_in
+from ...io.source import label, read_bytes
+from ...model.linear import LinearModel
+from ...report.text.layout import arrow, listed, page
+from ...report.text.model_words import describe_model
+from ..model_input import add_model_arguments, input_path, reading_options
 from ..output import OK, emit
 
 
@@ -26,16 +32,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
     target.add_argument(
         "--json", dest="to", action="store_const", const="json", help="the same as --to json"
     )
+    parser.add_argument(
+        "--table", action="store_true", help="keep the parameter table, even that of a graph"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 
 def run(arguments: argparse.Namespace) -> int:
     target = arguments.to or format_of_suffix(arguments.output or "")
-    graph = read_model(arguments)
-    print(page(describe(graph)), file=sys.stderr)
-    text = format_graph(graph, target)
+    options, path = reading_options(arguments), input_path(arguments.model)
+    read = model_in if arguments.table or target == "lavaan" else simplest_in
+    model = read(read_bytes(path), options, label(path))
+    as_graph = target == "json" and not arguments.table and bool(model.diagram and model.graph)
+    print(page([*describe_model(model), *_losses(model, target, as_graph)]), file=sys.stderr)
+    text = format_graph(model.graph) if as_graph and model.graph else format_model(model, target)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # This output is a file, so names must survive whatever the locale is.
         sys.stdout.reconfigure(encoding="utf-8")
     emit(text, arguments.output)
     return OK
+
+
+def _losses(model: LinearModel, target: str, as_graph: bool) -> Iterator[str]:
+    if as_graph and model.latent and model.source in ("lavaan", "semopy"):
+        yield "Note: a graph does not ask about loadings and variances: --table keeps them"
+    if model.questions and (as_graph or target in ("lavaan", "dot")):
+        asked = listed(arrow(*question) for question in model.questions)
+        yield f"Note: only dagitty, and JSON with --table, keep the question about {asked}"

@@ -10,22 +10,24 @@ from __future__ import annotations
 import argparse
 import sys
 
+from ...api.verify import verify
 from ...hardness.reduction import reduce
 from ...io.cnf.dimacs import is_dimacs, read_dimacs
 from ...io.saved_results import read_result
 from ...io.source import label
 from ...methods.criteria.decide import decide
 from ...methods.identify import identify
-from ...methods.verify import verify
 from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
 from ...proof.results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
-from ...report.pictures.picture import FORMATS, Drawable, draw, picture_format
-from ...report.text.identification import headline
+from ...report.pictures.picture import FORMATS, Drawable, draw, picture_format, step_node
+from ...report.text.headlines import leading_lines
 from ...report.text.layout import describe, page
+from ...report.text.model_words import describe_model
 from ...support.clock import ProgressCallback
 from ...support.errors import FormatError, OptionError
-from ..model_input import add_model_arguments, input_path, read_model
-from ..options import add_method_options, add_search_options, search_options
+from ..model_input import add_model_arguments, input_path, read_linear_model
+from ..options import add_method_options, add_quantity_option, add_search_options, search_options
 from ..output import OK
 from ..progress import progress_line
 from ..query_input import json_object, previewing, stored_query
@@ -43,10 +45,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a .svg, .png, .pdf or .dot file (default: standard output)",
     )
     parser.add_argument("--to", choices=FORMATS, help="default: the ending of FILE, or else svg")
-    parser.add_argument("--node", metavar="NODE", help="highlight its Y, Z, H and half-treks")
+    parser.add_argument("--node", metavar="NODE", help="highlight its Y, Z, H and treks")
     parser.add_argument(
-        "--no-verdicts", dest="verdicts", action="store_false", help="draw the bare graph"
+        "--no-verdicts", dest="verdicts", action="store_false", help="draw the bare model"
     )
+    add_quantity_option(parser)
     add_method_options(parser)
     add_search_options(parser)
 
@@ -78,13 +81,16 @@ def _subject(
             return _formula(arguments, progress), arguments.node
         if document.get("format") in (RESULT_FORMAT, DECISION_FORMAT) and not must_be_model:
             return _saved(arguments), arguments.node
-        graph = read_model(arguments)
+        model = read_linear_model(arguments)
     options = {**search_options(arguments), "progress": progress}
     if not arguments.verdicts:
-        return graph if arguments.node is None else decide(graph, arguments.node, **options), None
+        if arguments.node is None or model.graph is None:
+            return model, arguments.node
+        return decide(model.graph, arguments.node, **options), None
     node = stored_query(document) if arguments.node is None else arguments.node
-    node = None if node is None else graph.observed_node(node)
-    return identify(graph, arguments.method, seed=arguments.seed, **options), node
+    node = None if node is None else step_node(model, node)
+    options |= {"seed": arguments.seed, "quantities": arguments.quantity}
+    return identify(model, arguments.method, **options), node
 
 
 def _formula(arguments: argparse.Namespace, progress: ProgressCallback | None) -> Drawable:
@@ -101,7 +107,7 @@ def _saved(arguments: argparse.Namespace) -> Drawable:
     """A picture may be published, so a saved result is checked before it is drawn."""
     result = read_result(input_path(arguments.model))
     if not arguments.verdicts:
-        return result.graph
+        return result.model if isinstance(result, Identification) else result.graph
     if problems := verify(result, arguments.time_limit).problems:
         raise FormatError(f"{label(arguments.model)} is not a valid result: {problems[0]}")
     return result
@@ -109,7 +115,9 @@ def _saved(arguments: argparse.Namespace) -> Drawable:
 
 def _summary(subject: Drawable) -> list[str]:
     if isinstance(subject, Identification):
-        return [*describe(subject.graph), headline(subject)]
+        return [*describe_model(subject.model), *leading_lines(subject)]
+    if isinstance(subject, LinearModel):
+        return describe_model(subject)
     if isinstance(subject, Decision):
         return describe(subject.graph)
     return (

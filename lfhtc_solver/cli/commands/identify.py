@@ -1,42 +1,65 @@
-"""Give each direct effect a verdict.
+"""Say which parameters, effects and total effects can be recovered.
 
-example:  lfhtc identify example:figure-1
+examples:  lfhtc identify example:flawed-factors
+           lfhtc identify example:figure-1 --quantity "T1 -> O2" --formulas
 """
 
 from __future__ import annotations
 
 import argparse
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
+from ...io.models import ReadOptions
 from ...io.models.json_format import dump_json
 from ...methods.identify import identify
-from ...proof.results import IDENTIFIED, Identification
-from ...report.text.identification import text
-from ...report.text.layout import arrow, page
-from ...support.errors import OptionError
-from ..model_input import add_model_arguments, read_model
-from ..options import add_method_options, add_search_options, search_options
-from ..output import FAILED, OK, add_json_option, emit, show, showing_partial, warn
+from ...model.linear import LinearModel
+from ...proof.results import Identification
+from ...proof.verdicts import IDENTIFIED, QuantityVerdict
+from ...report.text.identification import closing_lines, text
+from ...report.text.layout import page
+from ...report.text.reasons import STATUS_WORDS
+from ...report.text.remarks import advice_target, is_negative
+from ...support.clock import Clock, ProgressCallback
+from ...support.errors import Interrupted, LfhtcError, OptionError
+from ..model_input import add_model_arguments, read_linear_model
+from ..options import add_method_options, add_quantity_option, add_search_options, search_options
+from ..output import FAILED, OK, add_json_option, emit, showing_partial, warn
 from ..progress import progress_line
+
+if TYPE_CHECKING:
+    from ...symbolic.written import Formulas
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
+    add_quantity_option(parser)
     add_method_options(parser)
     add_search_options(parser)
     add_json_option(parser)
+    parser.add_argument("--all", action="store_true", help="list every parameter")
     parser.add_argument("--steps", action="store_true", help="print each certificate in full")
+    parser.add_argument(
+        "--witness",
+        action="store_true",
+        help="for what is not identifiable, show two sets of parameters with the same moments",
+    )
     parser.add_argument("--html", metavar="FILE", help="also write the result as one HTML page")
     _add_formula_options(parser.add_argument_group("formulas"))
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless every effect is identified",
+        help="exit with 1 unless the verdict, and that on each --quantity, is identified",
     )
 
 
 def _add_formula_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
-        "--formulas", action="store_true", help="give each effect as a function of the covariances"
+        "--formulas",
+        action="store_true",
+        help="give what is identified as a function of the covariances",
     )
     group.add_argument(
         "--formula-format",
@@ -51,37 +74,136 @@ def _add_formula_options(group: argparse._ArgumentGroup) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.html == "-":
         raise OptionError("--html needs a file, because the report takes standard output")
-    graph = read_model(arguments)
-    with showing_partial(arguments), progress_line() as progress:
-        options = search_options(arguments)
-        result = identify(
-            graph, arguments.method, seed=arguments.seed, progress=progress, **options
-        )
-    if arguments.formulas or arguments.formula_format or arguments.expand:
-        _show_with_formulas(result, arguments)
-    elif arguments.json:
-        show(result, arguments)
-    else:
-        print(text(result, arguments.steps))
+    if arguments.witness and arguments.formula_format and not arguments.json:
+        raise OptionError("--formula-format prints the formulas alone, so it cannot take --witness")
+    model, clock = read_linear_model(arguments), Clock(arguments.time_limit)
+    result = _identify(model, arguments.method, arguments, clock)
+    with showing_partial(arguments), _keeping(result), progress_line() as progress:
+        additions = _additions(result, arguments, clock, progress)
+    _show(result, additions, arguments)
     if arguments.html:
-        from ...report.page.html_page import html_page
+        emit(_page(model, result, clock), arguments.html)
+    if arguments.require_identified and not _passes(model, result, arguments, clock):
+        return FAILED
+    return OK
 
-        emit(html_page(result), arguments.html)
-    return FAILED if arguments.require_identified and result.verdict != IDENTIFIED else OK
+
+def _identify(
+    model: LinearModel, method: str, arguments: argparse.Namespace, clock: Clock
+) -> Identification:
+    options = search_options(arguments) | {"time_limit": clock.remaining(), "seed": arguments.seed}
+    with showing_partial(arguments), progress_line() as progress:
+        return identify(model, method, quantities=arguments.quantity, progress=progress, **options)
 
 
-def _show_with_formulas(result: Identification, arguments: argparse.Namespace) -> None:
-    from ...estimation import formulas
+def _additions(
+    result: Identification,
+    arguments: argparse.Namespace,
+    clock: Clock,
+    progress: ProgressCallback | None,
+) -> dict[str, Any]:
+    """What follows the report, by its key in the JSON document."""
+    found: dict[str, Any] = {}
+    if arguments.formulas or arguments.formula_format or arguments.expand:
+        from ...symbolic.formula_set import formulas
 
-    found = formulas(result, expand=arguments.expand)
+        found["formulas"] = formulas(
+            result, expand=arguments.expand, time_limit=clock.remaining(), progress=progress
+        )
+    if arguments.witness:
+        from ...advice.witness import witnesses
+
+        found["witness"] = witnesses(result, time_limit=clock.remaining(), progress=progress)
+    return found
+
+
+def _page(model: LinearModel, result: Identification, clock: Clock) -> str:
+    from ...api.advise import advise
+    from ...report.page.html_page import html_page
+
+    advice = None
+    if is_negative(result):
+        try:
+            with progress_line() as progress:
+                target, limit = advice_target(result), clock.remaining()
+                advice = advise(model, target, time_limit=limit, progress=progress)
+        except LfhtcError as error:
+            warn(f"the page has no suggestions: {error}")
+    return html_page(result, advice)
+
+
+@contextmanager
+def _keeping(result: Identification) -> Iterator[None]:
+    """Ctrl-C in a later stage must not lose the verdicts."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None
+
+
+def _show(result: Identification, additions: dict[str, Any], arguments: argparse.Namespace) -> None:
     if arguments.json:
-        emit(dump_json({**result.to_dict(), "formulas": found.to_dict()}), None)
+        documents = {key: value.to_dict() for key, value in additions.items()}
+        emit(dump_json(result.to_dict() | documents), None)
     elif arguments.formula_format:
-        forms = {"text": found.to_text, "latex": found.to_latex, "sympy": found.to_python}
-        print(page(forms[arguments.formula_format]().split("\n")))
-        for entry in found.missing:
-            warn(f"no formula for {arrow(entry.tail, entry.head)}: {entry.reason}")
-        for warning in found.warnings:
-            warn(warning)
+        _show_formulas(additions["formulas"], arguments.formula_format)
     else:
-        print(text(result, arguments.steps), found, sep="\n\n")
+        report = text(result, arguments.steps, arguments.all, advise=None)
+        closing = page(closing_lines(result, _advise_command(result, arguments)))
+        print(report, *additions.values(), *filter(None, [closing]), sep="\n\n")
+
+
+def _show_formulas(found: Formulas, form: str) -> None:
+    from ...report.text.formulas import missing_rows
+
+    forms = {"text": found.to_text, "latex": found.to_latex, "sympy": found.to_python}
+    print(page(forms[form]().split("\n")))
+    for name, reason in missing_rows(found):
+        warn(f"no formula for {name}: {reason}")
+    for warning in found.warnings:
+        warn(warning)
+
+
+def _asked(result: Identification, arguments: argparse.Namespace) -> Iterator[QuantityVerdict]:
+    """The verdicts on what --quantity names. A total effect has one in each group."""
+    from ...model.quantities import quantities
+
+    for question in arguments.quantity:
+        named = result.quantity(quantities(result.model, [question])[0].name)
+        ends = named.tail, named.head
+        yield from (
+            q for q in result.quantities if q == named or (q.tail and (q.tail, q.head) == ends)
+        )
+
+
+def _passes(
+    model: LinearModel, result: Identification, arguments: argparse.Namespace, clock: Clock
+) -> bool:
+    """What the classical criterion identifies on the projection must hold in the factor model."""
+    if {result.verdict, *(q.status for q in _asked(result, arguments))} != {IDENTIFIED}:
+        return False
+    if result.method == "htc":
+        verdict = _identify(model, "auto", arguments, clock).verdict
+        if verdict != IDENTIFIED:
+            warn(f"on the factor model itself, the verdict is {STATUS_WORDS[verdict]}")
+            return False
+    return True
+
+
+def _advise_command(result: Identification, arguments: argparse.Namespace) -> str:
+    """The same file, read in the same way. An effect that was asked about is the target."""
+    words = ["lfhtc", "advise", arguments.model]
+    for name in ReadOptions._fields:
+        value, flag = getattr(arguments, name), name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif value is not None:
+            for item in value if isinstance(value, list) else [value]:
+                words += _option(flag, str(item))
+    if target := advice_target(result):
+        words += _option("target", target)
+    return shlex.join(words)
+
+
+def _option(flag: str, value: str) -> list[str]:
+    return [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]

@@ -1,6 +1,6 @@
-"""Write sample data from a model, and the true effects.
+"""Write sample data from a model, and the true parameters.
 
-The data are CSV, or TSV if the file's name ends in .tsv. The true effects go to standard output, or
+The data are CSV, or TSV if the file's name ends in .tsv. The true values go to standard output, or
 to standard error when the data take its place.
 
 example:  lfhtc simulate example:figure-1 -n 500 -o trial.csv --truth truth.json
@@ -10,18 +10,22 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from ...io.files import atomic_file, write_file
+from ...io.files import write_file
 from ...io.models.json_format import dump_json
 from ...support.errors import OptionError
-from ..model_input import add_model_arguments, read_model
+from ..fitted_model import ModelFile
+from ..model_input import add_model_arguments
 from ..output import OK, add_json_option, show
+
+if TYPE_CHECKING:
+    from ...estimation.simulation import Simulation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument("-n", "--n", type=int, default=1000, help="rows (default 1000)")
+    parser.add_argument("-n", "--n", type=int, default=1000, help="rows a group (default 1000)")
     parser.add_argument("--seed", type=int, default=0, help="of parameters and data (default 0)")
     parser.add_argument(
         "-o", "--output", default="-", metavar="FILE", help="the data (default: standard output)"
@@ -31,13 +35,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ...api.estimate import csv_text
-    from ...estimation import simulate
+    from ...api.simulate import simulate_as_written
 
     output = arguments.output
     _check_outputs(arguments)
-    result = simulate(read_model(arguments), arguments.n, arguments.seed)
-    _write(csv_text(result, "\t" if output.lower().endswith(".tsv") else ","), output)
+    file = ModelFile(arguments)
+    result = simulate_as_written(file.model(), file.graph(), arguments.n, arguments.seed, {})
+    _write(output, result)
     if arguments.truth:
         write_file(arguments.truth, dump_json(result.to_dict()))
     if output == "-":
@@ -47,18 +51,21 @@ def run(arguments: argparse.Namespace) -> int:
     return OK
 
 
+def _write(output: str, result: Simulation) -> None:
+    from ...estimation.model_simulation import ModelSimulation
+    from ...io.data.writing import write_data
+
+    if not isinstance(result, ModelSimulation):
+        write_data(output, result.graph.observed, result.blocks())
+    elif result.group_column is None:
+        write_data(output, result.columns, result.blocks())
+    else:
+        groups = {str(k): result.blocks(k) for k in range(1, result.model.groups + 1)}
+        write_data(output, result.columns, groups, result.group_column)
+
+
 def _check_outputs(arguments: argparse.Namespace) -> None:
     if arguments.json and arguments.output == "-":
         raise OptionError("--json takes standard output, so the data need a file: give -o FILE")
     if arguments.truth in ("-", arguments.output):
         raise OptionError("--truth needs a file of its own; --json prints the same")
-    if arguments.output.lower().endswith((".xlsx", ".xls")):
-        raise OptionError("the data are written as text: end the name in .csv or .tsv")
-
-
-def _write(pieces: Iterable[str], path: str) -> None:
-    if path == "-":
-        sys.stdout.writelines(pieces)
-        return
-    with atomic_file(path) as stream:
-        stream.writelines(piece.encode(errors="backslashreplace") for piece in pieces)

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import argparse
 
+from ...api.verify import verify
 from ...io.saved_results import read_result_document
-from ...methods.verify import verify
 from ..options import add_time_limit_option
 from ..output import FAILED, OK, add_json_option, show
 

@@ -40,7 +40,25 @@ _OTHER_FORMATS = {
 
 
 def read_dimacs(path: PathLike) -> Cnf:
-    """Read a formula from a file, which may be compressed, or from standard input for "-"."""
+    """Read a formula in the DIMACS CNF format.
+
+    Parameters
+    ----------
+    path : path
+        A file, which may be compressed with gzip, xz or bzip2, or "-" for standard input.
+
+    Returns
+    -------
+    Cnf
+        The number of variables and the clauses.
+
+    Raises
+    ------
+    FormatError
+        If the file cannot be read, is malformed, or disagrees with its header.
+    LimitError
+        If the file or the formula is larger than the documented limits.
+    """
     return read_numbers(path, parse_dimacs)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...hardness.encoding import FORMAT, encode_within
 from ...hardness.refutation import refutation
+from ...methods.criteria.dispatch import make_settings
 from ...proof.results import Decision
 from ...support.clock import Clock, ProgressCallback, TimeUp
 from ...support.errors import FormatError, OptionError
@@ -28,16 +29,41 @@ def write_proof(
     *,
     progress: ProgressCallback | None = None,
 ) -> ProofFiles | None:
-    """Write `path`.cnf and `path`.drat for a "no". When time runs out, write nothing: None.
+    """Write the query behind a "no" as CNF, with a DRAT refutation of it.
 
     The proof comes from a search of its own, whichever engine gave the answer.
+
+    Parameters
+    ----------
+    decision : Decision
+        A result of `decide` whose answer is "no".
+    path : path
+        The files are `path`.cnf and `path`.drat.
+    time_limit : float, optional
+        Seconds for the search. By default there is no limit.
+    progress : callable, optional
+        It is called with a `Progress` during the search.
+
+    Returns
+    -------
+    ProofFiles or None
+        The names of the two files, or None if time ran out. Nothing is written in that case.
+
+    Raises
+    ------
+    OptionError
+        If the answer is not "no", or `path` is not a name.
+    FormatError
+        If a file cannot be written, or `path`.cnf holds a formula that is no encoded query.
+    SolverError
+        If the solver fails.
     """
     if not isinstance(decision, Decision) or decision.answer != "no":
         raise OptionError('only a result of `decide` whose answer is "no" has a refutation')
     files, clock = proof_files(path), Clock(time_limit)
-    query = decision.node, decision.solved, decision.max_latents, decision.min_children
+    settings = make_settings("sat", decision.max_latents, decision.min_children, False, False, 1)
     try:
-        encoding = encode_within(clock, decision.graph, *query)
+        encoding = encode_within(clock, decision.graph, decision.node, decision.solved, settings)
         with atomic_file(files.cnf) as cnf, atomic_file(files.drat) as drat:
             drat.writelines(refutation(encoding.formula, clock, progress))
             cnf.write(encoding.to_dimacs().encode())

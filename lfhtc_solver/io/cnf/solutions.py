@@ -22,7 +22,24 @@ _NUMBER = re.compile(r"-?[0-9]{1,18}")
 
 
 def read_solution(path: PathLike) -> tuple[int, ...]:
-    """The literals of the model in a solver's output."""
+    """Read the model in the output of a SAT solver.
+
+    Parameters
+    ----------
+    path : path
+        A file, or "-" for standard input. It holds the `s` and `v` lines of the SAT competitions,
+        MiniSat's result, or bare literals.
+
+    Returns
+    -------
+    tuple of int
+        The literals, without the closing 0.
+
+    Raises
+    ------
+    FormatError
+        If the file cannot be read, is malformed, or says that there is no model.
+    """
     return read_numbers(path, parse_solution)
 
 

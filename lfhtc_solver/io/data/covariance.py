@@ -1,270 +1,296 @@
 """Covariance and correlation matrices as papers and programs print them.
 
-A matrix may be full or a triangle, with or without its diagonal, a header and row names. Rows or
-columns of means are passed over, and standard deviations turn correlations into covariances.
+A matrix may be full or a triangle, with or without its diagonal, a header and row names. Every
+cell is used, reported as passed over, or the cause of an error.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
-from ...estimation.columns import case_notes, locate, tidy
+from ...estimation.columns import case_notes, locate
 from ...estimation.sample import Array, MatrixSample
 from ...support.errors import DataError
-from .numbers import BadCell, Numbers, is_number
-from .rows import Table, names_found
+from . import printed
+from .diagonal import (
+    DEVIATIONS,
+    LONE_VARIANCES,
+    ONES,
+    RELIABILITIES,
+    VARIANCES,
+    Clues,
+    judge_diagonal,
+)
+from .grid import Grid
+from .matrix_layout import MatrixLayout, PrintedLine
+from .numbers import BadCell, Numbers
+from .options import DataOptions
+from .printed import is_bracketed, is_placeholder, parts, statistic
 
-_BLANK = re.compile(r"[-–—.]*|na|nan", re.IGNORECASE)
-_NUMBERING = re.compile(r"^\(?\d+[.)] +(?=\S)")
-_DEVIATION = re.compile(r"s\.?d\.?|std\.? ?dev\.?|std|standard deviations?", re.IGNORECASE)
-_STATISTIC = re.compile(rf"m|means?|n|{_DEVIATION.pattern}", re.IGNORECASE)
-_CAPTION = re.compile(r"(table|notes?|source)\b|[*†#]|n ?=", re.IGNORECASE)
-
-_Row = tuple[str, list[str]]
-
-
-class _Line(NamedTuple):
-    place: str
-    name: str
-    cells: list[str]
-
-
-def matrix_separator(head: list[str]) -> str:
-    """Blanks between numbers mean that any comma is a decimal mark."""
-    lines = [line.strip() for line in head if line.strip()]
-    for separator in (";", "\t", "|"):
-        if 2 * sum(separator in line for line in lines) >= len(lines) > 0:
-            return separator
-    spaced = sum(bool(re.search(r"\d\** +[-−]?[.,]?\d", line)) for line in lines)
-    return "," if sum("," in line for line in lines) > 2 * spaced else " "
+# Two printed figures that are derived from one another agree this closely.
+_ROUNDING = 0.015
 
 
 def read_matrix(
-    table: Table,
+    grid: Grid,
     names: Sequence[str],
     n: int | None,
     model_order: Sequence[str],
-    order: Sequence[str] | None,
-    decimal: str | None,
+    options: DataOptions,
 ) -> MatrixSample:
-    """The sample of `names`. A matrix without names follows `order`, or else `model_order`."""
-    sheet = _Sheet(table, names, decimal)
-    labels = sheet.labels()
-    if labels and order is not None:
+    """The sample of `names`. A matrix without names follows the options, or else `model_order`."""
+    layout = MatrixLayout(grid, names)
+    labels = layout.labels()
+    if labels and options.names is not None:
         raise DataError("the matrix names its own variables, so --names is not needed")
-    variables = labels or list(model_order if order is None else order)
+    variables = labels or list(model_order if options.names is None else options.names)
     positions = locate(names, variables, "variable")
-    matrix, deviations = sheet.matrix(variables), sheet.deviations(len(variables))
-    notes = (*case_notes(names, variables), *sheet.numbers.notes())
-    if deviations is not None and np.allclose(np.diag(matrix), 1):
-        matrix = matrix * np.outer(deviations, deviations)
-        notes += ("the correlations were scaled by the standard deviations in the file",)
-    sample = MatrixSample(names, matrix[np.ix_(positions, positions)], n)
-    sample.notes += notes
-    if not labels and order is None:
-        sample.warnings = (
+    reading = _Reading(layout, variables, Numbers(options.decimal, grid.usual_mark))
+    matrix, means = reading.covariance(), reading.margin(printed.MEAN, positions)
+    reading.require_symmetry(matrix, positions)
+    sample = MatrixSample(names, matrix[np.ix_(positions, positions)], n, means)
+    sample.notes += (*case_notes(names, variables), *reading.notes, *reading.passed_over())
+    sample.warnings = tuple(reading.warnings)
+    if not labels and options.names is None:
+        sample.warnings += (
             f"the matrix has no names, so its rows were taken to be {', '.join(variables)}: "
             "give --names if that is wrong",
         )
     return sample
 
 
-class _Sheet:
-    """A table taken apart into its header, the lines of the matrix, and the statistics."""
+class _Reading:
+    """The numbers of a table whose parts are known."""
 
-    def __init__(self, table: Table, names: Sequence[str], decimal: str | None) -> None:
-        self.names, self.spaced = names, table.separator == " "
-        rows = [(table.place(i), [_bare(c) for c in cells]) for i, cells in table.rows if cells]
-        while rows and not any(cells and cells[0] for _, cells in rows):
-            rows = [(place, cells[1:]) for place, cells in rows if any(cells)]
-        header, body = self._find_header(rows)
-        self.lines = self._lines(body)
-        self.numbers = Numbers(decimal, table.usual_mark)
-        self._settle()
-        self.spread = self._take_statistic_rows()
-        self.header = self._take_statistic_columns(self._without_corner(header))
-
-    def _known(self, cell: str) -> bool:
-        return bool(names_found(self.names, [_unnumbered(cell)]))
-
-    def _is_statistic(self, cell: str) -> bool:
-        return bool(_STATISTIC.fullmatch(cell)) and cell not in self.names
-
-    def _find_header(self, rows: list[_Row]) -> tuple[list[str], list[_Row]]:
-        """The header and what is below it. A title may name variables too, but stands higher."""
-        pairs = enumerate(pairwise(cells for _, cells in rows))
-        found = [i for i, (cells, below) in pairs if self._is_header(cells, below)]
-        if not found:
-            return [], rows
-        # Where names are numbers, a row of whole numbers can pass for a header.
-        at = found[0] if any(map(is_number, self.names)) else found[-1]
-        return rows[at][1], rows[at + 1 :]
-
-    def _is_header(self, cells: list[str], below: list[str]) -> bool:
-        filled = [_unnumbered(cell) for cell in cells if cell]
-        if not self._is_row(below):
-            return False
-        if _counts_up(filled) and self._split(below)[0]:
-            return not self._known(filled[0]) or is_number(filled[0])
-        values = [cell for cell in filled if is_number(cell) and not self._known(cell)]
-        enough = names_found(self.names, filled) >= min(2, len(self.names))
-        return enough and (not values or _counts_up(filled))
-
-    def _is_row(self, cells: list[str]) -> bool:
-        """Whether the row belongs to the matrix, and is no title or footnote."""
-        name, values = self._split(cells)
-        if self._known(name):
-            return not self.spaced or not any(map(_is_word, values[:1]))
-        return any(map(is_number, values)) and not _CAPTION.match(name)
-
-    def _split(self, cells: list[str]) -> tuple[str, list[str]]:
-        """The name of a row, if it starts with words, and the rest."""
-        if not self.spaced:
-            return (_unnumbered(cells[0]), cells[1:]) if _is_word(cells[0]) else ("", cells)
-        skip = len(cells) > 1 and bool(_NUMBERING.match(f"{cells[0]} x")) and _is_word(cells[1])
-        end = next((i for i in range(skip, len(cells)) if not _is_word(cells[i])), len(cells))
-        return " ".join(cells[skip:end]), cells[end:]
-
-    def _lines(self, rows: list[_Row]) -> list[_Line]:
-        inside = [i for i, (_, cells) in enumerate(rows) if self._is_row(cells)]
-        if not inside:
-            raise DataError("the file holds no matrix of numbers")
-        # A triangle without its diagonal begins or ends with a bare name.
-        first, last = inside[0], inside[-1]
-        first -= first > 0 and self._is_bare_name(rows[first - 1][1], rows[first][1])
-        last += last + 1 < len(rows) and self._is_bare_name(rows[last + 1][1], rows[last][1])
-        rows = rows[first : last + 1]
-        firsts = [cells[0] for _, cells in rows]
-        if all(map(is_number, firsts)) and names_found(self.names, firsts) >= max(
-            2, len(self.names) - 1
-        ):
-            return [_Line(place, cells[0], cells[1:]) for place, cells in rows]
-        return [_Line(place, *self._split(cells)) for place, cells in rows]
-
-    def _is_bare_name(self, cells: list[str], neighbour: list[str]) -> bool:
-        """Whether the row is one word, beside a row that has a name too."""
-        name, values = self._split(cells)
-        alone = bool(re.fullmatch(r"\w\S*", name)) and not any(map(_is_word, values))
-        return alone and bool(self._split(neighbour)[0]) and not _CAPTION.match(name)
-
-    def _settle(self) -> None:
+    def __init__(self, layout: MatrixLayout, variables: list[str], numbers: Numbers) -> None:
+        self.layout, self.variables, self.numbers = layout, variables, numbers
+        self.cells = [cell for line in layout.lines for cell in line.cells if cell]
+        beside = [cell for line in layout.margins for cell in line.cells if self._is_used(line)]
         try:
-            self.numbers.settle(cell for line in self.lines for cell in line.cells)
+            numbers.settle(part for cell in self.cells + beside for part in parts(cell))
         except BadCell as error:
             raise DataError(str(error)) from None
+        self.notes = list(numbers.notes())
+        self.warnings = [
+            f"{line.place} was passed over, as its heading names no variable or known statistic"
+            for line in layout.margins
+            if not statistic(line.name)
+        ]
 
-    def _take_statistic_rows(self) -> _Line | None:
-        lines = self.lines
-        self.lines = [line for line in lines if not self._is_statistic(line.name)]
-        others = (line for line in lines if self._is_statistic(line.name))
-        return next((line for line in others if _DEVIATION.fullmatch(line.name)), None)
+    @staticmethod
+    def _is_used(line: PrintedLine) -> bool:
+        return statistic(line.name) not in ("", printed.OTHER)
 
-    def _without_corner(self, header: list[str]) -> list[str]:
-        """The header less the cell above the row names, which may be empty, absent or a word."""
-        cells = [_unnumbered(cell) for cell in header if cell]
-        row_names = [line.name for line in self.lines]
-        if not cells or not header[0] or not any(row_names):
-            return cells
-        first = cells[0]
-        heading = self._known(first) or self._is_statistic(first) or is_number(first)
-        return cells if heading or first in row_names else cells[1:]
+    def passed_over(self) -> Iterator[str]:
+        layout = self.layout
+        if others := [
+            line.name for line in layout.margins if statistic(line.name) == printed.OTHER
+        ]:
+            yield f"the table's {', '.join(others)} {'were' if others[1:] else 'was'} not used"
+        if any(parts(cell)[1] for cell in self.cells):
+            yield "the figures beside the entries, such as intervals or p-values, were not used"
+        for numbers, what in (
+            (layout.asides, "intervals or p-values"),
+            ([number for number, _ in layout.captions], "titles or notes"),
+        ):
+            if numbers:
+                places = ", ".join(map(layout.grid.place, numbers[:5])) + " and more" * (
+                    len(numbers) > 5
+                )
+                yield f"passed over as {what}: {places}"
 
-    def _take_statistic_columns(self, header: list[str]) -> list[str]:
-        while header and (self._is_statistic(header[0]) or self._is_statistic(header[-1])):
-            at = 0 if self._is_statistic(header[0]) else -1
-            name, cells = header.pop(at), []
-            for line in self.lines:
-                line.cells[:] = [cell for cell in line.cells if cell]
-                cells.append(line.cells.pop(at) if line.cells else "")
-            if _DEVIATION.fullmatch(name):
-                self.spread = _Line(f"the column {name!r}", name, cells)
-        return header
-
-    def labels(self) -> list[str]:
-        """The variables in the order of the rows, or nothing if the file names none."""
-        rows, header = [line.name for line in self.lines], self._named_header()
-        if not any(rows):
-            return header
-        # A triangle without its diagonal may leave out its empty row.
-        if header and header[0] not in rows and header[1:] == rows[: len(header) - 1]:
-            return [header[0], *rows]
-        if header and header[-1] not in rows and header[:-1] == rows[-(len(header) - 1) :]:
-            return [*rows, header[-1]]
-        return rows
-
-    def _named_header(self) -> list[str]:
-        return self.header if any(map(self._known, self.header)) else []
-
-    def _values(self, line: _Line) -> list[float]:
+    def _value(self, text: str, place: str) -> float:
         try:
-            return [self.numbers.value(cell) for cell in line.cells if not _BLANK.fullmatch(cell)]
+            return self.numbers.value(text)
         except BadCell as error:
-            raise DataError(f"{line.place}: {str(error).partition('; if it')[0]}") from None
+            raise DataError(f"{place}: {str(error).partition('; if it')[0]}") from None
 
-    def deviations(self, size: int) -> Array | None:
-        if self.spread is None:
+    def margin(self, kind: str, positions: Sequence[int]) -> Array | None:
+        """The means, deviations or variances of some variables, if the table has them all."""
+        both = printed.MEAN_AND_DEVIATION if kind != printed.VARIANCE else kind
+        lines = [line for line in self.layout.margins if statistic(line.name) in (kind, both)]
+        if not lines:
             return None
-        values = np.array(self._values(self.spread))
-        if len(values) != size or not (values > 0).all():
-            raise DataError(f"{self.spread.place} must hold {size} positive standard deviations")
+        if len(lines) > 1:
+            raise DataError(
+                f"{lines[0].place} and {lines[1].place} give the same statistic: keep one"
+            )
+        (line,), second = lines, kind == printed.DEVIATION and statistic(lines[0].name) == both
+        cells = self._margin_cells(line)
+        if len(cells) != len(self.variables):
+            if kind == printed.MEAN:
+                self.notes.append(f"{line.place} was not used: it lacks a mean for some variable")
+                return None
+            raise DataError(
+                f"{line.place} must hold {len(self.variables)} positive standard deviations"
+            )
+        texts = [parts(cells[at])[second] for at in positions]
+        values = np.array(
+            [self._value(t, line.place) if printed.is_value(t) else np.nan for t in texts]
+        )
+        if kind == printed.MEAN and np.isnan(values).any():
+            self.notes.append(f"{line.place} was not used: it lacks a mean for some variable")
+            return None
         return values
 
-    def matrix(self, variables: list[str]) -> Array:
-        """The matrix, with NaN where the file leaves a triangle out."""
-        rows = [(line.place, values) for line in self.lines if (values := self._values(line))]
-        shape = _shape(rows, len(variables))
-        matrix = np.where(np.eye(len(variables)), 1.0, np.nan)
-        matrix[shape] = [value for _, values in rows for value in values]
-        header = self._named_header()
-        if shape.all() and header:
-            matrix = matrix[:, locate(variables, header)]
-        elif header and not any(header == variables[i : i + len(header)] for i in (0, 1)):
+    def _margin_cells(self, line: PrintedLine) -> list[str]:
+        cells = line.cells
+        if len(cells) != len(self.variables):
+            cells = list(filter(None, cells))
+        if statistic(line.name) == printed.MEAN_AND_DEVIATION and len(cells) == 2 * len(
+            self.variables
+        ):
+            return [
+                f"{mean} {spread}" for mean, spread in zip(cells[::2], cells[1::2], strict=True)
+            ]
+        return cells
+
+    def _deviations(self) -> Array | None:
+        """NaN stands for one that is left out, which will do for a variable outside the model."""
+        everyone = range(len(self.variables))
+        deviations, kind = self.margin(printed.DEVIATION, everyone), "standard deviation"
+        if (
+            deviations is None
+            and (variances := self.margin(printed.VARIANCE, everyone)) is not None
+        ):
+            deviations, kind = np.sign(variances) * np.sqrt(abs(variances)), "variance"
+        for at in locate(self.layout.names, self.variables) if deviations is not None else ():
+            if deviations is not None and not deviations[at] > 0:
+                raise DataError(f"the table has no positive {kind} for {self.variables[at]!r}")
+        return deviations
+
+    def covariance(self) -> Array:
+        """The matrix in the units of the data, with NaN where the file leaves a triangle out."""
+        matrix, deviations = self._entries(), self._deviations()
+        caption = "\n".join(" ".join(cells) for _, cells in self.layout.captions)
+        bracketed = any(map(is_bracketed, self.cells))
+        starred = any("*" in cell for cell in self.cells)
+        rounded = not any(re.search(r"[.,]\d{4}", cell) for cell in self.cells)
+        if not np.allclose(np.diag(matrix), 1) and _drop_correlation_triangle(matrix):
+            self.notes.append("one triangle holds correlations, and the covariances were used")
+            return matrix
+        content, warning = judge_diagonal(
+            matrix, Clues(caption, deviations, bracketed, starred, rounded)
+        )
+        self.warnings += [warning] * bool(warning)
+        if content == VARIANCES:
+            return matrix
+        if content in (DEVIATIONS, LONE_VARIANCES) and deviations is None:
+            if not (np.diag(matrix) > 0).all():
+                raise DataError(f"the diagonal holds {content}, so it must be positive throughout")
+            deviations = np.diag(matrix) ** (1 if content == DEVIATIONS else 0.5)
+        if content != ONES:
+            unused = ", which were not used" * (content == RELIABILITIES)
+            self.notes.append(f"the diagonal holds {content}{unused}")
+        np.fill_diagonal(matrix, 1)
+        for i, j in np.argwhere(abs(matrix) > 1)[:1]:
+            raise DataError(
+                f"the matrix is not positive definite: {matrix[i, j]:g}, for {self.variables[i]!r} "
+                f"and {self.variables[j]!r}, is no correlation"
+            )
+        if deviations is None:
+            return matrix
+        self.notes.append("the correlations were scaled by the standard deviations in the file")
+        return matrix * np.outer(deviations, deviations)
+
+    def require_symmetry(self, matrix: Array, positions: Sequence[int]) -> None:
+        """Triangles that differ throughout are two matrices. A single slip is named later."""
+        part = matrix[np.ix_(positions, positions)]
+        if (abs(part - part.T) > 1e-6 * abs(part)).sum() > max(2, len(part) * (len(part) - 1) / 2):
+            raise DataError(
+                "the matrix is not symmetric: if its triangles are two groups or two kinds of "
+                "figure, keep one of them"
+            )
+
+    def _entries(self) -> Array:
+        size, header = len(self.variables), self.layout.named_header()
+        matrix = np.full((size, size), np.nan)
+        lines = [self._filled(line) for line in self.layout.lines]
+        for row, (line, columns) in enumerate(_fit(lines, size)):
+            cells = [cell for cell in line.cells if not is_placeholder(cell)]
+            _require_dashes_outside(line, columns)
+            for column, cell in zip(columns, cells, strict=True):
+                if is_bracketed(cell) and column != row:
+                    raise DataError(f"{line.place}: {cell!r} is in brackets, but off the diagonal")
+                matrix[row, column] = self._value(parts(cell)[0], line.place)
+            if len(columns) > len(self.layout.header) > 0:
+                raise DataError(f"{line.place} has more values than the header has columns")
+        full = not np.isnan(matrix[~np.eye(size, dtype=bool)]).any()
+        if header and not np.isnan(matrix).any():
+            matrix = matrix[:, locate(self.variables, header)]
+        elif header and not any(header == self.variables[i : i + len(header)] for i in (0, 1)):
             raise DataError("the rows and the columns of a triangle must be in the same order")
         for empty in (np.triu_indices_from(matrix, 1), np.tril_indices_from(matrix, -1)):
             # Some programs fill the unused triangle with zeros.
-            if not matrix[empty].any() and shape.all():
+            if full and not matrix[empty].any():
                 matrix[empty] = np.nan
+                break
         return matrix
 
+    def _filled(self, line: PrintedLine) -> PrintedLine:
+        for cell in filter(printed.is_word, line.cells):
+            self._value(cell, line.place)
+        return line._replace(cells=list(filter(None, line.cells)))
 
-def _shape(rows: list[tuple[str, list[float]]], size: int) -> np.ndarray:
-    """Which entries are given, going by the number of values in each row."""
-    full = np.ones((size, size), bool)
-    shapes = full, np.tril(full), np.triu(full), np.tril(full, -1), np.triu(full, 1)
-    counts = [len(values) for _, values in rows]
-    patterns = [[int(count) for count in shape.sum(axis=1) if count] for shape in shapes]
-    if counts in patterns:
-        return shapes[patterns.index(counts)]
-    for pattern in patterns:
-        # One row out of line is a slip in that row. More than one is a wrong number of variables.
-        off = [i for i, pair in enumerate(zip(counts, pattern, strict=False)) if pair[0] != pair[1]]
-        if len(pattern) == len(counts) and len(off) == 1:
-            raise DataError(f"{rows[off[0]][0]} has {counts[off[0]]} values, not {pattern[off[0]]}")
-    raise DataError(
-        f"{len(rows)} rows of numbers make neither a matrix of {size} variables nor a triangle"
+
+def _fit(lines: list[PrintedLine], size: int) -> list[tuple[PrintedLine, list[int]]]:
+    """For each variable its line and the columns of its values, going by how many those are."""
+    nothing = [PrintedLine("", "", [])] * (len(lines) == size - 1)
+    shapes = (
+        (lines, [range(size)] * size),
+        (nothing + lines, [range(row + 1) for row in range(size)]),
+        (lines + nothing, [range(row, size) for row in range(size)]),
     )
+    slips = []
+    for diagonal, (rows, spans) in product((True, False), shapes):
+        if len(rows) != size:
+            continue
+        fitted = [(line, _columns(line, i, spans[i], diagonal)) for i, line in enumerate(rows)]
+        off = [(line, len(columns)) for line, columns in fitted if len(columns) != _count(line)]
+        if not off:
+            return fitted
+        # One row out of line is a slip in that row. More are a wrong number of variables.
+        if len(off) == 1 and (line := off[0][0]).place:
+            slips.append(f"{line.place} has {_count(line)} values, not {off[0][1]}")
+    shapeless = f"make neither a matrix of {size} variables nor a triangle"
+    raise DataError(slips[0] if slips else f"{len(lines)} rows of numbers {shapeless}")
 
 
-def _bare(cell: str) -> str:
-    """A cell without its significance stars."""
-    text = tidy(cell)
-    return text.rstrip("*†") if is_number(text.rstrip("*†")) else text
+def _count(line: PrintedLine) -> int:
+    return sum(not is_placeholder(cell) for cell in line.cells)
 
 
-def _unnumbered(cell: str) -> str:
-    return _NUMBERING.sub("", cell)
+def _columns(line: PrintedLine, row: int, span: range, diagonal: bool) -> list[int]:
+    """Even where the diagonal has values, some rows may have a dash there."""
+    dashed = _count(line) == len(span) - 1 < len(line.cells)
+    return [column for column in span if column != row or (diagonal and not dashed)]
 
 
-def _is_word(cell: str) -> bool:
-    return not is_number(cell) and not _BLANK.fullmatch(cell)
+def _require_dashes_outside(line: PrintedLine, columns: list[int]) -> None:
+    """A dash before a value stands for an entry that is left out, or else it is a lost sign."""
+    values = [at for at, cell in enumerate(line.cells) if not is_placeholder(cell)]
+    for at, before, column, previous in zip(
+        values, [-1, *values], columns, [-1, *columns], strict=False
+    ):
+        if at - before > column - previous:
+            raise DataError(
+                f"{line.place} has {line.cells[at - 1]!r} before {line.cells[at]!r}: if it is a "
+                "minus sign, remove the blank after it"
+            )
 
 
-def _counts_up(cells: list[str]) -> bool:
-    """Whether the numbers are 1, 2, 3 and so on, as in the header of a printed table."""
-    numbers = [cell.strip("().") for cell in cells if is_number(cell.strip("()"))]
-    return len(numbers) > 1 and numbers == [str(i + 1) for i in range(len(numbers))]
+def _drop_correlation_triangle(matrix: Array) -> bool:
+    """If one triangle holds the correlations of the other's covariances, blank it."""
+    variances = np.diag(matrix)
+    if np.isnan(matrix).any() or (variances <= 0).any() or np.allclose(matrix, matrix.T):
+        return False
+    implied = matrix.T / np.sqrt(np.outer(variances, variances))
+    for triangle in np.triu_indices_from(matrix, 1), np.tril_indices_from(matrix, -1):
+        if np.allclose(matrix[triangle], implied[triangle], rtol=0, atol=_ROUNDING):
+            matrix[triangle] = np.nan
+            return True
+    return False

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from math import isfinite, nan
+from decimal import Decimal
+from math import isfinite
 
 import numpy as np
 
 from ...estimation.sample import Array
 from ...support.errors import OptionError
+from .coding import MISSING_WORDS
 
-MISSING = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None")
+# Stands in a sheet for a formula that was never computed.
+UNCOMPUTED = "\ufffe"
 
-_LOGICAL = {"true": 1.0, "false": 0.0}
+_BLANKS = dict.fromkeys(MISSING_WORDS, "nan")
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _OTHER = {".": ",", ",": "."}
 _GRAMMAR = {
@@ -51,14 +54,11 @@ class Numbers:
     the mark in them, and nothing else says more.
     """
 
-    def __init__(self, decimal: str | None, usual: str, missing: Collection[str] = ()) -> None:
+    def __init__(self, decimal: str | None, usual: str) -> None:
         if decimal not in (None, ".", ","):
             raise OptionError(f"the decimal mark must be '.' or ',', not {decimal!r}")
         self.mark, self._usual = decimal, usual
         self.grouped = ""
-        self._missing = {word.strip().casefold() for word in (*MISSING, *missing)}
-        self._codes = [float(word) for word in missing if _GRAMMAR["."].fullmatch(word)]
-        self._blanks = dict.fromkeys((*MISSING, *missing), "nan")
 
     def notes(self) -> Iterator[str]:
         if self.mark == ",":
@@ -87,16 +87,29 @@ class Numbers:
         if doubtful:
             self.mark = self._usual
 
-    def column(self, cells: Sequence[str]) -> Array:
-        """The values, with NaN for the missing ones."""
+    def column(self, cells: Sequence[str], word: Callable[[str], float | None]) -> Array:
+        """The values. `word` gives the value of a cell that is not a plain number, if it can."""
         values = self._quickly(cells)
-        if values is None:
-            values = np.array([self.value(cell, i) for i, cell in enumerate(cells)])
-        return np.where(np.isin(values, self._codes), nan, values) if self._codes else values
+        if values is not None:
+            return values
+        known: dict[str, float] = {}
+        for position, cell in enumerate(cells):
+            if cell not in known:
+                meaning = None if self._is_plain(cell) else word(cell)
+                known[cell] = self.value(cell, position) if meaning is None else meaning
+        return np.array([known[cell] for cell in cells])
+
+    def _is_plain(self, cell: str) -> bool:
+        return bool(_GRAMMAR[self.mark or "."].fullmatch(_clean(cell)))
+
+    def last_digit(self, cell: str) -> float:
+        """The unit to which a number is rounded: 0.01 for 3.25."""
+        digits = _clean(cell).translate(_GROUPING[self.mark or "."])
+        return 10.0 ** min(int(Decimal(digits).as_tuple().exponent), 0)
 
     def _quickly(self, cells: Sequence[str]) -> Array | None:
         """The values, if they are all plain. `float` also takes 1_000 and inf, which are not."""
-        texts = list(map(self._blanks.get, cells, cells))
+        texts = list(map(_BLANKS.get, cells, cells))
         joined = "\0".join(texts)
         if self.mark == ",":
             texts = joined.replace(",", ".").split("\0")
@@ -109,16 +122,18 @@ class Numbers:
 
     def value(self, cell: str, position: int = 0) -> float:
         text, mark = _clean(cell), self.mark or "."
-        if text.casefold() in self._missing:
-            return nan
-        if text.casefold() in _LOGICAL:
-            return _LOGICAL[text.casefold()]
         if _GRAMMAR[mark].fullmatch(text):
             if _OTHER[mark] in text and not self.grouped:
                 self.grouped = text
             if isfinite(value := float(text.translate(_GROUPING[mark]))):
                 return value
             raise BadCell(f"{text[:40]!r} is too large", position)
+        if text == UNCOMPUTED:
+            raise BadCell(
+                "the formula has no stored value: open the workbook in a spreadsheet program and "
+                "save it",
+                position,
+            )
         if is_number(text):
             raise BadCell(f"{text!r} does not have the file's decimal mark {mark!r}", position)
         raise BadCell(

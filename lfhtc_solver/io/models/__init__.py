@@ -1,51 +1,174 @@
-"""Reading and writing graphs.
+"""Reading and writing models and graphs.
 
-Each format is a module with `read(text, draft)`, and perhaps `write(graph)`. It is imported only
-when it is needed.
+Each format is a module with `read(text, draft)`, which fills in the draft of a diagram or returns a
+model. It is imported only when it is needed.
 """
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Iterable
-from contextlib import suppress
-from importlib import import_module
-from numbers import Integral
-from typing import Any
 
-from ...model.graph import LatentFactorGraph, Name, require_graph
-from ...support.errors import FormatError, GraphError, LimitError, OptionError, require_choice
+from ...model.graph import LatentFactorGraph, Name
+from ...model.linear import LinearModel
 from .. import source
-from ..files import PathLike, write_file
-from .draft import Draft
+from ..files import PathLike
+from .objects import from_adjacency, model_from_adjacency, model_from_networkx
+from .options import READ_FORMATS, ReadOptions, read_options
+from .reading import graph_in, model_in, require_text
+from .writing import (
+    WRITE_FORMATS,
+    format_graph,
+    format_model,
+    format_of_suffix,
+    write_graph,
+    write_model,
+)
 
-__all__ = ["format_graph", "from_adjacency", "parse_graph", "read_graph", "write_graph"]
+__all__ = [
+    "READ_FORMATS",
+    "WRITE_FORMATS",
+    "ReadOptions",
+    "format_graph",
+    "format_model",
+    "format_of_suffix",
+    "from_adjacency",
+    "graph_in",
+    "model_from_adjacency",
+    "model_from_networkx",
+    "model_in",
+    "parse_graph",
+    "parse_model",
+    "read_graph",
+    "read_model",
+    "read_options",
+    "write_graph",
+    "write_model",
+]
 
-_READERS = {
-    "json": "json_format",
-    "lavaan": "lavaan",
-    "semopy": "semopy",
-    "dagitty": "dagitty",
-    "dagitty-legacy": "dagitty_legacy",
-    "dot": "dot",
-    "tetrad": "tetrad",
-    "graphml": "graphml",
-    "edge-list": "edge_list",
-    "adjacency": "adjacency",
-}
-_WRITERS = {"json": "json_format", "lavaan": "lavaan_writer", "dagitty": "dagitty", "dot": "dot"}
-_ALIASES = {
-    "r-adjacency": "adjacency",
-    "edgelist": "edge-list",
-    "csv": "table",
-    "tsv": "table",
-    "lav": "lavaan",
-    "gv": "dot",
-    "dag": "dagitty",
-}
-READ_FORMATS = tuple(_READERS)
-WRITE_FORMATS = tuple(_WRITERS)
+
+def read_model(
+    path: PathLike,
+    format: str | None = None,
+    latent: Iterable[Name] | None = None,
+    *,
+    defaults: str | None = None,
+    std_lv: bool | None = None,
+    orthogonal: bool | None = None,
+    groups: int | None = None,
+    group_equal: Iterable[str] | None = None,
+    meanstructure: bool | None = None,
+    model_name: str | None = None,
+    encoding: str | None = None,
+) -> LinearModel:
+    """Read any linear model from a file.
+
+    An option that is None is taken from the call that fits the model, if the file is a script,
+    and otherwise has lavaan's default.
+
+    Parameters
+    ----------
+    path
+        The file, or "-" for standard input.
+    format
+        The name of the format. By default the content tells it.
+    latent
+        Further variables to mark as latent.
+    defaults
+        The function of lavaan whose defaults apply: "sem", "cfa", "growth" or "lavaan".
+    std_lv
+        Fix the residual variance of each factor at 1, and not its first loading.
+    orthogonal
+        Fix at zero the covariances that lavaan and semopy put among factors by default.
+    groups
+        The number of groups. By default `group:` blocks or `c()` modifiers tell it.
+    group_equal
+        The kinds of parameter that are equal across groups, such as "loadings".
+    meanstructure
+        Give the model means, even if it states no intercept.
+    model_name
+        Which of a script's models to read: its name, the name of its fit, or its line.
+    encoding
+        The code page of a file that is not Unicode.
+
+    Returns
+    -------
+    LinearModel
+        Its `notes` say what the defaults added and what was passed over.
+
+    Raises
+    ------
+    FormatError
+        The file cannot be read, or does not follow its format.
+    GraphError
+        The model has a part that is not covered, such as a composite.
+    OptionError
+        An option makes no sense.
+    """
+    options = read_options(
+        format,
+        latent,
+        defaults=defaults,
+        std_lv=std_lv,
+        orthogonal=orthogonal,
+        groups=groups,
+        group_equal=group_equal,
+        meanstructure=meanstructure,
+        model_name=model_name,
+        encoding=encoding,
+    )
+    return model_in(source.read_bytes(path), options, source.label(path))
+
+
+def parse_model(
+    text: str,
+    format: str | None = None,
+    latent: Iterable[Name] | None = None,
+    *,
+    defaults: str | None = None,
+    std_lv: bool | None = None,
+    orthogonal: bool | None = None,
+    groups: int | None = None,
+    group_equal: Iterable[str] | None = None,
+    meanstructure: bool | None = None,
+    model_name: str | None = None,
+    encoding: str | None = None,
+) -> LinearModel:
+    """Read any linear model from a string.
+
+    >>> [row.name for row in parse_model("f =~ a + b").free_rows]
+    ['f =~ b', 'a ~~ a', 'b ~~ b', 'f ~~ f']
+
+    Parameters
+    ----------
+    text
+        What a file would hold.
+    format, latent, defaults, std_lv, orthogonal, groups, group_equal, meanstructure, model_name
+        As for `read_model`.
+    encoding
+        It has no effect on a string, and lets one set of options serve both functions.
+
+    Returns
+    -------
+    LinearModel
+
+    Raises
+    ------
+    FormatError, GraphError, OptionError
+        As for `read_model`.
+    """
+    options = read_options(
+        format,
+        latent,
+        defaults=defaults,
+        std_lv=std_lv,
+        orthogonal=orthogonal,
+        groups=groups,
+        group_equal=group_equal,
+        meanstructure=meanstructure,
+        model_name=model_name,
+        encoding=encoding,
+    )
+    return model_in(require_text(text, "parse_model"), options)
 
 
 def read_graph(
@@ -55,44 +178,34 @@ def read_graph(
     *,
     orthogonal: bool = False,
     encoding: str | None = None,
+    model_name: str | None = None,
 ) -> LatentFactorGraph:
-    """Read a graph from a file, or from standard input for "-".
+    """Read a model that is a latent-factor graph from a file.
 
-    The content tells the format unless `format` names it. `latent` marks further nodes as latent.
-    `orthogonal` drops the covariances that lavaan and semopy put among factors by default.
-    `encoding` names a code page.
+    Parameters
+    ----------
+    path, format, latent, orthogonal, encoding, model_name
+        As for `read_model`.
+
+    Returns
+    -------
+    LatentFactorGraph
+
+    Raises
+    ------
+    GraphError
+        The model is not a latent-factor graph. `read_model` takes most of these.
+    FormatError, OptionError
+        As for `read_model`.
     """
-    return parse_file(
-        source.read_bytes(path), source.label(path), format, latent, orthogonal, encoding
+    options = read_options(
+        format,
+        latent,
+        orthogonal=bool(orthogonal) or None,
+        encoding=encoding,
+        model_name=model_name,
     )
-
-
-def parse_file(
-    data: bytes,
-    name: str,
-    format: str | None,
-    latent: Iterable[Name] | None,
-    orthogonal: bool,
-    encoding: str | None,
-) -> LatentFactorGraph:
-    """The graph in the content of the file called `name`."""
-    options = _reader_name(format), _names(latent), orthogonal
-    # Most of semopy's models are valid lavaan too, with another meaning.
-    hint = "semopy" if ".semopy" in os.path.basename(name).lower() else ""
-    try:
-        text = source.decode(data, name, encoding)
-    except source.EncodingError:
-        with suppress(FormatError, GraphError):
-            # If no name holds a doubtful byte, every code page gives the same graph.
-            graph = _parse(source.decode(data, name, "latin-1"), *options, hint)
-            if encoding is None and all(map(str.isascii, graph.children)):
-                return graph
-        raise
-    del data
-    try:
-        return _parse(text, *options, hint)
-    except (FormatError, GraphError) as error:
-        raise type(error)(f"{name}: {error}") from None
+    return graph_in(source.read_bytes(path), options, source.label(path))
 
 
 def parse_graph(
@@ -101,122 +214,29 @@ def parse_graph(
     latent: Iterable[Name] | None = None,
     *,
     orthogonal: bool = False,
+    model_name: str | None = None,
 ) -> LatentFactorGraph:
-    """Read a graph from a string, as `read_graph` does from a file.
+    """Read a model that is a latent-factor graph from a string.
 
     >>> g = parse_graph("y ~ x; x ~ z; h =~ x + y")
     >>> g.effects, g.latent
     ((('x', 'y'), ('z', 'x')), ('h',))
+
+    Parameters
+    ----------
+    text, format, latent, orthogonal, model_name
+        As for `parse_model`.
+
+    Returns
+    -------
+    LatentFactorGraph
+
+    Raises
+    ------
+    FormatError, GraphError, OptionError
+        As for `read_graph`.
     """
-    if not isinstance(text, str):
-        raise OptionError(f"parse_graph needs a string, not a {type(text).__name__}")
-    if len(text) > source.MAX_BYTES:
-        raise source.too_large("the text")
-    return _parse(source.normalised(text), _reader_name(format), _names(latent), orthogonal)
-
-
-def from_adjacency(
-    matrix: Any,
-    latent: Iterable[Name] | None = None,
-    *,
-    names: Iterable[Name] | None = None,
-    bidirected: Any = None,
-) -> LatentFactorGraph:
-    """The graph of a NumPy, SciPy or pandas matrix in which a 1 at [i, j] is the edge i -> j.
-
-    Nodes are called by `names`, by a data frame's labels, or else 1, 2, ..., as in SEMID.
-    `bidirected` is a second matrix, SEMID's O.
-
-    >>> from_adjacency([[0, 1, 0], [0, 0, 0], [1, 1, 0]], latent=[3]).edges
-    (('1', '2'), ('3', '1'), ('3', '2'))
-    """
-    from . import arrays
-
-    draft = Draft(_names(latent))
-    arrays.read(matrix, None if names is None else _names(names), bidirected, draft)
-    return draft.finish()
-
-
-def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
-    """A graph as "json", "lavaan", "dagitty" or "dot". Each reads back as the same graph."""
-    name = _canonical(format)
-    require_choice("output format", name, WRITE_FORMATS)
-    text: str = import_module(f".{_WRITERS[name]}", __name__).write(require_graph(g))
-    return text
-
-
-def write_graph(g: LatentFactorGraph, path: PathLike, format: str | None = None) -> None:
-    """Write a graph. Without `format`, the file's suffix decides, and an unknown one means JSON."""
-    write_file(path, format_graph(g, format or format_of_suffix(path)))
-
-
-def format_of_suffix(path: PathLike) -> str:
-    suffix = os.path.splitext(path)[1][1:].lower()
-    name = _canonical(suffix)
-    if name not in _WRITERS and name in (*_READERS, "table", "gz", "xz", "bz2"):
-        raise OptionError(f"cannot write .{suffix} files: choose from {', '.join(_WRITERS)}")
-    return name if name in _WRITERS else "json"
-
-
-def _canonical(format: str) -> str:
-    name = str(format).lower()
-    return _ALIASES.get(name, name)
-
-
-def _reader_name(format: str | None) -> str | None:
-    name = None if format is None else _canonical(format)
-    if name not in (None, "auto", "table", "dimacs"):
-        require_choice("format", name, READ_FORMATS)
-    return None if name == "auto" else name
-
-
-def _names(values: Iterable[Name] | None) -> list[str]:
-    """A single name stands for a list of one."""
-    if values is None:
-        return []
-    items = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    options = read_options(
+        format, latent, orthogonal=bool(orthogonal) or None, model_name=model_name
     )
-    for item in items:
-        if isinstance(item, bool) or not isinstance(item, (str, Integral)):
-            raise OptionError(f"{item!r} is not a name: names are strings or whole numbers")
-    return [str(item) for item in items]
-
-
-def _parse(
-    text: str, format: str | None, latent: list[str], orthogonal: bool, hint: str = ""
-) -> LatentFactorGraph:
-    if text.lstrip().startswith("```"):
-        # The fences of Markdown come along when a model is copied from a page.
-        text = re.sub(r"(?m)^[ \t]*+```.*", "", text)
-    if not text or text.isspace():
-        raise FormatError("the model is empty")
-    draft = Draft(latent, orthogonal)
-    text, name = _model_and_format(text, format, hint, draft)
-    if name == "dimacs":
-        raise FormatError("this is a CNF formula, not a model: `lfhtc reduce` makes a graph of it")
-    try:
-        graph = import_module(f".{_READERS[name]}", __name__).read(text, draft) or draft.finish()
-    except FormatError as error:
-        if format or name == "json" or isinstance(error, LimitError):
-            raise
-        raise FormatError(f"{error} (read as {name}; --format names another)") from None
-    if not graph.children and name not in ("json", "dagitty", "dot"):
-        raise FormatError("the model has no variables")
-    return require_graph(graph)
-
-
-def _model_and_format(text: str, format: str | None, hint: str, draft: Draft) -> tuple[str, str]:
-    from . import detect, scripts
-
-    if format in (None, "lavaan", "semopy", "dagitty", "dot") and not detect.is_structured(text):
-        model = scripts.unwrap(text, draft)
-        if model is not text and re.search(r"(?:import|from) semopy|semopy\.\w+\(", text):
-            hint = "semopy"
-        text = model
-    name = format or detect.detect(text)
-    if name == "lavaan" and hint and not format:
-        name = hint
-    if name in ("dagitty", "dot"):
-        text = detect.without_title(text, draft)
-    return text, detect.table_kind(text) if name == "table" else name
+    return graph_in(require_text(text, "parse_graph"), options)

@@ -197,7 +197,8 @@ def _attributes(dialect: type[Reader], brackets: str) -> Attributes:
     key = ""
     for previous, current in zip(["", *words], words, strict=False):
         if previous == "=":
-            attributes[key] = dialect.text_of(current)
+            # Single quotes are no quotes here, but whoever writes shape='box' means box.
+            attributes[key] = dialect.text_of(current).strip("'")
         elif current != "=":
             key = dialect.text_of(current)
             attributes[key] = "true"

@@ -1,18 +1,17 @@
-"""Rows and cells of delimited text."""
+"""A model as a table: the cells of an edge list or an adjacency matrix."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from ..delimited import MalformedRow, Row, split_line, unguarded, usual_separator
 from .draft import Draft, mistake, numbered_lines, require_nodes
 
-Row = tuple[int, list[str]]
+__all__ = ["Row", "rows"]
 
 _SAMPLE = 20
-_WORD = re.compile(r'"([^"]*+)"|(\S+)')
 # The labels that R prints around a matrix without names.
 _R_LABEL = re.compile(r"\[(?:,([0-9]++)|([0-9]++),)\]")
 
@@ -40,7 +39,8 @@ def _is_title(head: list[list[str]]) -> bool:
 def _filled(text: str, draft: Draft) -> Iterator[Row]:
     if "[,1]" in text[:1000]:
         text = _R_LABEL.sub(r"\1\2", text)
-    delimiter = _delimiter(text)
+    lines = (content for _, content in numbered_lines(text) if content[0] != "#")
+    delimiter = usual_separator(islice(lines, _SAMPLE))
     for line, content in numbered_lines(text, trim=False):
         if content.lstrip().startswith("#"):
             draft.note_each("passed over comments", f"line {line}")
@@ -51,33 +51,11 @@ def _filled(text: str, draft: Draft) -> Iterator[Row]:
 def _cells(content: str, delimiter: str, line: int) -> list[str]:
     if len(content) > 100_000:
         require_nodes(sum(map(content.count, {delimiter, "\t"})) - 1, line)
-    if '"' not in content:
-        cells = content.split(None if delimiter == " " else delimiter)
-    elif delimiter == " ":
-        cells = [inside or bare for inside, bare in _WORD.findall(content)]
-    else:
-        cells = _quoted_cells(content, delimiter, line)
-    cells = list(map(str.strip, cells))
+    try:
+        cells = list(map(str.strip, split_line(content, delimiter)))
+    except MalformedRow as error:
+        cause = "a quote is not closed on its line" if "closed" in error.cause else error.cause
+        raise mistake(line, cause) from None
     while cells and not cells[-1]:
         cells.pop()
-    return cells
-
-
-def _quoted_cells(content: str, delimiter: str, line: int) -> list[str]:
-    """Each line is read alone, so that a stray quote cannot swallow the rows below it."""
-    try:
-        cells = next(csv.reader([content + "\n"], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise mistake(line, f"malformed table: {error}") from None
-    if cells[-1].endswith("\n"):
-        raise mistake(line, "a quote is not closed on its line")
-    return cells
-
-
-def _delimiter(text: str) -> str:
-    """The separator that most of the first lines hold. A comma may be a decimal sign or prose."""
-    lines = (content[:10_000] for _, content in numbered_lines(text) if content[0] != "#")
-    sample = [re.sub(r'"[^"]*"', "x", content) for content in islice(lines, _SAMPLE)]
-    counts = {sign: sum(sign in content for content in sample) for sign in "\t;,|"}
-    best = max(counts, key=counts.__getitem__)
-    return best if 2 * counts[best] >= len(sample) else " "
+    return list(map(unguarded, cells)) if "'" in content else cells

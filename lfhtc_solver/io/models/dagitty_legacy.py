@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from .draft import Draft, mistake, numbered_lines, quoted
 
 _NODE = re.compile(r"(\S++)(?:\s++([0-9EOAUS]++))?(?:\s++@\S++)?")
+_ROLES = {"E": "exposure", "O": "outcome", "A": "adjusted"}
 
 Line = tuple[int, str]
 
@@ -47,8 +48,8 @@ def _read_nodes(lines: Iterator[Line], draft: Draft) -> Iterable[Line]:
             draft.latent.add(name)
         if "S" in status:
             draft.refuse("selection", name, line)
-        if re.search("[EOA]", status):
-            draft.note_each("passed over roles, as every effect is examined", f"{name} {status}")
+        for letter in filter(_ROLES.__contains__, status):
+            draft.give_role(name, _ROLES[letter])
         previous = line
     return ()
 

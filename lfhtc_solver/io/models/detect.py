@@ -1,11 +1,13 @@
-"""Telling the format from the content."""
+"""Finding the model in a text, and telling its format by what only that format has."""
 
 from __future__ import annotations
 
 import re
 from itertools import islice
 
+from . import pasted
 from .draft import Draft, mistake, numbered_lines
+from .foreign import refuse_other_programs
 
 _LOOKED_AT = 200_000
 _COMMENTS = re.compile(
@@ -21,15 +23,77 @@ _SEMOPY = re.compile(
     r"|(?:latent|ordinal)[^\S\n]*+:[^~=\n]*+$)",
     re.MULTILINE,
 )
+_IN_SCRIPTS = (None, "lavaan", "semopy", "dagitty", "dot", "gml")
+_OPENING = re.compile(
+    r"""(?:<-|[=(\[:])\s*+[rRfF]?['"‘’“”„]|\A\s*+['"‘“][^'"~{>]*+[~{>]|\bdagify\s*+\("""
+    r"""|['"]\s*+(?:->\s*+\w|\|>|%>%)"""
+)
+_GML = re.compile(
+    r"^[^\S\n]*+graph\s*+\[\s*+(?:\w++\s++(?:\"[^\"]*+\"|[-\w.]++)\s*+){0,99}+(?:node|edge)\s*+\[",
+    re.MULTILINE,
+)
+_PARTABLE = re.compile(
+    "^" + "".join(rf"(?=[^#~(<>{{\n]{{0,300}}\b{column}\b)" for column in ("lhs", "op", "rhs")),
+    re.IGNORECASE | re.MULTILINE,
+)
 _LEGACY_NODE = re.compile(r"\S++\s++(?:1|[EOAUS]{1,3})(\s++@\S++)?")
 # A mark that fills a cell belongs to a table.
 _CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re.MULTILINE)
 
 
+def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
+    """The model without what surrounds it, and its format. `hint` may turn lavaan into semopy."""
+    format = draft.options.format
+    text = pasted.notebook_code(text, draft)
+    if not text.lstrip().startswith("<") and not _JSON.match(text):
+        text = pasted.without_controls(text)
+    if not is_structured(text) or text.lstrip().startswith("[1] "):
+        text = pasted.without_prompts(text, draft)
+    if not is_structured(text):
+        text, hint = _unwrapped(pasted.code_blocks(text, draft), hint, draft)
+    elif draft.options.model_name is not None:
+        raise _no_script()
+    if not text or text.isspace():
+        raise mistake(0, "the model is empty")
+    name = format or detect(text)
+    if name == "lavaan" and hint and not format:
+        name = hint
+    if name in ("dagitty", "dot", "gml"):
+        text = without_title(pasted.plain_diagram(text, draft), draft)
+    return text, table_kind(text) if name == "table" else name
+
+
+def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
+    script = None
+    if draft.options.format in _IN_SCRIPTS and _may_be_script(text):
+        from .scripts import model_in_script
+
+        script = model_in_script(text, draft)
+    if script:
+        return script.text, "semopy" if script.semopy else hint
+    if not draft.options.format and not _HEADER.search(text, 0, _LOOKED_AT):
+        refuse_other_programs(text[: _LOOKED_AT // 10])
+    if draft.options.model_name is not None:
+        raise _no_script()
+    return text, hint
+
+
+def _no_script() -> Exception:
+    return mistake(0, "--model-name picks among the models of a script, and this is no script")
+
+
+def _may_be_script(text: str) -> bool:
+    """A script has a string that is assigned or passed on, and no graph outside its strings."""
+    opening = _OPENING.search(text, 0, _LOOKED_AT)
+    if not opening:
+        return False
+    return not _HEADER.search(_COMMENTS.sub(r"\1", text[: opening.start()]))
+
+
 def is_structured(text: str) -> bool:
-    """Whether the text starts as JSON, XML, DOT or dagitty does, and so is no script."""
+    """Whether the text starts as JSON, XML, GML, DOT or dagitty does, and so is no script."""
     head = _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
-    return head.startswith(("{", "[", "<")) or bool(_HEADER.match(head))
+    return head.startswith(("{", "[", "<")) or bool(_HEADER.match(head) or _GML.match(head))
 
 
 def detect(text: str) -> str:
@@ -41,17 +105,22 @@ def detect(text: str) -> str:
         return "graphml"
     if re.search(r"(?im)^[ \t]*+graph[ \t]++(?:nodes|edges)[ \t]*+:", text[:_LOOKED_AT]):
         return "tetrad"
+    if _PARTABLE.search(text, 0, _LOOKED_AT // 100) and "~" in text[:_LOOKED_AT]:
+        return "partable"
     head = _head(text)
     if _JSON.match(head):
         return "json"
     if re.search(r"(?m)^[ \t]*+p[ \t]++cnf[ \t]", head):
         return "dimacs"
+    if _GML.search(head):
+        return "gml"
     if header := _HEADER.search(head):
         return "dot" if header[1].lower().endswith("graph") else "dagitty"
     code = re.sub(r'"[^"\n]*+"', "x", head)
     if _is_edge_table(code):
         return "table"
-    if re.search("[~˜∼～]", code):
+    code = pasted.plain_equations(code)
+    if "~" in code:
         return "semopy" if _SEMOPY.search(text) else "lavaan"
     if re.search(r"->|<-|\s--\s|@-[@-]|\[(?:latent|unobserved)", code):
         return "dagitty"

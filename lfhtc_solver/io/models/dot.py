@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from lark import Token
 
+from ...model.diagram import Diagram
 from ...model.graph import Edge, LatentFactorGraph
 from ...support.errors import FormatError
 from .braces import COMMENT, HTML, LETTERS, Attributes, Reader, attributes_pattern, name_pattern
@@ -42,7 +43,7 @@ class _Scope:
 
 class _Dot(Reader):
     grammar = """
-        start: header NAME? "{" body "}"
+        start: header NAME? "{" body "}" ";"?
         header: HEADER
         ?end: nodes | group
         nodes: node | nodes "," node
@@ -125,6 +126,8 @@ class _Dot(Reader):
             return
         if (latent := is_marked_latent(attributes, line)) is not None:
             self.marked[name] = latent
+        if not attributes.get("shape", "").isascii():
+            raise mistake(line, f"{quoted(attributes['shape'])} is not a shape: retype its quotes")
         if "shape" in attributes:
             self.shapes[name] = attributes["shape"].lower()
         if html.unescape(attributes.get("label", name)) not in (name, r"\N", ""):
@@ -167,7 +170,7 @@ def read(text: str, draft: Draft) -> None:
     mark_latents(draft, reader.marked, reader.shapes)
 
 
-def write(g: LatentFactorGraph) -> str:
+def write(g: LatentFactorGraph | Diagram) -> str:
     names = g.observed + g.latent
     if bad := [name for name in names if re.search("[\0\r\ud800-\udfff]", name)]:
         raise FormatError(

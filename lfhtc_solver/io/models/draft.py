@@ -1,96 +1,53 @@
-"""A graph while it is being read: the limits, the notes, and the check of the model class."""
+"""A model while it is being read: the limits, the notes, and the reasons to refuse it."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
+from typing import Any
 
+from ...model.diagram import Diagram
 from ...model.graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
+from ...model.linear import LinearModel
 from ...support.errors import FormatError, GraphError, LimitError, suggestion
+from .options import ReadOptions
+from .refusals import NOT_A_GRAPH, NOT_COVERED
 
 MAX_NESTING = 100
 
 _SHOWN = 12
-# Each way to leave the model class: what it is called, and the way forward.
-_OUTSIDE = {
-    "parents": (
-        "latents have parents",
-        "A latent must be a source. Remove the edges into it, or let an observed measure stand "
-        "in for it",
-    ),
-    "correlated": (
-        "latents are correlated",
-        "Latents must be independent. Remove the covariance, or add a further latent that "
-        "points to the children of both",
-    ),
-    "correlated by default": (
-        "factors are correlated by default",
-        "If they are meant to be independent, use --orthogonal, or fix each covariance at zero, "
-        "as in f ~~ 0*g",
-    ),
-    "covaries": (
-        "a latent covaries with an observed variable",
-        "Remove the covariance, or make the variable a child of the latent",
-    ),
-    "self-loop": ("a self-loop makes a variable its own cause", "Remove the edge"),
-    "constraint": (
-        "parameters are under equality or order constraints",
-        "Every parameter must be free. Remove the constraints, and use each label once",
-    ),
-    "fixed": (
-        "an effect or a covariance is fixed at a value other than zero",
-        "Remove the value, so that the parameter is free",
-    ),
-    "scale": (
-        "a factor has more than one fixed loading, or a fixed loading and a fixed variance",
-        "Fix just one of them. The first loading is fixed at 1 by default, and NA* frees it in "
-        "lavaan",
-    ),
-    "variance": (
-        "a variance is fixed",
-        "Free it, as in x ~~ x. If x measures a factor without error, use x in the factor's place",
-    ),
-    "groups": (
-        "the model has several groups or levels",
-        "Multilevel and multigroup models are not covered. Write each block as a model of its own",
-    ),
-    "composite": (
-        "the model has a composite",
-        "Compute the composite in the data, and use it as an observed variable",
-    ),
-    "nonlinear": (
-        "the model has a latent interaction or a random slope",
-        "Only linear effects of latents are covered. Remove the term",
-    ),
-    "rotation": (
-        "the model has an exploratory block, whose rotation constrains the loadings",
-        "Write each factor with its own indicators",
-    ),
-    "marks": (
-        "edges without a definite direction describe an equivalence class, not one model",
-        "Choose one graph of the class, with directed and bidirected edges only",
-    ),
-    "selection": (
-        "the sample is selected on a variable",
-        "Selection is not covered. Remove the mark if the data come from the whole population",
-    ),
-}
+
+# The left side, the operator and the right side of a parameter, as the file has them.
+Key = tuple[str, str, str]
+
+
+class UnknownFormat(FormatError):
+    """Nothing in the text shows what its format is."""
 
 
 class Draft:
     """What a reader has found so far. Line 0 stands for input that has no lines.
 
-    `named_latent` and `orthogonal` are the user's options.
+    `for_graph` says that the caller needs a latent-factor graph. `call` holds the literal
+    arguments with which a script fits the model. `edges`, `arcs` (bidirected edges) and `stated`
+    (the terms of equations) give the line of each entry. `statuses` holds the nodes to which a
+    script gives a status, such as "latent", and the line on which it does so.
     """
 
-    def __init__(self, named_latent: Sequence[str] = (), orthogonal: bool = False) -> None:
-        self.named_latent, self.orthogonal = named_latent, orthogonal
+    def __init__(self, options: ReadOptions | None = None, for_graph: bool = False) -> None:
+        self.options, self.for_graph = options or ReadOptions(), for_graph
+        self.named_latent = self.options.latent
+        self.format = ""
+        self.call: dict[str, Any] = {}
         self.nodes: dict[str, str] = {}
         self.latent: set[str] = set()
         self.edges: dict[Edge, int] = {}
         self.arcs: dict[Edge, int] = {}
+        self.stated: dict[Key, int] = {}
+        self.roles: dict[str, list[str]] = {"exposure": [], "outcome": []}
+        self.statuses: dict[str, tuple[tuple[str, ...], int]] = {}
         self.notes: list[str] = []
         self._links = 0
         self._passed: dict[str, dict[str, None]] = {}
@@ -121,7 +78,7 @@ class Draft:
         return self.nodes[name]
 
     def link(self, left: str, mark: str, right: str, line: int = 0) -> None:
-        """Add an edge. Any mark but ->, <- and <-> is outside the model class."""
+        """Add an edge. Any mark but ->, <- and <-> is refused."""
         # Repeats count too, which keeps the time linear.
         self._links += 1
         if self._links > MAX_EDGES:
@@ -147,61 +104,96 @@ class Draft:
         if len(items) <= _SHOWN:
             items[item] = None
 
+    def give_role(self, name: str, role: str) -> None:
+        """The total effect of each exposure on each outcome is a question of the file."""
+        if self.for_graph:
+            self.note_each("passed over roles, as every effect is examined", f"{name} [{role}]")
+        elif role in self.roles:
+            self.roles[role].append(name)
+        else:
+            self.note_each("passed over roles that play no part here", f"{name} [{role}]")
+
     def refuse(self, cause: str, item: str, line: int) -> None:
-        """Record a step outside the model class. `finish` reports all of them together."""
-        items = self._problems.setdefault(cause, {})
-        if len(items) <= _SHOWN:
-            items.setdefault(item, line)
+        """Record a reason to refuse the model. `raise_problems` reports all of them together."""
+        if cause in NOT_COVERED or self.for_graph:
+            items = self._problems.setdefault(cause, {})
+            if len(items) <= _SHOWN:
+                items.setdefault(item, line)
+
+    def has_refused(self, cause: str) -> bool:
+        return cause in self._problems
 
     def hint_at_latents(self) -> None:
         """For formats in which users often cannot say what is latent."""
         if not self.latent and not self.named_latent:
             self.notes.append("no node is marked as latent: name any with --latent")
 
-    def finish(self) -> LatentFactorGraph:
-        self.latent.update(map(self.declared, self.named_latent))
-        self._check_class()
-        self.raise_problems()
-        self._note_lookalikes()
-        return LatentFactorGraph(
-            [name for name in self.nodes if name not in self.latent],
-            [name for name in self.nodes if name in self.latent],
+    def finish(self, source: str | None, questions: Iterable[Edge] = ()) -> LinearModel:
+        """The model of the diagram that was read."""
+        self._set_statuses()
+        latent = self.latent
+        latent.update(map(self.declared, self.named_latent))
+        simple = not any(a in latent or b in latent for a, b in self.arcs)
+        for (tail, head), line in self.edges.items():
+            if tail == head:
+                self.refuse("self-loop", f"{tail} -> {head}", line)
+            elif head in latent:
+                simple = False
+        self.require_covered()
+        questions = [*questions, *self._questions()]
+        diagram = (LatentFactorGraph if simple else Diagram)(
+            [name for name in self.nodes if name not in latent],
+            [name for name in self.nodes if name in latent],
             self.edges,
             self.arcs,
-            notes=self._all_notes(),
+            notes=self.all_notes(),
         )
+        return LinearModel.of_diagram(diagram, questions, source)
 
-    def raise_problems(self) -> None:
+    def _set_statuses(self) -> None:
+        for status, (names, line) in self.statuses.items():
+            nodes = [self.declared(name, line) for name in names]
+            if status == "latent":
+                self.latent = set(nodes)
+            elif not self.for_graph:
+                self.roles[status] = nodes
+
+    def _questions(self) -> list[Edge]:
+        exposures, outcomes = (dict.fromkeys(names) for names in self.roles.values())
+        require_edges(len(exposures) * len(outcomes))
+        pairs = product(exposures, outcomes)
+        questions = [(a, b) for a, b in pairs if a != b and self.latent.isdisjoint((a, b))]
+        asked = {name for question in questions for name in question}
+        for name in exposures | outcomes:
+            if name not in asked:
+                note = "a total effect needs an observed exposure and outcome, so passed over"
+                self.note_each(note, name)
+        return questions
+
+    def require_covered(self) -> None:
+        if not self._problems.keys().isdisjoint(NOT_COVERED):
+            self.raise_problems("the model is outside the class that can be analysed")
+
+    def raise_problems(self, heading: str) -> None:
         if self._problems:
-            lines = ["the model is outside the class that can be analysed"]
+            lines = [heading]
             for cause, items in sorted(self._problems.items(), key=lambda p: min(p[1].values())):
-                what, remedy = _OUTSIDE[cause]
+                what, remedy = (NOT_COVERED | NOT_A_GRAPH)[cause]
                 lines.append(f"  {_at(min(items.values()))}{what}: {some(items)}. {remedy}.")
             if "parents" in self._problems:
                 lines += (f"  note: {note}" for note in self.notes if "as latent" in note)
             raise GraphError("\n".join(lines))
 
-    def _all_notes(self) -> list[str]:
-        return [*self.notes, *(f"{note}: {some(items)}" for note, items in self._passed.items())]
-
-    def _check_class(self) -> None:
-        latent, reported = self.latent, set()
-        for (tail, head), line in self.edges.items():
-            if tail == head:
-                self.refuse("self-loop", f"{tail} -> {head}", line)
-            elif head in latent and head not in reported:
-                reported.add(head)
-                self.refuse("parents", f"{tail} -> {head}", line)
-        for (a, b), line in self.arcs.items():
-            if a in latent or b in latent:
-                cause = "correlated" if a in latent and b in latent else "covaries"
-                self.refuse(cause, f"{a} <-> {b}", line)
+    def all_notes(self) -> list[str]:
+        self._note_lookalikes()
+        gathered = (f"{note}: {some(items)}" for note, items in self._passed.items())
+        return list(dict.fromkeys([*self.notes, *gathered]))
 
     def _note_lookalikes(self) -> None:
         """Where nodes need no declaration, a slip of the shift key makes a new one."""
         first: dict[str, str] = {}
         for name in self.nodes:
-            other = first.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
+            other = first.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
             if other != name and len(name) > 1:
                 self.note_each("read similar names as different variables", f"{other} and {name}")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ...model.graph import MAX_NODES
 from .cells import Row, rows
 from .diagram import KIND_KEYS, MARKS, is_true
-from .draft import Draft, mistake, quoted, require_edges
+from .draft import Draft, UnknownFormat, mistake, quoted, require_edges
 from .statements import number
 
 _ENDS = (
@@ -23,6 +24,13 @@ _ENDS = (
     ("node1", "node2"),
 )
 _ARROWS = {mark for mark in MARKS if not mark.isalpha()}
+_SAMPLE = 200
+# Up to four words that are no decimal number, and do not end as a sentence does.
+_NAME = re.compile(
+    r"(?![-+]?\d*+[.,]\d++$|-\d)[^\s;=!?~<>{}]++(?: [^\s;=!?~<>{}]++){0,3}(?<![.,:])"
+)
+# What a variable is often called, and a word is not.
+_SYMBOL = re.compile(r"^.$|[\d_]")
 _KINDS = (*KIND_KEYS, "e", "edge", "op", "interaction")
 
 
@@ -47,7 +55,7 @@ def header(cells: list[str]) -> Columns | None:
 def read(text: str, draft: Draft) -> None:
     # Counting lines is far quicker than reading them. Some may be blank, or name only a node.
     require_edges(text.count("\n") - 2 * text.count("\n\n") - MAX_NODES)
-    columns, body = _layout(rows(text, draft), draft)
+    columns, body = _layout(rows(text, draft), " " in text[:10_000].strip(), draft)
     others = [i for i in range(len(columns.headings)) if i not in columns[:2]]
     for line, cells in body:
         if len(cells) != len(columns.headings):
@@ -67,7 +75,7 @@ def read(text: str, draft: Draft) -> None:
     draft.hint_at_latents()
 
 
-def _layout(found: Iterator[Row], draft: Draft) -> tuple[Columns, Iterator[Row]]:
+def _layout(found: Iterator[Row], spaced: bool, draft: Draft) -> tuple[Columns, Iterator[Row]]:
     top = list(islice(found, 5))
     for i, (_, cells) in enumerate(top):
         # Only a title, which is narrower or wider than the table, may stand above the header.
@@ -85,11 +93,41 @@ def _layout(found: Iterator[Row], draft: Draft) -> tuple[Columns, Iterator[Row]]
     if len(cells) == 3 and not cells[0]:
         draft.notes.append(f"read the columns as row number, {cells[1]} (tail), {cells[2]} (head)")
         return Columns(1, 2, ["row", "from", "to"]), chain(top[1:], found)
+    if not draft.options.format:
+        sample = list(islice(found, _SAMPLE))
+        _require_edge_rows(top + sample, spaced)
+        found = chain(sample, found)
     head = 2 if len(cells) == 3 and cells[1] in _ARROWS else 1
     draft.notes.append(
         f"found no header such as from,to, so the first row is an edge: {quoted(' '.join(cells))}"
     )
     return Columns(0, head, ["", "", ""]), chain(top, found)
+
+
+def _require_edge_rows(sample: list[Row], spaced: bool) -> None:
+    """Nearly any text splits into cells, so without a header the rows must look like edges."""
+    ends = [[cell for cell in cells if cell not in _ARROWS][:2] for _, cells in sample]
+    for (line, cells), names in zip(sample, ends, strict=True):
+        if len(cells) > 3 or not all(map(_NAME.fullmatch, names)):
+            raise _no_edge_list(line, f"{quoted(' '.join(cells))} is no edge")
+    pairs = [names for names in ends if len(names) == 2]
+    names = [name for pair in pairs for name in pair]
+    if 2 * len(pairs) < len(ends):
+        raise _no_edge_list(0, "most rows are no edges")
+    counts = [name.isdigit() for name in names]
+    if len(pairs) > 1 and not any(counts[:2]) and all(counts[2:]):
+        raise _no_edge_list(sample[0][0], "these are two columns of numbers under unknown headings")
+    arrows = any(cell in _ARROWS for _, cells in sample for cell in cells)
+    like_words = spaced and not arrows and not all(map(_SYMBOL.search, names))
+    if like_words and len(set(names)) == len(names):
+        raise _no_edge_list(0, "no two rows share a name, as those of an edge list would")
+
+
+def _no_edge_list(line: int, why: str) -> Exception:
+    return UnknownFormat(
+        f"{f'line {line}: ' if line else ''}cannot tell the format: {why}. For an edge list, add "
+        "the header from,to or use --format edge-list"
+    )
 
 
 def _with_row_numbers(columns: Columns) -> Columns:

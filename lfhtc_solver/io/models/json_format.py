@@ -1,4 +1,4 @@
-"""Our own JSON: graphs and saved results."""
+"""Our own JSON: graphs, models and saved results."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 from typing import Any
 
 from ...model.graph import MAX_NODES, LatentFactorGraph
+from ...model.linear import FORMAT, LinearModel
 from ...support.errors import FormatError, GraphError
 from .draft import Draft, require_edges, require_nodes
 
@@ -48,25 +49,35 @@ def dump_json(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def read(text: str, draft: Draft) -> LatentFactorGraph | None:
-    """Read our JSON graph. It is returned as it stands unless the draft has to change it."""
-    # Counting is far cheaper than building the lists, and a pair takes two commas.
-    require_edges(text.count("[") + text.count("{") - _SLACK)
-    require_edges((text.count(",") - MAX_NODES - _SLACK) // 2)
+def read(text: str, draft: Draft) -> LinearModel | None:
+    """Read a graph or a model. It is returned as it stands unless the draft has to change it."""
+    # Counting is far cheaper than building the lists. A pair takes two commas, and a row seven.
+    rows = text.count('"lhs"')
+    require_edges(text.count("[") + text.count("{") - min(rows, MAX_NODES) - _SLACK)
+    require_edges((text.count(",") - 7 * rows - MAX_NODES - _SLACK) // 2)
     document = parse_json(text)
     if not isinstance(document, dict):
         raise FormatError('a JSON graph is an object with the keys "observed" and "edges"')
     require_nodes(_size(document, "observed") + _size(document, "latent"))
     require_edges(_size(document, "edges") + _size(document, "bidirected"))
-    try:
-        graph = LatentFactorGraph.from_dict(document, draft.notes)
-    except GraphError:
-        _explain(document, draft)
-        raise
+    if document.get("format", FORMAT if "rows" in document else None) == FORMAT:
+        model = LinearModel.from_dict(document, draft.notes)
+    else:
+        try:
+            graph = LatentFactorGraph.from_dict(document, draft.notes)
+        except GraphError:
+            if _copy_any_latent_structure(document, draft):
+                return None
+            raise
+        model = LinearModel.of_diagram(graph, source="json")
     if not draft.named_latent:
-        return graph
-    _copy(graph, draft)
-    return None
+        return model
+    if model.diagram is None:
+        return model.with_rows(
+            model.rows, latent=[*model.latent, *map(model.variable, draft.named_latent)]
+        )
+    _copy(model, draft)
+    return draft.finish(model.source, model.questions)
 
 
 def write(g: LatentFactorGraph) -> str:
@@ -78,22 +89,23 @@ def _size(document: dict[str, Any], key: str) -> int:
     return len(value) if isinstance(value, list) else 0
 
 
-def _explain(document: dict[str, Any], draft: Draft) -> None:
-    """If only the latents are at fault, refuse as the other formats do, with a way forward."""
+def _copy_any_latent_structure(document: dict[str, Any], draft: Draft) -> bool:
+    """Copy a diagram that is at fault as a graph only for its latents."""
     latent = document.get("latent") or []
     try:
         flat = {**document, "observed": [*document["observed"], *latent], "latent": []}
-        _copy(LatentFactorGraph.from_dict(flat), draft)
+        _copy(LinearModel.of_diagram(LatentFactorGraph.from_dict(flat, draft.notes)), draft)
     except GraphError:
-        return
+        return False
     draft.latent.update(map(str, latent))
-    draft.finish()
+    return True
 
 
-def _copy(graph: LatentFactorGraph, draft: Draft) -> None:
-    for name in graph.observed + graph.latent:
+def _copy(model: LinearModel, draft: Draft) -> None:
+    assert model.diagram is not None
+    for name in model.observed + model.latent:
         draft.node(name)
-    draft.latent.update(graph.latent)
-    draft.edges.update(dict.fromkeys(graph.edges, 0))
-    draft.arcs.update(dict.fromkeys(graph.bidirected, 0))
-    draft.notes = list(graph.notes)
+    draft.latent.update(model.latent)
+    draft.edges.update(dict.fromkeys(model.diagram.edges, 0))
+    draft.arcs.update(dict.fromkeys(model.diagram.bidirected, 0))
+    draft.notes = list(model.notes)

@@ -1,7 +1,7 @@
-"""lavaan's statements and terms, as a table of the parameters that the file states.
+"""lavaan's statements, as the terms and constraints that the file states.
 
 Like lavaan, this goes line by line: a line with an operator starts a statement. Unlike lavaan, it
-never evaluates a modifier, and never glues two names together for want of a +.
+never runs a modifier, and never glues two names together for want of a +.
 """
 
 from __future__ import annotations
@@ -9,48 +9,44 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from ...model.rows import INTERCEPT, LOADING
 from .draft import Draft, mistake, numbered_lines, quoted, require_edges
-from .statements import (
-    EFFECT,
-    INTERCEPT,
-    LOADING,
-    ORDINAL,
-    PLAIN,
-    Modifier,
-    Table,
-    bad_name,
-    count_terms,
-    is_name,
-    number,
-    with_ascii_tildes,
-)
+from .lavaan_terms import STRING, terms, variable
+from .pasted import plain_equations
+from .statements import PLAIN, Modifier, Statements, count_terms
 
-_STRING = r'"[^"\n]*+"|' r"'[^'\n]*+'"
-_OPERATOR = re.compile(r"[=<] ?~|~ ?\* ?~|~ ?~|~|: ?=|= ?=|[<>|%]")
-_BLOCK = re.compile(r"(?:group|level|block|class) ?:[^~=]*", re.IGNORECASE)
-# The + of an exponent, or one in a string or in brackets, does not end a term.
-_PLUS = re.compile(rf"{_STRING}|\([^()]*+\)|(?<![\w.])[0-9.]++[eE]\+|(\+)")
-_CALL = re.compile(r"(\w*+) ?\((.*)\)")
-_RESERVED = (
-    "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA "
-    "NA_integer_ NA_real_ NA_character_ NA_complex_"
-)
-RESERVED = frozenset(_RESERVED.split())
+# A block holds these terms only for the order of its variables.
+THRESHOLD = "|"
+
+_OPERATOR = re.compile(r"[=<|:] ?~|~ ?\* ?~|~ ?~|~|: ?=|= ?=|[<>|%]")
+_BLOCK = re.compile(r"(group|level|block|class) ?:([^~=]*)", re.IGNORECASE)
+_REFUSED = {"<~": "composite", ":~": "moderated"}
 
 
-def parse(text: str, draft: Draft) -> list[Table]:
-    """A table for each block. Blocks are refused, but the first two are still checked."""
+def parse(text: str, draft: Draft) -> Statements:
     count_terms(text)
-    tables = [Table(draft)]
-    for line, statement in _statements(with_ascii_tildes(text), draft):
-        if _BLOCK.fullmatch(statement):
-            draft.refuse("groups", statement, line)
-            if len(tables) > 2:
-                break
-            tables.append(Table(draft))
+    equations = Statements(draft)
+    for line, statement in _statements(plain_equations(text), draft):
+        if heading := _BLOCK.fullmatch(statement):
+            _open_block(equations, heading[1].lower(), heading[2].strip(), line)
         else:
-            _add_statement(tables[-1], statement, line)
-    return [table for table in tables if table.lines] or tables[:1]
+            _add_statement(equations, statement, line)
+    return equations
+
+
+def _open_block(equations: Statements, kind: str, name: str, line: int) -> None:
+    if not name:
+        raise mistake(line, f"{kind}: needs a number or a name after it")
+    if ("", "") in equations.blocks:
+        raise mistake(
+            line, f"formulas stand above the first {kind}: line, where they have no block"
+        )
+    group, level = equations.place
+    equations.draft.refuse("groups", f"{kind}: {name}", line)
+    between_first = kind == "level" and not level and name.lower() in ("2", "between")
+    if kind not in ("group", "level") or between_first or (kind == "group" and level and not group):
+        equations.draft.refuse("blocks", f"{kind}: {name}", line)
+    equations.place = (group, name) if kind == "level" else (name, "")
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
@@ -85,7 +81,7 @@ def _statements(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
 def _operator(piece: str) -> str:
     if _BLOCK.fullmatch(piece):
         return ":"
-    found = _OPERATOR.search(re.sub(_STRING, "", piece))
+    found = _OPERATOR.search(re.sub(STRING, "", piece))
     return found[0].replace(" ", "") if found else ""
 
 
@@ -103,139 +99,60 @@ def _no_operator(text: str, line: int) -> Exception:
     )
 
 
-def _add_statement(table: Table, statement: str, line: int) -> None:
+def _add_statement(equations: Statements, statement: str, line: int) -> None:
     found = _OPERATOR.search(statement)
     if not found:
         raise _no_operator(statement, line)
-    draft, operator = table.draft, found[0].replace(" ", "")
+    draft, operator = equations.draft, found[0].replace(" ", "")
     left, right = statement[: found.start()].strip(), statement[found.end() :].strip()
-    if operator in ("==", "<", ">"):
-        if right.startswith("-") and ("'" in right or '"' in right):
-            raise mistake(line, "the quotes around the model do not match")
-        draft.refuse("constraint", statement, line)
-    elif operator in ("<~", "%"):
-        draft.refuse("composite" if operator == "<~" else "groups", statement, line)
+    if operator == "<" and right.startswith("-") and ("'" in right or '"' in right):
+        raise mistake(line, "the quotes around the model do not match")
+    if operator in _REFUSED:
+        draft.refuse(_REFUSED[operator], statement, line)
     elif left.replace(" ", "").startswith("efa("):
         draft.refuse("rotation", left, line)
-    elif "~" in re.sub(_STRING, "", right):
+    elif "~" in re.sub(STRING, "", right):
         raise mistake(line, f"{quoted(statement)} has two operators: put each formula on its line")
-    elif operator == ":=":
-        draft.note_each("passed over defined parameters", left)
-    elif operator in ("|", "~*~"):
-        for name in _left_side(left, line):
-            draft.note_each(ORDINAL, draft.node(name, line))
+    elif operator in ("==", "<", ">", ":="):
+        equations.constraints.add(left, operator, right, line)
+    elif operator == "%":
+        if left != "group":
+            raise _no_operator(statement, line)
+        draft.note_each("passed over the weights of groups", statement)
+    elif operator == "|~":
+        note = "passed over instruments, which guide an estimator and add nothing to the model"
+        draft.note_each(note, statement)
     else:
-        _add_formula(table, _left_side(left, line), operator, right, line)
+        _add_formula(equations, _left_side(left, line), operator, right, line)
 
 
 def _left_side(text: str, line: int) -> list[str]:
     if "," in text:
         raise mistake(line, "lavaan joins left-hand sides with +; for commas, use --format semopy")
-    return list(dict.fromkeys(_variable(name, line) for name in text.split("+")))
+    return list(dict.fromkeys(variable(name, line) for name in text.split("+")))
 
 
-def _add_formula(table: Table, lefts: list[str], operator: str, right: str, line: int) -> None:
-    if operator == LOADING and right == "0":
-        table.expect(len(lefts), line)
-        for left in lefts:
-            table.add(left, LOADING, left, Modifier(0.0), line)
-        return
-    terms = _terms(right.removeprefix("+"), operator, table.draft, line)
-    table.expect(len(lefts) * len(terms), line)
+def _add_formula(
+    equations: Statements, lefts: list[str], operator: str, right: str, line: int
+) -> None:
+    declares = operator == LOADING and right == "0"
+    found = {"": Modifier((0.0,))} if declares else terms(right, operator, equations, line)
+    equations.expect(len(lefts) * len(found), line)
     for left in lefts:
-        for name, modifier in terms.items():
-            table.add(left, operator if name else INTERCEPT, name, modifier, line)
+        for name, modifier in found.items():
+            if declares:
+                equations.add(left, LOADING, left, modifier, line)
+            elif operator in (THRESHOLD, "~*~"):
+                _add_ordinal(equations, (left, operator, name), modifier, line)
+            else:
+                equations.add(left, operator if name else INTERCEPT, name, modifier, line)
 
 
-def _terms(text: str, operator: str, draft: Draft, line: int) -> dict[str, Modifier]:
-    """Each variable with its modifier. The intercept has an empty name."""
-    terms: dict[str, Modifier] = {}
-    for term in _split(text):
-        cut = max(term.rfind("*"), term.rfind("?"))
-        name = term[cut + 1 :].strip()
-        if name not in draft.nodes or name == "intercept":
-            name = _right_name(name, operator, line)
-        modifier = PLAIN
-        if cut >= 0:
-            prefix = term[:cut].strip()
-            written = f"start({prefix})" if term[cut] == "?" else prefix
-            modifier = _modifier(written, term.strip(), draft, line)
-        terms[name] = _merged(terms[name], modifier, name, line) if name in terms else modifier
-    return terms
-
-
-def _split(text: str) -> list[str]:
-    if "*" not in text and "?" not in text:
-        return text.split("+")
-    cuts = [-1, *(match.start() for match in _PLUS.finditer(text) if match[1]), len(text)]
-    return [text[cuts[i] + 1 : cuts[i + 1]] for i in range(len(cuts) - 1)]
-
-
-def _right_name(text: str, operator: str, line: int) -> str:
-    if operator == EFFECT and number(text) is not None:
-        return ""
-    if operator == EFFECT and text == "intercept":
-        raise mistake(line, "lavaan may read 'intercept' as 1: write 1, or rename the variable")
-    return _variable(text, line)
-
-
-def _variable(text: str, line: int) -> str:
-    """A name, or the product of two."""
-    parts = [part.strip() for part in text.split(":", 1)]
-    for part in parts:
-        if not is_name(part):
-            raise bad_name(text.strip(), line)
-        if part in RESERVED:
-            raise mistake(line, f"{part!r} is a reserved word of R: rename the variable")
-    return ":".join(parts)
-
-
-def _merged(first: Modifier, second: Modifier, name: str, line: int) -> Modifier:
-    """`NA*x + a*x` gives one term two modifiers."""
-    pairs = list(zip(first[:3], second[:3], strict=True))
-    freed = first.freed or second.freed
-    value, label, start = (b if a is None else a for a, b in pairs)
-    if any(None not in pair and pair[0] != pair[1] for pair in pairs) or (
-        freed and value is not None
-    ):
-        raise mistake(line, f"{quoted(name or '1')} has modifiers that contradict each other")
-    return Modifier(value, label, start, freed)  # type: ignore[arg-type]
-
-
-def _modifier(text: str, term: str, draft: Draft, line: int) -> Modifier:
-    call = _CALL.fullmatch(text)
-    function, argument = (call[1], call[2].strip()) if call else ("", text)
-    if "," in re.sub(_STRING, "", argument):
-        draft.refuse("groups", term, line)
-    elif function in ("equal", "lower", "upper", "rv"):
-        draft.refuse("nonlinear" if function == "rv" else "constraint", term, line)
-    elif function == "prior":
-        draft.note_each("passed over priors", term)
-    elif function == "start" and (start := _value(argument.strip("() "))) is not None:
-        return Modifier(start=start)
-    elif function in ("", "c", "label") and (simple := _simple_modifier(argument)):
-        # A label that is another parameter's own name ties the two together.
-        if re.search(r"~|^\.p[0-9]+\.$", simple.label or ""):
-            draft.refuse("constraint", term, line)
-        return simple
-    else:
-        raise mistake(
-            line,
-            f"cannot read the modifier of {quoted(term)}: use a number, NA, a label or start(), "
-            "and repeat the term to give it several",
-        )
-    return PLAIN
-
-
-def _simple_modifier(text: str) -> Modifier | None:
-    if text in ("NA", "NA_real_"):
-        return Modifier(freed=True)
-    if (value := _value(text)) is not None:
-        return Modifier(value)
-    if re.fullmatch(_STRING, text):
-        return Modifier(label=text[1:-1].replace(" ", ""))
-    return Modifier(label=text) if is_name(text) and text not in RESERVED else None
-
-
-def _value(text: str) -> float | None:
-    return number(text.replace("- ", "-").removesuffix("L"))
+def _add_ordinal(
+    equations: Statements, key: tuple[str, str, str], modifier: Modifier, line: int
+) -> None:
+    equations.add(key[0], THRESHOLD, "", PLAIN, line)
+    equations.ordinal.setdefault(key[0], line)
+    equations.constraints.unexamined.update(filter(None, modifier.labels))
+    if key[1] != THRESHOLD and None in (modifier.values or [None]):
+        equations.refuse_free_response(key, line)

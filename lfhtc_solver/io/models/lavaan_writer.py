@@ -1,4 +1,4 @@
-"""lavaan syntax to which sem() adds nothing: every default is switched off in the text itself."""
+"""A graph as lavaan syntax to which sem() adds nothing: the text switches every default off."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ...model.graph import LatentFactorGraph
 from ...support.errors import FormatError
 from .draft import quoted, some
-from .lavaan_syntax import RESERVED
+from .lavaan_terms import RESERVED
 from .statements import is_name
 
 # A zero for every pair reads best, but its length is quadratic.
@@ -29,7 +29,7 @@ def write(g: LatentFactorGraph) -> str:
     return "\n".join(f"# {title}\n{block}\n" for title, block in blocks.items() if block)
 
 
-def _formula(left: str, operator: str, terms: Sequence[str]) -> Iterator[str]:
+def formula(left: str, operator: str, terms: Sequence[str]) -> Iterator[str]:
     """R parses a sum recursively, so a long one becomes several statements."""
     for i in range(0, len(terms), _TERMS_A_LINE):
         yield f"{left} {operator} {' + '.join(terms[i : i + _TERMS_A_LINE])}"
@@ -43,13 +43,13 @@ def _factors(g: LatentFactorGraph) -> Iterator[str]:
             yield f"{h} =~ 0"
         else:
             children[0] = f"NA*{children[0]}"
-        yield from _formula(h, "=~", children)
+        yield from formula(h, "=~", children)
         yield f"{h} ~~ 1*{h}"
 
 
 def _effects(g: LatentFactorGraph) -> Iterator[str]:
     for v in g.observed:
-        yield from _formula(v, "~", g.parents[v])
+        yield from formula(v, "~", g.parents[v])
 
 
 def _covariances(g: LatentFactorGraph) -> Iterator[str]:
@@ -58,7 +58,7 @@ def _covariances(g: LatentFactorGraph) -> Iterator[str]:
         left, right = (b, a) if ":" in a else (a, b)
         rights.setdefault(left, []).append(right)
     for left, names in rights.items():
-        yield from _formula(left, "~~", names)
+        yield from formula(left, "~~", names)
 
 
 def _against_defaults(g: LatentFactorGraph) -> Iterator[str]:
@@ -74,7 +74,7 @@ def _against_defaults(g: LatentFactorGraph) -> Iterator[str]:
         yield from _uncorrelated(g, terminal)
     else:
         # An outcome that predicts anything, even with weight zero, is no longer terminal.
-        yield from _formula(terminal[0], "~", [f"0*{v}" for v in terminal[1:]])
+        yield from formula(terminal[0], "~", [f"0*{v}" for v in terminal[1:]])
 
 
 def _anchors(g: LatentFactorGraph) -> Iterator[str]:
@@ -84,7 +84,7 @@ def _anchors(g: LatentFactorGraph) -> Iterator[str]:
     regressed = {v for edge in g.effects for v in edge}
     ends = dict.fromkeys(v for arc in g.bidirected if regressed.isdisjoint(arc) for v in arc)
     if any(not regressed.isdisjoint(g.siblings[v]) for v in ends):
-        yield from _formula(g.effects[0][1], "~", [f"0*{v}" for v in ends])
+        yield from formula(g.effects[0][1], "~", [f"0*{v}" for v in ends])
 
 
 def _needs_variance(g: LatentFactorGraph, v: str) -> bool:
@@ -97,22 +97,26 @@ def _needs_variance(g: LatentFactorGraph, v: str) -> bool:
 def _uncorrelated(g: LatentFactorGraph, names: Sequence[str]) -> Iterator[str]:
     for i, a in enumerate(names):
         joined = set(g.siblings.get(a, ()))
-        yield from _formula(a, "~~", [f"0*{b}" for b in names[i + 1 :] if b not in joined])
+        yield from formula(a, "~~", [f"0*{b}" for b in names[i + 1 :] if b not in joined])
 
 
 def _require_spellable(g: LatentFactorGraph) -> None:
-    bad = [v for v in g.observed + g.latent if not (_is_spellable(v) or _is_product(g, v))]
+    bad = [v for v in g.observed + g.latent if not (is_spellable(v) or _is_product(g, v))]
     if bad:
-        raise FormatError(
-            f"lavaan cannot spell {some(map(quoted, bad))}. Its names start with a letter, go on "
-            "with letters, digits, dots and underscores, and are not reserved words: rename these "
-            "nodes, or write dagitty, DOT or JSON"
-        )
+        raise cannot_spell(bad)
     if not g.children:
         raise FormatError("lavaan has no syntax for a model without variables")
 
 
-def _is_spellable(name: str) -> bool:
+def cannot_spell(names: list[str]) -> FormatError:
+    return FormatError(
+        f"lavaan cannot spell {some(map(quoted, names))}. Its names start with a letter, go on "
+        "with letters, digits, dots and underscores, and are not reserved words: rename these "
+        "nodes, or write dagitty, DOT or JSON"
+    )
+
+
+def is_spellable(name: str) -> bool:
     special = name in RESERVED or name == "intercept" or name.startswith(("_", ".."))
     return is_name(name) and not special and re.sub("[0-9._]", "a", name).isalpha()
 
@@ -122,7 +126,7 @@ def _is_product(g: LatentFactorGraph, name: str) -> bool:
     parts = name.split(":", 2)
     return (
         len(parts) == len(set(parts)) == 2
-        and all(_is_spellable(part) and part in g.parents for part in parts)
+        and all(is_spellable(part) and part in g.parents for part in parts)
         and g.parents.get(name) == g.latent_parents.get(name) == ()
         and bool(g.children[name])
         and not any(":" in other for other in g.siblings[name])

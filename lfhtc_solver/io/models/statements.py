@@ -1,4 +1,4 @@
-"""What lavaan and semopy share: a table of parameters, and the graph that it stands for."""
+"""What lavaan, semopy and parameter tables share: stated terms, and the model made of rows."""
 
 from __future__ import annotations
 
@@ -8,75 +8,66 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .draft import Draft, mistake, quoted, require_edges, some
+from ...model.linear import LinearModel
+from ...model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row, RowKey
+from .constraints import StatedConstraints
+from .draft import Draft, Key, mistake, quoted, require_edges, some
 
-LOADING, EFFECT, COVARIANCE, INTERCEPT = "=~", "~", "~~", "~1"
-ORDINAL = "read ordinal variables as the continuous responses behind them"
-TILDES = "˜∼～"
-
-Key = tuple[str, str, str]
-
-_MARKS = {LOADING: "->", EFFECT: "<-", COVARIANCE: "<->"}
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
+_ORDINAL = (
+    "read ordinal variables as standardized continuous responses. Their thresholds, variances and "
+    "means are not observed or examined, so what rests on these alone may come out as not "
+    "identifiable"
+)
+# Rows of zeros say nothing, and their number is quadratic.
+_MOST_ORTHOGONAL = 200
 
 
 class Modifier(NamedTuple):
-    """What stands before the * of a term. `freed` is lavaan's NA."""
+    """What stands before the * of a term, with one entry for all groups or one for each.
 
-    value: float | None = None
-    label: str | None = None
-    start: float | None = None
-    freed: bool = False
+    Among `values`, None is lavaan's NA, which frees the parameter.
+    """
+
+    values: tuple[float | None, ...] = ()
+    labels: tuple[str | None, ...] = ()
+    starts: tuple[float | None, ...] = ()
+
+    def merged(self, other: Modifier) -> Modifier | None:
+        """Both together, as in `NA*x + a*x`, or None if they contradict each other."""
+        if any(a and b and a != b for a, b in zip(self, other, strict=True)):
+            return None
+        return Modifier(
+            self.values or other.values, self.labels or other.labels, self.starts or other.starts
+        )
 
 
 PLAIN = Modifier()
 
 
-class Table:
-    """Parameters by (left side, operator, right side).
+class StatedBlock:
+    """The terms that a file states for one group and level, with their lines."""
 
-    `fixed` holds those that are not free, and `defaults` says why where the file does not.
-    """
-
-    def __init__(self, draft: Draft) -> None:
-        self.draft = draft
+    def __init__(self) -> None:
         self.lines: dict[Key, int] = {}
         self.modifiers: dict[Key, Modifier] = {}
-        self.fixed: dict[Key, float] = {}
-        self.defaults: dict[Key, str] = {}
-        self._terms = 0
 
-    def expect(self, terms: int, line: int) -> None:
-        """Count a statement's parameters before they are expanded."""
-        self._terms += terms
-        require_edges(self._terms, line)
+    def add(self, key: Key, modifier: Modifier, line: int) -> None:
+        """A term that is stated again gains the new modifiers."""
+        if key[1] == COVARIANCE and key[::-1] in self.lines:
+            key = key[::-1]
+        first = self.lines.setdefault(key, line)
+        if modifier is not PLAIN:
+            merged = self.modifiers.get(key, PLAIN).merged(modifier)
+            if merged is None:
+                problem = f"is stated differently on line {first}: keep one"
+                raise mistake(line, f"{quoted(spelled(key))} {problem}")
+            self.modifiers[key] = merged
 
-    def add(self, left: str, operator: str, right: str, modifier: Modifier, line: int) -> None:
-        left, right = self.draft.node(left, line), right and self.draft.node(right, line)
-        if operator == COVARIANCE and (right, operator, left) in self.lines:
-            left, right = right, left
-        key = left, operator, right
-        if key not in self.lines:
-            self.lines[key] = line
-            if modifier is not PLAIN:
-                self.modifiers[key] = modifier
-            if modifier.value is not None:
-                self.fixed[key] = modifier.value
-        elif modifier != self.modifiers.get(key, PLAIN):
-            raise mistake(
-                line,
-                f"{quoted(spelled(key))} is stated differently on line {self.lines[key]}: keep one",
-            )
-
-    def sides(self, operator: str) -> tuple[dict[str, int], dict[str, int]]:
-        """The names to the left and to the right of an operator, each with its first line."""
-        lefts: dict[str, int] = {}
-        rights: dict[str, int] = {}
-        for (left, found, right), line in self.lines.items():
-            if found == operator:
-                lefts.setdefault(left, line)
-                rights.setdefault(right, line)
-        return lefts, rights
+    def sides(self, operator: str) -> tuple[dict[str, None], dict[str, None]]:
+        """The names to the left and to the right of an operator, in the order of the file."""
+        keys = [key for key in self.lines if key[1] == operator]
+        return dict.fromkeys([key[0] for key in keys]), dict.fromkeys([key[2] for key in keys])
 
     def loadings(self) -> dict[str, list[Key]]:
         """Each factor's =~ terms, in the order of the file."""
@@ -90,76 +81,131 @@ class Table:
         """Whether the file says anything about the covariance of two variables."""
         return (a, COVARIANCE, b) in self.lines or (b, COVARIANCE, a) in self.lines
 
-    def correlate(self, names: Sequence[str], note: str) -> None:
-        """Add the covariances that a default puts among `names`, and say so."""
-        require_edges(len(names) * (len(names) - 1) // 2)
-        added = [pair for pair in combinations(names, 2) if not self.states(*pair)]
+
+class Statements:
+    """All that a file of equations states. `blocks` goes by the names of the group and the level.
+
+    `ordinal` gives a line for each ordinal variable.
+    """
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.blocks: dict[tuple[str, str], StatedBlock] = {}
+        self.constraints = StatedConstraints(draft)
+        self.ordinal: dict[str, int] = {}
+        self.place = "", ""
+        self._terms = 0
+
+    def expect(self, terms: int, line: int) -> None:
+        """Count a statement's parameters before they are expanded."""
+        self._terms += terms
+        require_edges(self._terms, line)
+
+    def add(self, left: str, operator: str, right: str, modifier: Modifier, line: int) -> None:
+        """Add a term to the block at `place`."""
+        if self.place not in self.blocks:
+            self.blocks[self.place] = StatedBlock()
+        key = self.draft.node(left, line), operator, right and self.draft.node(right, line)
+        self.blocks[self.place].add(key, modifier, line)
+
+    def correlate(self, block: StatedBlock, names: Sequence[str], who: str, whom: str) -> list[Key]:
+        """The covariances that a default puts among `names`. A note says so."""
+        self.draft.expect(len(names) * (len(names) - 1) // 2)
+        added = [pair for pair in combinations(names, 2) if not block.states(*pair)]
         for a, b in added:
             self.draft.link(a, "<->", b)
+        note = f"{who} adds covariances among {whom}"
         if len(added) > 12:
             self.draft.notes.append(f"{note}: {len(added):,} pairs of {some(names, 100)}")
         elif added:
             self.draft.notes.append(f"{note}: {some(f'{a} ~~ {b}' for a, b in added)}")
+        return [(a, COVARIANCE, b) for a, b in added]
 
-    def correlate_factors(self, factors: dict[str, int]) -> None:
-        """Refuse the covariances that a default puts among factors, unless the user drops them."""
-        for a, b in combinations(factors, 2):
-            if self.states(a, b):
+    def keep_apart(self, block: StatedBlock, factors: Sequence[str]) -> list[Key]:
+        """The covariances that the option `orthogonal` fixes at zero. A note says so."""
+        pairs = (pair for pair in combinations(factors, 2) if not block.states(*pair))
+        zeros = [] if len(factors) > _MOST_ORTHOGONAL else list(pairs)
+        if zeros or any(pairs):
+            who = "--orthogonal" if self.draft.options.orthogonal else "the call"
+            self.draft.notes.append(f"{who} makes factors independent: {some(factors)}")
+        return [(a, COVARIANCE, b) for a, b in zeros]
+
+    def refuse_free_response(self, key: Key, line: int) -> None:
+        """For a free variance, mean or scale. A graph claims nothing about these."""
+        if not self.draft.for_graph:
+            self.draft.refuse("response", spelled(key), line)
+
+    def is_unobserved(self, key: Key) -> bool:
+        """Whether a row is the variance or the intercept of an ordinal variable."""
+        return key[0] in self.ordinal and (key[1] == INTERCEPT or key[0] == key[2])
+
+    def model(
+        self, rows: list[Row], latent: Iterable[str], source: str, groups: int = 1, levels: int = 1
+    ) -> LinearModel:
+        """The model with these rows, and with the constraints that the file states."""
+        draft, hidden = self.draft, list(latent)
+        draft.latent.update(hidden)
+        for block in reversed(self.blocks.values()):
+            draft.stated = draft.stated | block.lines if draft.stated else block.lines
+        rows = self._without_repeats([row for row in rows if self._is_parameter(row)])
+        draft.require_covered()
+        if self.ordinal:
+            rows = list(map(self._standardized, rows))
+            draft.notes.append(f"{_ORDINAL}: {some(self.ordinal)}")
+        observed = [name for name in draft.nodes if name not in draft.latent]
+        equalities, definitions = self.constraints.usable({row.label or "" for row in rows})
+        with self.constraints.naming_the_line():
+            return LinearModel(
+                rows,
+                hidden,
+                observed=observed,
+                equalities=equalities,
+                definitions=definitions,
+                groups=groups,
+                levels=levels,
+                ordinal=[name for name in self.ordinal if name in observed],
+                notes=draft.all_notes(),
+                source=source,
+            )
+
+    def _is_parameter(self, row: Row) -> bool:
+        """A loop that is fixed at zero, as `f =~ 0` gives, only declares its variable."""
+        if ":" in row.rhs and not self.draft.latent.isdisjoint(row.rhs.split(":")):
+            self.draft.refuse("interaction", row.rhs, self.draft.stated.get(row[:3], 0))
+        if row.lhs != row.rhs or row.op == COVARIANCE:
+            return True
+        if row.value != 0:
+            self.draft.refuse("self-loop", row.name, self.draft.stated.get(row[:3], 0))
+        return False
+
+    def _without_repeats(self, rows: list[Row]) -> list[Row]:
+        """`f =~ x` beside `x ~ f` is one edge of a graph, but two parameters in one place."""
+        loadings = {row.key for row in rows if row.op == LOADING}
+        if not loadings or not any(row.op == EFFECT and row.key in loadings for row in rows):
+            return rows
+        kept: dict[RowKey, Row] = {}
+        uses = Counter[str | None](row.label for row in rows if row.label)
+        for row in rows:
+            first = kept.setdefault(row.key, row)
+            if first is row:
                 continue
-            if self.draft.orthogonal:
-                self.draft.notes.append(f"--orthogonal makes factors independent: {some(factors)}")
-            else:
-                self.draft.refuse("correlated by default", some(factors), factors[b])
-            return
+            if not self.draft.for_graph or (first.value and row.value):
+                problem = f"{quoted(row.name)} repeats {quoted(first.name)}: keep one"
+                raise mistake(self.draft.stated.get(row[:3], 0), problem)
+            if first.value == 0:
+                del kept[row.key]
+                kept[row.key] = row
+            elif row.value != 0:
+                label = max(first.label, row.label, key=uses.__getitem__)
+                kept[row.key] = first._replace(value=first.value or row.value, label=label)
+        return list(kept.values())
 
-    def draw(self, order: Iterable[str]) -> None:
-        """Put the parameters in the draft, with the nodes in `order` first."""
-        draft = self.draft
-        draft.nodes = {name: name for name in (*order, *draft.nodes) if name}
-        for key, line in self.lines.items():
-            left, operator, right = key
-            if operator == INTERCEPT:
-                draft.note_each("passed over intercepts, which leave covariances alone", left)
-            elif self.fixed.get(key) != 0 and (left != right or operator != COVARIANCE):
-                draft.link(left, _MARKS[operator], right, line)
-        self._check_labels()
-        self._check_fixed()
-
-    def _check_labels(self) -> None:
-        first: dict[str, Key] = {}
-        for key, modifier in self.modifiers.items():
-            if modifier.label and first.setdefault(modifier.label, key) != key:
-                repeated = f"the label {modifier.label} is repeated"
-                self.draft.refuse("constraint", repeated, self.lines[key])
-
-    def _check_fixed(self) -> None:
-        """One fixed value only sets a factor's scale. Any other restricts the covariances."""
-        draft, scale = self.draft, dict[str, str]()
-        absorbed = self._with_private_latent() if self.fixed else set()
-        for key, value in self.fixed.items():
-            left, operator, right = key
-            source = right if operator == EFFECT else left
-            variance = operator == COVARIANCE and left == right
-            why = f" ({self.defaults[key]})" if key in self.defaults else ""
-            item, line = f"{spelled(key)} at {value:g}{why}", self.lines[key]
-            if operator == INTERCEPT or (value == 0 and not variance):
-                continue
-            if variance and left in absorbed:
-                draft.note_each(
-                    "a factor with one child stands in for a fixed residual variance", item
-                )
-            elif variance and (value <= 0 or left not in draft.latent):
-                draft.refuse("variance", item, line)
-            elif not variance and (operator == COVARIANCE or source not in draft.latent):
-                draft.refuse("fixed", item, line)
-            elif scale.setdefault(source, item) != item:
-                draft.refuse("scale", f"{scale[source]} and {item}", line)
-
-    def _with_private_latent(self) -> set[str]:
-        """Nodes with a latent parent that has no other child, and so acts as their noise."""
-        loadings = [edge for edge in self.draft.edges if edge[0] in self.draft.latent]
-        children = Counter(tail for tail, _ in loadings)
-        return {head for tail, head in loadings if children[tail] == 1}
+    def _standardized(self, row: Row) -> Row:
+        """A restriction on what is not observed must not count as an equation."""
+        if not self.is_unobserved(row[:3]):
+            return row
+        self.constraints.unexamined.add(row.label or "")
+        return row._replace(value=None, label=None, default=True)
 
 
 def spelled(key: Key) -> str:
@@ -168,13 +214,6 @@ def spelled(key: Key) -> str:
 
 def number(text: str) -> float | None:
     return float(text) if _NUMBER.fullmatch(text) else None
-
-
-def with_ascii_tildes(text: str) -> str:
-    """Text copied from a PDF often has a look-alike for ~."""
-    for tilde in TILDES:
-        text = text.replace(tilde, "~")
-    return text
 
 
 def count_terms(text: str) -> None:

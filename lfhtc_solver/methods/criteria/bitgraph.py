@@ -12,11 +12,24 @@ from collections.abc import Sequence
 from ...model.graph import LatentFactorGraph
 from ...support.clock import Clock
 
-_SMALL = 1 << 10
-_SMALL_MEMBERS = [tuple(i for i in range(10) if mask >> i & 1) for mask in range(_SMALL)]
-_POLL = 63
+Bitsets = list[int] | dict[int, int]
 
-Table = list[int] | dict[int, int]
+
+def _subsets(positions: range) -> list[tuple[int, ...]]:
+    """The subsets of some positions, in the order of their bitsets."""
+    subsets: list[tuple[int, ...]] = [()]
+    for position in positions:
+        subsets += [(*subset, position) for subset in subsets]
+    return subsets
+
+
+# Listing members is most of the work of a short search. So the members of a small bitset are
+# looked up, and those of a medium one are looked up byte by byte, unless it has only a few.
+_SMALL, _MEDIUM, _FEW = 1 << 10, 1 << 128, 4
+_SMALL_MEMBERS = _subsets(range(10))
+_BYTE_MEMBERS = [_subsets(range(start, start + 8)) for start in range(0, 128, 8)]
+# Long loops look at the clock once in 64 turns.
+_POLL = 63
 
 
 def members(mask: int) -> Sequence[int]:
@@ -24,10 +37,16 @@ def members(mask: int) -> Sequence[int]:
 
     >>> list(members(1 << 40 | 5))
     [0, 2, 40]
+    >>> list(members(1 << 127 | 15 << 6))
+    [6, 7, 8, 9, 127]
     """
     if mask < _SMALL:
         return _SMALL_MEMBERS[mask]
-    found = []
+    found: list[int] = []
+    if mask < _MEDIUM and mask.bit_count() > _FEW:
+        for i, byte in enumerate(mask.to_bytes(mask.bit_length() + 7 >> 3, "little")):
+            found += _BYTE_MEMBERS[i][byte]
+        return found
     while mask:
         top = mask.bit_length() - 1
         found.append(top)
@@ -102,9 +121,9 @@ class BitGraph:
         children = graph.children if blocks is None else _window_children(graph, self.names)
         down = self._descendants(blocks or graph.blocks, clock)
         direct, shadow = [1 << u for u in range(self.size)], down.copy()
-        self.direct: Table = direct
-        self.shadow: Table = shadow
-        self.latents: Table = [0] * self.size
+        self.direct: Bitsets = direct
+        self.shadow: Bitsets = shadow
+        self.latents: Bitsets = [0] * self.size
         self.eligible = 0
         if graph.bidirected:
             for u, node in enumerate(self.names):
@@ -135,7 +154,7 @@ class BitGraph:
                     self.eligible |= 1 << h
                     for u in group:
                         self.latents[u] |= 1 << h
-        self.bars: Table = direct.copy()
+        self.bars: Bitsets = direct.copy()
         for h in small:
             for u in members(direct[h]):
                 self.bars[u] |= direct[h]

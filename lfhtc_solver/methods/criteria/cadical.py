@@ -8,23 +8,20 @@ signal blocked, so every call goes through another thread.
 
 from __future__ import annotations
 
-import pickle
-import subprocess
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from ...support.child import Child
 from ...support.clock import Clock
-from ...support.errors import SolverError
 from . import native
 
 # All three count work and not time, so that the solution found is the same in every run.
 _SLICE = 2000
 _CLAUSES_IN_PROCESS = 50_000
 _CONFLICTS_IN_PROCESS = 100_000
+# The clauses that are added between two looks at the clock.
 _BATCH = 10_000
 _POLL_SECONDS = 0.05
 
@@ -36,7 +33,7 @@ class Cadical:
         self.clock, self._with_proof = clock, with_proof
         self._thread = ThreadPoolExecutor(1, "lfhtc CaDiCaL")
         self._local = native.Native(with_proof)
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self._clauses: list[Sequence[int]] = []
         self._conflicts = 0
 
@@ -62,7 +59,7 @@ class Cadical:
         return None
 
     def true_variables(self) -> set[int]:
-        true: set[int] = self._call("true_variables", None)
+        true: set[int] = self._call("true_variables")
         return true
 
     def trace(self) -> Iterator[bytes]:
@@ -74,40 +71,27 @@ class Cadical:
 
     def close(self) -> None:
         if self._child:
-            self._child.kill()
+            self._child.close()
+        self._free_local()
         self._thread.shutdown()
-        if self._child:
-            with suppress(OSError), self._child:
-                pass
-            self._child.wait()
+
+    def _free_local(self) -> None:
+        """Freeing takes a while. Left to a destructor, it would swallow a Ctrl-C in that time."""
+        self._thread.submit(self._local.close)
 
     def _move_out(self) -> None:
-        """Start again in a child. Its own session keeps the terminal's Ctrl-C away from it."""
-        command = [sys.executable, "-P", native.__file__, *["proof"] * self._with_proof]
-        pipe = subprocess.PIPE
-        try:
-            self._child = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
-            )
-        except OSError as error:
-            raise SolverError(f"cannot start CaDiCaL's process: {error.strerror}") from None
+        """Start again in a child. Its own group keeps the terminal's Ctrl-C away from it."""
+        self._child = Child("CaDiCaL", self.clock, own_group=True)
+        self._child.keep(native.Native, self._with_proof)
         clauses, self._clauses = self._clauses, []
-        del self._local
+        self._free_local()
         self.add(clauses)
 
-    def _call(self, name: str, argument: object) -> Any:
+    def _call(self, name: str, *arguments: object) -> Any:
+        if self._child:
+            return self._child.ask(name, *arguments)
         self.clock.check()
-        future = self._thread.submit(self._perform, name, argument)
+        future = self._thread.submit(getattr(self._local, name), *arguments)
         while not wait([future], _POLL_SECONDS).done:
             self.clock.check()
         return future.result()
-
-    def _perform(self, name: str, argument: object) -> Any:
-        if not (self._child and self._child.stdin and self._child.stdout):
-            return getattr(self._local, name)(argument)
-        try:
-            pickle.dump((name, argument), self._child.stdin)
-            self._child.stdin.flush()
-            return pickle.load(self._child.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            raise SolverError("CaDiCaL's process died, perhaps for lack of memory") from None

@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Protocol
 
-from .model import Constraints, Model
+from .model import Layer
 
+# "At most one" of up to this many literals is shorter as pairs than as a counter.
 _PAIRWISE = 5
 
 
-def clauses(model: Model, constraints: Constraints) -> Iterator[list[int]]:
+class Numbering(Protocol):
+    """Hands out new variables."""
+
+    def new(self, kind: str, /) -> int: ...
+
+
+def clauses(model: Numbering, constraints: Layer) -> Iterator[list[int]]:
     """The clauses of a layer. Counters get new variables of the kind "aux" from the model."""
     yield from constraints.clauses
     for literals, bound in constraints.at_most:
@@ -22,7 +30,7 @@ def clauses(model: Model, constraints: Constraints) -> Iterator[list[int]]:
             yield from _sequential_counter(model, literals, bound)
 
 
-def _sequential_counter(model: Model, literals: list[int], bound: int) -> Iterator[list[int]]:
+def _sequential_counter(model: Numbering, literals: list[int], bound: int) -> Iterator[list[int]]:
     """Sinz's counter: `count[j]` holds once more than j of the literals so far are true.
 
     PySAT's encoders do the same in one native call, which a deadline cannot interrupt.

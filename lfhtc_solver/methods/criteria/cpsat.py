@@ -7,35 +7,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import chain, count, islice, repeat
 from threading import Thread
 
 from ortools.sat.python import cp_model
 
-from ...proof.certificates import LfhtcStep
 from ...support.clock import Clock
 from ...support.errors import SolverError
-from .model import Constraints, Model
+from .model import ConstraintModel, Layer
 from .query import Query, Search, Settings
 
 # In CP-SAT's deterministic seconds. It cannot resume, so its rounds grow fourfold.
 FIRST_ROUND = 0.5
+# The constraints that are parsed between two looks at the clock.
 _BATCH = 20_000
 _POLL_SECONDS = 0.05
 
 
 class CpSat:
-    """A solver for one complete model."""
+    """A solver for some layers of constraints on the Boolean variables 1 to `variables`."""
 
-    def __init__(self, query: Query, presolve: bool, clock: Clock) -> None:
+    def __init__(self, variables: int, layers: Iterable[Layer], clock: Clock) -> None:
         self.clock = clock
-        self.model = model = Model(query, clock, merge_twins=presolve)
-        layers = model.complete(cover=presolve)
         self._native = cp_model.CpModel()
         self._solver = cp_model.CpSolver()
         # Parsing text is several times faster than one Python call for each constraint.
-        lines = chain(repeat("variables{domain:[0,1]}", model.size), *map(_as_text, layers))
+        lines = chain(repeat("variables{domain:[0,1]}", variables), *map(_as_text, layers))
         while batch := "".join(islice(lines, _BATCH)):
             clock.check()
             self._native.proto.merge_text_format(batch)
@@ -43,30 +41,35 @@ class CpSat:
     def solve(self, effort: float, workers: int) -> bool | None:
         """True, False, or None when the effort is used up."""
         with self.running(effort, workers) as run:
-            while not run.done(_POLL_SECONDS):
-                self.clock.check()
-            return run.answer()
+            return run.wait(self.clock)
 
-    @contextmanager
-    def running(self, effort: float, workers: int) -> Iterator[Run]:
-        """Solve in the background, and stop on leaving the block."""
-        parameters = self._solver.parameters
-        parameters.catch_sigint_signal = False
-        parameters.num_workers = workers
-        parameters.linearization_level = 2
-        parameters.max_deterministic_time = effort
-        parameters.max_time_in_seconds = self.clock.remaining()
-        run = Run(self._solver, self._native)
-        try:
-            Thread(target=run.work, name="lfhtc CP-SAT").start()
-            yield run
-        finally:
-            run.stop()
+    def running(self, effort: float, workers: int) -> AbstractContextManager[Run]:
+        self._solver.parameters.max_time_in_seconds = self.clock.remaining()
+        return running(self._solver, self._native, effort, workers)
 
-    def step(self) -> LfhtcStep:
-        """The certificate in the last solution."""
+    def true_variables(self) -> set[int]:
+        """The true variables of the last solution."""
         values = enumerate(self._solver.response_proto.solution, 1)
-        return self.model.step({variable for variable, value in values if value})
+        return {variable for variable, value in values if value}
+
+
+@contextmanager
+def running(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, effort: float, workers: int
+) -> Iterator[Run]:
+    """Solve in the background, and stop on leaving the block."""
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False
+    parameters.num_workers = workers
+    # The linear relaxation of the clauses gives the bounds that end a search.
+    parameters.linearization_level = 2
+    parameters.max_deterministic_time = effort
+    run = Run(solver, model)
+    try:
+        Thread(target=run.work, name="lfhtc CP-SAT").start()
+        yield run
+    finally:
+        run.stop()
 
 
 class Run:
@@ -82,6 +85,12 @@ class Run:
                 self._future.set_result(self._solver.solve(self._model))
             except Exception as error:
                 self._future.set_exception(error)
+
+    def wait(self, clock: Clock) -> bool | None:
+        """The answer, or TimeUp at the deadline."""
+        while not self.done(_POLL_SECONDS):
+            clock.check()
+        return self.answer()
 
     def stop(self) -> None:
         # CP-SAT misses a stop that comes before its search has begun, so repeat it.
@@ -99,7 +108,7 @@ class Run:
         return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
 
 
-def _as_text(layer: Constraints) -> Iterable[str]:
+def _as_text(layer: Layer) -> Iterable[str]:
     """CP-SAT numbers variables from 0, and writes the negation of i as -i - 1."""
     for clause in layer.clauses:
         yield f"constraints{{bool_or{{literals:{[x - 1 if x > 0 else x for x in clause]}}}}}"
@@ -113,9 +122,11 @@ def _as_text(layer: Constraints) -> Iterable[str]:
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
-    solver = CpSat(query, settings.presolve, clock)
+    model = ConstraintModel(query, clock, merge_twins=settings.presolve)
+    layers = model.complete(cover=settings.presolve)
+    solver = CpSat(model.size, layers, clock)
     efforts = (FIRST_ROUND * 4.0**number for number in count(first_round))
     while (answer := solver.solve(next(efforts), settings.workers)) is None:
         clock.check()
         yield
-    return solver.step() if answer else None
+    return model.step(solver.true_variables()) if answer else None

@@ -31,9 +31,50 @@ def decide(
 ) -> Decision:
     """Search for a triple (Y, Z, H) for `node`. A "yes" comes with a checked step.
 
-    `solved` lists the nodes whose effects are known; parentless nodes always are, and None counts
-    every other node. `max_latents` bounds |H|, and `smallest` minimises it.
+    Parameters
+    ----------
+    g : LatentFactorGraph
+        The graph.
+    node : str or int
+        The observed node v.
+    solved : iterable of str or int, optional
+        The nodes whose effects are known. Nodes without parents always are. By default, every node
+        but v is.
+    engine : {"auto", "flow", "sat", "cpsat"}, default "auto"
+        How to search. All give the same answer, but perhaps different triples.
+    max_latents : int, optional
+        A bound on the size of H. A "no" then speaks of that bound only.
+    min_children : int, default 3
+        Only latents with at least this many children may be in H. The default loses no triple.
+    time_limit : float, optional
+        The seconds after which the answer is "unknown". By default there is no limit.
+    smallest : bool, default False
+        Whether to find a triple with the smallest H.
+    presolve : bool, default True
+        Whether to shrink the query before the engine gets it.
+    workers : int, default 1
+        The number of threads for a hard query. With several, the triple may differ between runs.
+    progress : callable, optional
+        Called with a `Progress` after each round of a long search.
 
+    Returns
+    -------
+    Decision
+        Its `answer` is "yes", "no" or "unknown", and its `step` is the certificate of a "yes".
+
+    Raises
+    ------
+    GraphError
+        If `g` is not a latent-factor graph, or a name is not one of its observed nodes.
+    OptionError
+        If an option has a value that makes no sense.
+    SolverError
+        If a solver crashes.
+    Interrupted
+        On Ctrl-C. It is a `KeyboardInterrupt` whose `partial` is the decision so far.
+
+    Examples
+    --------
     >>> from lfhtc_solver import example
     >>> decide(example("figure-3a"), "4").step.H
     ('h1',)

@@ -8,7 +8,7 @@ from itertools import count
 from ...proof.certificates import LfhtcStep
 from ...support.clock import Clock, Progress, ProgressCallback
 from ...support.errors import require_choice, require_count
-from .branch import glance
+from .brief import BriefSearch
 from .presolve import presolve
 from .query import Engine, Query, Search, Settings
 
@@ -48,8 +48,8 @@ def solve(
     query: Query, settings: Settings, clock: Clock, progress: ProgressCallback | None = None
 ) -> LfhtcStep | None:
     """Search to the end, for any triple."""
-    if settings.glances and (tree := glance(query, clock)):
-        return tree.step
+    if settings.searches_briefly and (ended := BriefSearch().settle(query, clock)):
+        return ended.step
     running, rounds = search(query, settings, clock), count(1)
     try:
         while True:

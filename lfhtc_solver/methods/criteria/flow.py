@@ -16,6 +16,7 @@ from .bitgraph import members
 from .query import Query, Search, Settings, certificate
 from .routing import Routing, match
 
+# The pairs (H, Z) of the first round.
 _FIRST_ROUND = 500
 
 
@@ -52,7 +53,7 @@ def _try(query: Query, latents: tuple[int, ...], controls: tuple[int, ...]) -> L
         allowed &= ~query.barred_by(z)
     for h in members(touching & ~h_set):
         allowed &= ~query.barred_by(h)
-    routing = Routing(graph)
+    routing = Routing(graph.direct, graph.feeders)
     if not routing.route(query.parents | h_set, z_set, allowed):
         return None
     partners, short = match(graph, latents, z_set)

@@ -19,8 +19,8 @@ _WORK_PER_NODE = 300
 _WORK_PER_ENTRY = 20
 
 
-class _Table(dict[int, int]):
-    def __init__(self, fill: Callable[[_Table, int], None]) -> None:
+class _LazyBitsets(dict[int, int]):
+    def __init__(self, fill: Callable[[_LazyBitsets, int], None]) -> None:
         self._fill = fill
 
     def __missing__(self, x: int) -> int:
@@ -55,10 +55,10 @@ class LazyBitGraph(BitGraph):
                 filter(self._is_eligible, graph.latent_parents[name])
             ),
         }
-        self._tables = {key: _Table(partial(self._fill, rule)) for key, rule in rules.items()}
+        self._tables = {key: _LazyBitsets(partial(self._fill, rule)) for key, rule in rules.items()}
         self.direct, self.bars, self.shadow, self.latents = self._tables.values()
 
-    def _fill(self, rule: Callable[[str], int], table: _Table, x: int) -> None:
+    def _fill(self, rule: Callable[[str], int], table: _LazyBitsets, x: int) -> None:
         self.clock.check()
         if self._work_left < 0:
             full = BitGraph(self.source, self._min_children, self.clock)

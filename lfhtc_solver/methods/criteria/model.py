@@ -20,19 +20,21 @@ from .query import Query, certificate
 
 
 @dataclass
-class Constraints:
+class Layer:
+    """Clauses, and lists of variables of which at most a given number may be true."""
+
     clauses: list[list[int]] = field(default_factory=list)
     at_most: list[tuple[list[int], int]] = field(default_factory=list)
 
 
-class Model:
+class ConstraintModel:
     """The variables of one query. `meanings[i - 1]` is a kind and the vertices of variable i."""
 
     def __init__(self, query: Query, clock: Clock, merge_twins: bool = False) -> None:
         self.query, self.clock, self.graph = query, clock, query.graph
         self.meanings: list[tuple[str, tuple[int, ...]]] = []
         self.in_h = self._each("H", members(query.latents))
-        self.in_z = self._each("z", members(query.controls))
+        self.in_z = self._each("Z", members(query.controls))
         self.may_be_y = self._sources(merge_twins)
         self.pairs: dict[int, dict[int, int]] = {}
         self.arcs: dict[int, dict[int, int]] = {}
@@ -55,14 +57,14 @@ class Model:
         for y in members(self.query.sources):
             twin = merge_twins and not self.query.unsolved >> y & 1
             key = (self.graph.bars[y], self.graph.latents[y]) if twin else y
-            variables[y] = shared[key] = shared.get(key) or self.new("y", y)
+            variables[y] = shared[key] = shared.get(key) or self.new("allowed", y)
         return variables
 
-    def complete(self, cover: bool = False) -> list[Constraints]:
+    def complete(self, cover: bool = False) -> list[Layer]:
         return [self.selection(), self.routing(), *([self.cover()] if cover else [])]
 
-    def selection(self) -> Constraints:
-        out = Constraints()
+    def selection(self) -> Layer:
+        out = Layer()
         self._pair_latents(out)
         barring = {**self.in_z, **self._open_latents(out)}
         self._bar_sources(out, barring)
@@ -71,7 +73,7 @@ class Model:
             out.at_most.append((list(self.in_h.values()), self.query.limit))
         return out
 
-    def _pair_latents(self, out: Constraints) -> None:
+    def _pair_latents(self, out: Layer) -> None:
         """Each latent of H has a child in Z to itself, and each node of Z serves some latent."""
         serving: dict[int, list[int]] = {z: [] for z in self.in_z}
         for h, in_h in self.in_h.items():
@@ -86,7 +88,7 @@ class Model:
             out.clauses.append([-self.in_z[z], *pairs])
             out.at_most.append((pairs, 1))
 
-    def _open_latents(self, out: Constraints) -> dict[int, int]:
+    def _open_latents(self, out: Layer) -> dict[int, int]:
         """A latent parent of v or Z is in H, or else open."""
         is_open: dict[int, int] = {}
         for child in (self.query.node, *self.in_z):
@@ -101,13 +103,13 @@ class Model:
                 )
         return is_open
 
-    def _bar_sources(self, out: Constraints, barring: dict[int, int]) -> None:
+    def _bar_sources(self, out: Layer, barring: dict[int, int]) -> None:
         """Condition (ii)."""
         for vertex, active in barring.items():
             self.clock.check()
             out.clauses += ([-active, -y] for y in self._among(self.graph.bars[vertex]))
 
-    def _bar_unsolved(self, out: Constraints, barring: dict[int, int]) -> None:
+    def _bar_unsolved(self, out: Layer, barring: dict[int, int]) -> None:
         """`reached` over-approximates htr_H(Z ∪ {v}), and bars the unsolved nodes in it."""
         at_risk = members(self.query.sources & self.query.unsolved)
         ancestry = self._ancestors(at_risk, 0)
@@ -121,10 +123,10 @@ class Model:
         out.clauses += ([-reached[p], reached[u]] for u in ancestry for p in self.graph.parents[u])
         out.clauses += ([-reached[y], -self.may_be_y[y]] for y in at_risk)
 
-    def routing(self) -> Constraints:
+    def routing(self) -> Layer:
         """Condition (iii). A vertex in use needs an arc in, and has at most one use. Walking back
         from a target therefore ends at a source, and cycles need no ordering."""
-        out, query = Constraints(), self.query
+        out, query = Layer(), self.query
         inner = self._ancestors(members(query.parents), query.parents)
         # A latent parent of v is in H or open, so no trek to a parent of v passes through it.
         closed = query.parents | self.graph.latents[query.node] | 1 << query.node
@@ -146,7 +148,7 @@ class Model:
             self._limit_uses(out, vertex, literals)
         return out
 
-    def _limit_uses(self, out: Constraints, vertex: int, uses: list[int]) -> None:
+    def _limit_uses(self, out: Layer, vertex: int, uses: list[int]) -> None:
         if vertex < 0:
             out.clauses += ([-use, self.may_be_y[~vertex]] for use in uses)
         else:
@@ -157,9 +159,9 @@ class Model:
                 out.clauses.append([-busy, -self.in_z[vertex]])
         out.at_most.append((uses, 1))
 
-    def cover(self) -> Constraints:
+    def cover(self) -> Layer:
         """Each parent of v and each latent of H needs some source that has a trek to it."""
-        out, graph, query = Constraints(), self.graph, self.query
+        out, graph, query = Layer(), self.graph, self.query
         for parent in members(query.parents):
             self.clock.check()
             sources = latents = 0

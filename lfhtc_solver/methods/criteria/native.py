@@ -1,18 +1,13 @@
-"""PySAT's CaDiCaL behind a few calls that can cross a pipe.
-
-The file also runs as a script that serves those calls, so it imports nothing from the package.
-"""
+"""PySAT's CaDiCaL behind a few calls whose arguments and results can cross a pipe."""
 
 from __future__ import annotations
 
-import pickle
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 
 import pysolvers
 from pysat.solvers import Cadical195
 
+# The bytes of proof in one reply.
 _CHUNK = 2**18
 
 
@@ -29,8 +24,11 @@ class Native:
         answer: bool | None = self._solver.solve_limited()
         return answer
 
-    def true_variables(self, _: None) -> set[int]:
+    def true_variables(self) -> set[int]:
         return {literal for literal in self._solver.get_model() or () if literal > 0}
+
+    def close(self) -> None:
+        self._solver.delete()
 
     def trace(self, offset: int) -> bytes:
         """A piece of the binary proof."""
@@ -38,16 +36,3 @@ class Native:
         pysolvers.flushpr(self._solver.prfp)
         self._solver.prfile.seek(offset)
         return bytes(self._solver.prfile.read(_CHUNK))
-
-
-def _serve(native: Native) -> None:
-    """Answer calls until the parent goes away."""
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            name, argument = pickle.load(sys.stdin.buffer)
-            pickle.dump(getattr(native, name)(argument), sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    _serve(Native("proof" in sys.argv[1:]))

@@ -1,9 +1,10 @@
-"""The engine `auto` on a hard query: branching, CaDiCaL and CP-SAT take turns.
+"""The engine `auto` on a hard query: the partition search, branching, CaDiCaL and CP-SAT in turns.
 
-CaDiCaL starts on the relaxation, which has no flow in it. If that has no solution, there is no
-triple. If it has one, branching looks for a triple within the chosen H and Z, and only when that
-fails does the solver get the routing layer. CP-SAT is slow to start but can count, so it joins in
-late, or runs beside the others when there are several workers.
+With a few dozen overlapping latents, the partition search is by far the strongest, and gets most of
+the work. CaDiCaL starts on the relaxation, which has no flow in it. If that has no solution, there
+is no triple. If it has one, branching looks for a triple within the chosen H and Z, and only when
+that fails does the solver get the routing layer. CP-SAT is slow to start, so it joins in late, or
+runs beside CaDiCaL when there are several workers.
 """
 
 from __future__ import annotations
@@ -17,61 +18,106 @@ from typing import TYPE_CHECKING
 from ...proof.certificates import LfhtcStep
 from ...support.clock import Clock
 from . import sat
-from .branch import Tree
+from .bitgraph import members
+from .branch import branching
 from .cadical import Cadical
 from .cnf import clauses
-from .model import Model
+from .model import ConstraintModel
 from .query import Query, Search, Settings
+from .work import Resumable
 
 if TYPE_CHECKING:
     from .cpsat import CpSat
 
+# Units of work in the first round. Each round doubles them.
+_PARTITION_BUDGET = 160_000
 _BRANCH_BUDGET = 20_000
-# Branching seldom ends a search over more latents than this.
+# Beside the partition search, the others' budgets start to double this many rounds late.
+_HEAD_START = 4
+# Its arrays have a row for each candidate for Y or Z, so it gets no query with more than this.
+_MANY_NODES = 500
+# Counting decides a query only if the latents overlap: its nodes must have this many on average.
+_LEAST_OVERLAP = 2
+# Neither it nor branching often ends a search over more latents than this. Branching then gets
+# only a part of its budget, and CP-SAT, whose model is large, waits for some more rounds.
 _MANY_LATENTS = 60
-_COMPLETION_WORK = 20
+_BRANCH_PART_WITH_MANY = 16
+_CPSAT_DELAY_WITH_MANY = 2
 _CPSAT_FROM_ROUND = 6
+# In CP-SAT's deterministic seconds.
+_CPSAT_BUDGET = 0.5
 _RACE_FROM_ROUND = 3
+# In a race, CaDiCaL looks after this many conflicts whether CP-SAT has won.
+_RACE_CONFLICTS = 4000
+# Completing a solution of the relaxation takes about this much work per target and latent of H.
+_COMPLETION_WORK = 20
 
-# Each attempt gives a step, False for "no", or None when its effort is used up.
-Attempt = LfhtcStep | bool | None
+# Each turn gives a step, False for "no", or None when its effort is used up.
+Turn = LfhtcStep | bool | None
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
     rounds = count(first_round)
     with closing(Cadical(clock)) as solver:
-        team = _Team(query, settings, solver)
-        while (outcome := team.round(next(rounds))) is None:
+        portfolio = Portfolio(query, settings, solver)
+        while (outcome := portfolio.round(next(rounds))) is None:
             yield
     return outcome if isinstance(outcome, LfhtcStep) else None
 
 
-class _Team:
+class Portfolio:
+    """The searches on one query. Each is built when it first gets a turn, and then resumed."""
+
     def __init__(self, query: Query, settings: Settings, solver: Cadical) -> None:
         self.query, self.settings, self.clock = query, settings, solver.clock
         self._empty_solver = solver
-        self._model = Model(query, self.clock, merge_twins=settings.presolve)
         self._relaxed = settings.presolve
+        self._many_latents = query.latents.bit_count() > _MANY_LATENTS
 
-    def round(self, number: int) -> Attempt:
-        return next((found for found in self._attempts(number) if found is not None), None)
+    def round(self, number: int) -> Turn:
+        return next((found for found in self._turns(number) if found is not None), None)
 
-    def _attempts(self, number: int) -> Iterator[Attempt]:
-        many = self.query.latents.bit_count() > _MANY_LATENTS
+    def _turns(self, number: int) -> Iterator[Turn]:
+        if self._partition:
+            yield self._advance(self._partition, _PARTITION_BUDGET << number)
+            number = max(0, number - _HEAD_START)
+        part = _BRANCH_PART_WITH_MANY if self._many_latents else 1
         for tree in self._trees:
-            if tree.explore(_BRANCH_BUDGET << number >> 4 * many, self.clock):
-                yield tree.step or False
+            yield self._advance(tree, (_BRANCH_BUDGET << number) // part)
         conflicts = sat.FIRST_ROUND << number
         if self.settings.workers > 1 and number >= _RACE_FROM_ROUND:
             yield self._race(conflicts)
             return
         yield self._cadical(conflicts)
-        if (late := number - _CPSAT_FROM_ROUND - 2 * many) >= 0 or not self.settings.presolve:
-            yield self._cpsat_answer(self._cpsat.solve(0.5 * 2.0 ** max(late, number // 2), 1))
+        own_round = number - _CPSAT_FROM_ROUND - _CPSAT_DELAY_WITH_MANY * self._many_latents
+        if own_round >= 0 or not self.settings.presolve:
+            effort = _CPSAT_BUDGET * 2.0 ** max(own_round, number // 2)
+            yield self._cpsat_answer(self._cpsat.solve(effort, 1))
+
+    def _advance(self, search: Resumable, budget: int) -> Turn:
+        return (search.step or False) if search.advance(budget, self.clock) else None
 
     @cached_property
-    def _trees(self) -> list[Tree]:
-        return [Tree(self.query, True), Tree(self.query, False)] if self.settings.presolve else []
+    def _partition(self) -> Resumable | None:
+        query = self.query
+        nodes = query.sources | query.controls
+        if self._many_latents or nodes.bit_count() > _MANY_NODES or not self.settings.presolve:
+            return None
+        loadings = sum((query.graph.direct[h] & nodes).bit_count() for h in members(query.latents))
+        if loadings <= _LEAST_OVERLAP * nodes.bit_count():
+            return None
+        from .partition import partition
+
+        return Resumable(partition(query))
+
+    @cached_property
+    def _trees(self) -> list[Resumable]:
+        orders = (False, True) if self.settings.presolve else ()
+        return [Resumable(branching(self.query, small_first)) for small_first in orders]
+
+    @cached_property
+    def _model(self) -> ConstraintModel:
+        return ConstraintModel(self.query, self.clock, merge_twins=self.settings.presolve)
 
     @cached_property
     def _solver(self) -> Cadical:
@@ -80,7 +126,7 @@ class _Team:
             solver.add(clauses(model, layer))
         return solver
 
-    def _cadical(self, conflicts: int) -> Attempt:
+    def _cadical(self, conflicts: int) -> Turn:
         if not (answer := self._solver.solve(conflicts)):
             return answer
         true = self._solver.true_variables()
@@ -95,25 +141,32 @@ class _Team:
     def _complete(self, partners: dict[int, int]) -> LfhtcStep | None:
         """A triple within the H and Z of a solution of the relaxation."""
         latents, controls = (sum(1 << x for x in part) for part in (partners, partners.values()))
-        tree = Tree(self.query._replace(latents=latents, controls=controls), True)
-        size = len(partners) + self.query.parents.bit_count()
-        tree.explore(_BRANCH_BUDGET + _COMPLETION_WORK * size * len(partners), self.clock)
-        return tree.step
+        within = self.query._replace(latents=latents, controls=controls)
+        search = Resumable(branching(within, small_first=False))
+        targets = len(partners) + self.query.parents.bit_count()
+        search.advance(_BRANCH_BUDGET + _COMPLETION_WORK * targets * len(partners), self.clock)
+        return search.step
+
+    @cached_property
+    def _whole_model(self) -> ConstraintModel:
+        """CP-SAT's own copy, since CaDiCaL's grows layer by layer."""
+        return ConstraintModel(self.query, self.clock, merge_twins=self.settings.presolve)
 
     @cached_property
     def _cpsat(self) -> CpSat:
         from .cpsat import CpSat
 
-        return CpSat(self.query, self.settings.presolve, self.clock)
+        layers = self._whole_model.complete(cover=self.settings.presolve)
+        return CpSat(self._whole_model.size, layers, self.clock)
 
-    def _cpsat_answer(self, answer: bool | None) -> Attempt:
-        return self._cpsat.step() if answer else answer
+    def _cpsat_answer(self, answer: bool | None) -> Turn:
+        return self._whole_model.step(self._cpsat.true_variables()) if answer else answer
 
-    def _race(self, conflicts: int) -> Attempt:
+    def _race(self, conflicts: int) -> Turn:
         """CP-SAT runs on the other threads for as long as CaDiCaL's round lasts."""
         with self._cpsat.running(float("inf"), self.settings.workers - 1) as run:
-            for _ in range(0, conflicts, sat.FIRST_ROUND * 4):
-                if (outcome := self._cadical(sat.FIRST_ROUND * 4)) is not None:
+            for _ in range(0, conflicts, _RACE_CONFLICTS):
+                if (outcome := self._cadical(_RACE_CONFLICTS)) is not None:
                     return outcome
                 if run.done(0):
                     return self._cpsat_answer(run.answer())

@@ -14,7 +14,7 @@ from .query import Query
 from .routing import Routing, match
 
 
-def drop_unmatchable(query: Query) -> Query | None:
+def drop_unmatchable(query: Query) -> Query:
     """Each latent of H lies on a trek y <- h -> z, so it needs a child in Y and one in Z, and each
     node of Z needs a parent in H."""
     latents = children = 0
@@ -47,7 +47,7 @@ def drop_costly_controls(query: Query) -> Query | None:
     return query._replace(controls=controls)
 
 
-def keep_connected(query: Query) -> Query | None:
+def keep_connected(query: Query) -> Query:
     """The pairs (h, z) that no chain of latents and nodes of Z links to v can leave a triple,
     together with their sources: no latent of theirs is a parent of v or of the rest of Z."""
     graph = query.graph
@@ -96,7 +96,7 @@ def refute_by_matching_or_cut(query: Query) -> Query | None:
     if len(forced) > query.limit or match(graph, forced, query.controls)[1]:
         return None
     targets = query.parents | sum(1 << h for h in forced)
-    return query if Routing(graph).route(targets, 0, query.sources) else None
+    return query if Routing(graph.direct, graph.feeders).route(targets, 0, query.sources) else None
 
 
 RULES: tuple[Callable[[Query], Query | None], ...] = (

@@ -22,8 +22,8 @@ class Settings(NamedTuple):
     workers: int = 1
 
     @property
-    def glances(self) -> bool:
-        """Whether a short branching search comes before the engine."""
+    def searches_briefly(self) -> bool:
+        """Whether the brief search comes before the engine."""
         return self.presolve and self.engine == "auto"
 
 

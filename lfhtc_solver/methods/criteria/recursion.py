@@ -7,19 +7,21 @@ rounds of doubling length. A larger solved set never loses a triple, so the orde
 from __future__ import annotations
 
 from collections import OrderedDict
+from collections.abc import Container
 from itertools import count, islice
 
 from ...proof.certificates import HalfTrek, LfhtcStep
 from ...proof.checker import Ledger
-from ...proof.results import CriterionOutcome
+from ...proof.verdicts import CriterionOutcome
 from ...support.clock import Clock, Progress, ProgressCallback
 from . import dispatch
 from .bitgraph import BitGraph
-from .branch import glance
+from .brief import BriefSearch
 from .lazy import LazyBitGraph
 from .query import Query, Search, Settings, make_query
 from .window import Windows
 
+# Windows pay off from this many nodes on, if at most one pair of nodes in so many is linked.
 _WINDOWS_FROM = 400
 _SPARSITY = 50
 _WINDOW_SIZES = 8, 32, 128, 512
@@ -41,11 +43,24 @@ class Recursion:
         self._order = [node for block in self.graph.blocks for node in block]
         self._bits: BitGraph | None = None
         self._unsolved = 0
+        self._brief = BriefSearch()
         # The size of the solved set when a node was last refuted.
         self._refuted: dict[str, int] = {}
+        # The size of the solved set when a node was last too hard for the cheap attempts.
+        self._hard: dict[str, int] = {}
 
-    def run(self, clock: Clock) -> None:
-        """Reach the fixed point, or raise TimeUp."""
+    def run(self, clock: Clock, nodes: Container[str] | None = None) -> None:
+        """Search to the end, or raise TimeUp. Only `nodes`, if given, get the long search."""
+        self._run(clock, nodes, None)
+
+    def run_briefly(self, clock: Clock) -> None:
+        """Give each query a small amount of work, which is counted and so the same in every run.
+
+        That is the brief search, or without it the first round of the engine.
+        """
+        self._run(clock, None, 0 if self.settings.searches_briefly else 1)
+
+    def _run(self, clock: Clock, nodes: Container[str] | None, rounds: int | None) -> None:
         self.clock = clock
         clock.check()
         self._bits = self._bits and self._index(self._bits)
@@ -53,56 +68,58 @@ class Recursion:
             self._bits.clock = clock
         if self._suits_windows():
             self._local_passes()
-        while hard := self._sweep():
+        while hard := [node for node in self._sweep() if nodes is None or node in nodes]:
             live: dict[str, Search] = {}
             try:
-                if not self._take_turns(hard, live):
+                if not self._take_turns(hard, live, rounds):
                     return
             finally:
                 for running in live.values():
                     running.close()
 
+    def refutes(self, node: str) -> bool:
+        """Whether the node is known to have no triple, given the nodes that are solved now."""
+        return self._refuted.get(node) == len(self.ledger.solved)
+
     def outcome(self) -> CriterionOutcome:
-        solved, refuted = self.ledger.solved, self._refuted
+        solved = self.ledger.solved
         if len(solved) == len(self._order):
             return CriterionOutcome(self.graph.observed, (), ())
         groups: tuple[list[str], list[str], list[str]] = [], [], []
+        refuted, now = self._refuted, len(solved)
         for node in self.graph.observed:
-            current = refuted.get(node) == len(solved)
-            groups[0 if node in solved else 1 if current else 2].append(node)
+            groups[0 if node in solved else 1 if refuted.get(node) == now else 2].append(node)
         return CriterionOutcome(tuple(groups[0]), tuple(groups[1]), tuple(groups[2]))
 
     def _sweep(self) -> list[str]:
         """Make the cheap attempts until they solve nothing more. Return the unsettled nodes."""
-        solved, refuted, glances = self.ledger.solved, self._refuted, self.settings.glances
-        # The size of the solved set when a node was last too hard for them.
-        hard: dict[str, int] = {}
-        before = -1
+        solved, refuted, brief = self.ledger.solved, self._refuted, self.settings.searches_briefly
+        hard, before, waiting = self._hard, -1, self._order
         while before < len(solved):
-            before = len(solved)
-            for node in self._order:
-                if node in solved or len(solved) in (refuted.get(node), hard.get(node)):
+            before, waiting = len(solved), [node for node in waiting if node not in solved]
+            for node in waiting:
+                if len(solved) in (refuted.get(node), hard.get(node)):
                     continue
                 self.clock.check()
                 if self._by_regression(node):
                     continue
-                if glances and (tree := glance(self._query(node), self.clock)):
-                    self._settle(node, tree.step)
+                if brief and (ended := self._brief.settle(self._query(node), self.clock)):
+                    self._settle(node, ended.step)
                 else:
                     hard[node] = len(solved)
-        return [node for node in hard if hard[node] == before and node not in solved]
+        return [node for node in hard if hard[node] == before != refuted.get(node)]
 
-    def _take_turns(self, waiting: list[str], live: dict[str, Search]) -> bool:
+    def _take_turns(self, waiting: list[str], live: dict[str, Search], rounds: int | None) -> bool:
         """Give the hard nodes rounds of work, until one is solved. Return whether one was."""
         solved = self.ledger.solved
         before = len(solved)
-        for number in count():
+        for number in islice(count(), rounds):
             unsettled = []
             for node in waiting:
                 self.clock.check()
                 if not self._advance(node, number, live):
                     unsettled.append(node)
-                if len(solved) > before and (number or self.settings.glances):
+                if len(solved) > before and (number or self.settings.searches_briefly):
                     return True
             if not unsettled or len(solved) > before:
                 break
@@ -146,9 +163,10 @@ class Recursion:
 
     def _suits_windows(self) -> bool:
         """Whether the graph is large, and a node's neighbours are a small part of it."""
-        size, links = len(self._order), len(self.graph.edges) + len(self.graph.bidirected)
-        sparse = size >= _WINDOWS_FROM and size * size >= _SPARSITY * links
-        return sparse and self.settings.glances and not self.settings.smallest
+        if (size := len(self._order)) < _WINDOWS_FROM:
+            return False
+        sparse = size * size >= _SPARSITY * (len(self.graph.edges) + len(self.graph.bidirected))
+        return sparse and self.settings.searches_briefly and not self.settings.smallest
 
     def _local_passes(self) -> None:
         """Try ever larger windows, each size for about what indexing the whole graph would cost."""
@@ -173,12 +191,12 @@ class Recursion:
             closed.discard(node)
             if not self._by_regression(node):
                 query, whole = windows.query(node, size, solved)
-                tree = glance(query, self.clock)
-                if not (tree and tree.step):
+                ended = self._brief.settle(query, self.clock)
+                if not (ended and ended.step):
                     windows.watch(query, size)
-                    closed.update([node] if tree and whole else ())
+                    closed.update([node] if ended and whole else ())
                     continue
-                self._accept(tree.step)
+                self._accept(ended.step)
             for other, watched in windows.watchers(node):
                 queue.setdefault(other, watched)
 

@@ -9,22 +9,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .bitgraph import BitGraph, members
+from .bitgraph import BitGraph, Bitsets, members
 
 
 class Routing:
     """Paths from sources to targets. The source y is the vertex ~y, and `sources` is their set."""
 
-    __slots__ = ("closed", "feeder", "graph", "sources", "user")
+    __slots__ = ("closed", "direct", "feeder", "feeders", "sources", "user")
 
-    def __init__(self, graph: BitGraph) -> None:
-        self.graph = graph
+    def __init__(self, direct: Bitsets, feeders: list[list[int]]) -> None:
+        """The network is that of two tables like those of a BitGraph."""
+        self.direct, self.feeders = direct, feeders
         self.feeder: dict[int, int] = {}
         self.user: dict[int, int] = {}
         self.sources = self.closed = 0
 
     def copy(self) -> Routing:
-        other = Routing(self.graph)
+        other = Routing(self.direct, self.feeders)
         other.feeder, other.user = self.feeder.copy(), self.user.copy()
         other.sources, other.closed = self.sources, self.closed
         return other
@@ -70,12 +71,7 @@ class Routing:
 
     def _augment(self, target: int, allowed: int) -> bool:
         """Search backwards from the target. A vertex that loses its feeder joins the queue."""
-        direct, feeders, user, closed = (
-            self.graph.direct,
-            self.graph.feeders,
-            self.user,
-            self.closed,
-        )
+        direct, feeders, user, closed = self.direct, self.feeders, self.user, self.closed
         taken_by: dict[int, tuple[int, int] | None] = {target: None}
         queue = [target]
         for vertex in queue:

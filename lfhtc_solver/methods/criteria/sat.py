@@ -8,14 +8,15 @@ from itertools import count
 from ...support.clock import Clock
 from .cadical import Cadical
 from .cnf import clauses
-from .model import Model
+from .model import ConstraintModel
 from .query import Query, Search, Settings
 
+# The conflicts of the first round.
 FIRST_ROUND = 1000
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
-    model = Model(query, clock, merge_twins=settings.presolve)
+    model = ConstraintModel(query, clock, merge_twins=settings.presolve)
     with closing(Cadical(clock)) as solver:
         for layer in model.complete(cover=settings.presolve):
             solver.add(clauses(model, layer))

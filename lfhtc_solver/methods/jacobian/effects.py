@@ -1,7 +1,8 @@
-"""The Jacobian test: which effects can move while Σ stays the same?
+"""The Jacobian test on a latent-factor graph: which effects can move while Σ stays the same?
 
 An effect is locally identifiable exactly when every null vector of the fibre's Jacobian is zero at
-it. Null directions in the loadings alone, such as rotations, are harmless.
+it. Null directions in the loadings alone, such as rotations, are harmless. Unlike the test for any
+linear model, this one is sparse, so it takes graphs with many thousands of nodes.
 
 >>> from lfhtc_solver import example
 >>> is_finite_to_one(example("figure-3b")), is_finite_to_one(example("figure-3c"))
@@ -12,78 +13,134 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Lemma 2.5
 
 from __future__ import annotations
 
-import pickle
-import sys
 from collections import defaultdict
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from random import Random
-from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from ...model.graph import Edge, LatentFactorGraph
-from ...proof.results import NOT_IDENTIFIABLE, UNDECIDED, Dimension, EdgeVerdict
-from ...support.child import run_child
+from ...model.linear import as_model
+from ...model.point import PRIME, Point
+from ...model.structure import Structure
+from ...model.subjects import Subject
+from ...proof.findings import Findings
+from ...proof.motion import Motion
+from ...proof.verdicts import Dimension
 from ...support.clock import Clock
-from ...support.errors import TooLarge
-from ..point import PRIME, Point
-from . import kernel
 from .fibre import Fibre, independent_groups
-from .kernel import Row
-
-_IN_PROCESS = 400_000
-WIDEST = 6000
+from .kernel import Vector, mixture, null_space
+from .parameters import derivatives
 
 
-class LocalAnalysis(NamedTuple):
-    """A verdict on each open effect, and the dimensions of the whole model."""
+class EffectsTest:
+    """Tests `effects`. Every other effect must be known to be identifiable.
 
-    verdicts: dict[Edge, EdgeVerdict]
-    dimension: Dimension
+    `moves_with` has the effects that are not identifiable, each with others that must move along.
+    """
+
+    def __init__(
+        self,
+        graph: LatentFactorGraph,
+        effects: Sequence[Edge],
+        source: Random,
+        clock: Clock,
+        prime: int = PRIME,
+    ) -> None:
+        self._source = source
+        tests = [_test(Fibre(Point(graph, source, prime, clock), effects, clock))]
+        if tests[0][2]:
+            # The rank can only drop at a singular point, so a second point exposes one.
+            tests.append(_test(Fibre(Point(graph, source, prime, clock), effects, clock)))
+        self._fibre, nullity, self._directions = min(tests, key=lambda test: test[1])
+        fibre, size, freedom = self._fibre, len(graph.observed), len(self._directions)
+        # Two minors decide a verdict. Without denominators, an entry has degree at most 2d + 2.
+        self.error_bound = 2 * len(fibre.unknowns) * (2 * size + 2) / prime
+        self.moves_with = companions(
+            [effects[column] for column in vector if column < len(effects)]
+            for vector in self._directions
+        )
+        image = size + len(fibre.free_pairs) + fibre.loadings - (nullity - freedom)
+        model = image + len(graph.effects) - freedom
+        self.dimension = Dimension(image, model, size * (size + 1) // 2 - model)
+
+    def motion(self, structure: Structure) -> Motion:
+        """A random null direction, in all the parameters of the graph's own model."""
+        fibre, point = self._fibre, self._fibre.point
+        vector = mixture(self._directions, self._source, point.prime)
+        edges = {fibre.unknowns[column]: change for column, change in vector.items()}
+        noise = self._noise_changes(edges)
+        values, direction = {}, {}
+        for position, row in enumerate(structure.model.rows):
+            if edge := row.edge:
+                values[position], direction[position] = point.weight[edge], edges.get(edge, 0)
+            else:
+                values[position] = point.noise_covariance(row.lhs, row.rhs)
+                direction[position] = noise.get(frozenset((row.lhs, row.rhs)), 0)
+        return Motion(point.prime, values, direction)
+
+    def _noise_changes(self, edges: dict[Edge, int]) -> dict[frozenset[str], int]:
+        """The changes in the noise covariances that keep Σ. Where only a two-child latent joins
+        a pair, the change of one of its loadings is added to `edges`."""
+        fibre, point, graph = self._fibre, self._fibre.point, self._fibre.graph
+        noise: dict[frozenset[str], int] = defaultdict(int)
+        for (tail, head), change in edges.items():
+            fibre.clock.check()
+            for other, value in fibre.with_noise(tail).items():
+                noise[frozenset((head, other))] -= change * value * (2 if other == head else 1)
+        for latent in graph.latent:
+            if len(graph.children[latent]) == 2:
+                a, b = graph.children[latent]
+                change = noise.pop(frozenset((a, b)), 0) * pow(
+                    point.weight[latent, b], -1, point.prime
+                )
+                edges[latent, a] = change
+                noise[frozenset((a,))] -= 2 * point.weight[latent, a] * change
+        return noise
 
 
-def jacobian_test(
-    graph: LatentFactorGraph,
-    effects: Sequence[Edge],
-    source: Random,
-    clock: Clock,
-    prime: int = PRIME,
-) -> LocalAnalysis:
-    """Test `effects`. Every other effect must be known to be identifiable."""
-    fibre = Fibre(Point(graph, source, prime, clock), effects, clock)
-    nullity, directions = _null_directions(fibre)
-    if directions:
-        # The rank can only drop at a singular point, so a second point exposes one.
-        again = _null_directions(Fibre(Point(graph, source, prime, clock), effects, clock))
-        nullity, directions = min((nullity, directions), again, key=lambda found: found[0])
-    size = len(graph.observed)
-    # Two minors decide a verdict. With denominators cleared, an entry has degree at most 2d + 2.
-    bound = 2 * len(fibre.unknowns) * (2 * size + 2) / prime
-    verdicts = {e: EdgeVerdict(*e, UNDECIDED, "jacobian", None, bound, True) for e in effects}
-    for direction in sorted(directions, key=len, reverse=True):
-        moving = [effects[column] for column in direction]
-        for i, edge in enumerate(moving):
-            others = (*moving[:i], *moving[i + 1 :])
-            verdicts[edge] = EdgeVerdict(
-                *edge, NOT_IDENTIFIABLE, "jacobian", None, bound, False, others
-            )
-    image = size + len(fibre.free_pairs) + fibre.loadings - (nullity - len(directions))
-    model = image + len(graph.effects) - len(directions)
-    return LocalAnalysis(verdicts, Dimension(image, model, size * (size + 1) // 2 - model))
+def judge_effects(findings: Findings, source: Random, clock: Clock) -> None:
+    """Test the open effects of a model's graph, and total effects between observed nodes."""
+    model, graph, effects = findings.model, findings.model.graph, findings.open_edges()
+    assert graph is not None
+    test = EffectsTest(graph, effects, source, clock)
+    outcomes: dict[Subject, tuple[Subject, bool]] = {
+        findings.subject(e): (("effect", *e), e in test.moves_with) for e in effects
+    }
+    totals = [
+        q.expression
+        for q in findings.quantities
+        if q.ends and graph.parents.keys() >= set(q.ends[1:])
+    ]
+    structure = motion = None
+    slopes = [0] * len(totals)
+    if test.moves_with:
+        structure = (model if model.diagram else as_model(graph)).structure
+        motion = test.motion(structure)
+        slopes = derivatives(structure, motion, totals)
+    outcomes |= {total: (total, bool(slope)) for total, slope in zip(totals, slopes, strict=True)}
+    findings.test(structure, motion, outcomes, test.error_bound, clock)
+    findings.moves_with, findings.dimension = test.moves_with, test.dimension
+
+
+def companions(supports: Iterable[Sequence[Edge]]) -> dict[Edge, tuple[Edge, ...]]:
+    """For each edge in some support, the others in the smallest one."""
+    return {
+        edge: (*moving[:i], *moving[i + 1 :])
+        for moving in sorted(supports, key=len, reverse=True)
+        for i, edge in enumerate(moving)
+    }
 
 
 def is_finite_to_one(graph: LatentFactorGraph, seed: int = 0) -> bool:
     """Whether every effect is locally identifiable."""
-    analysis = jacobian_test(graph, graph.effects, Random(seed), Clock())
-    return all(verdict.locally_identifiable for verdict in analysis.verdicts.values())
+    return not EffectsTest(graph, graph.effects, Random(seed), Clock()).moves_with
 
 
-def _null_directions(fibre: Fibre) -> tuple[int, list[list[int]]]:
-    """The dimension of the kernel, and the effects that move along each of its directions."""
+def _test(fibre: Fibre) -> tuple[Fibre, int, list[Vector]]:
+    """With the dimension of the kernel, and those of its reduced vectors that move an effect."""
     rows = list(fibre.linear_parts().values())
     fixed = _drop_fixed(rows, fibre.clock)
-    groups = independent_groups(len(fibre.unknowns), rows)
-    rows_of: dict[int, list[Row]] = defaultdict(list)
+    groups = independent_groups(rows, range(len(fibre.unknowns)))
+    rows_of: dict[int, list[Vector]] = defaultdict(list)
     for row in filter(None, rows):
         rows_of[next(iter(row))].append(row)
     nullity, directions = 0, []
@@ -93,17 +150,17 @@ def _null_directions(fibre: Fibre) -> tuple[int, list[list[int]]]:
         fibre.clock.check()
         position = {column: i for i, column in enumerate(columns)}
         block = [{position[c]: x for c, x in row.items()} for c in columns for row in rows_of[c]]
-        kept = sum(column < fibre.effects for column in columns)
-        count, supports = _kernel(block, len(columns), kept, fibre.point.prime, fibre.clock)
-        nullity += count
-        directions += [[columns[i] for i in support] for support in supports]
-    return nullity, directions
+        for vector in null_space(block, len(columns), fibre.point.prime, fibre.clock):
+            nullity += 1
+            if columns[min(vector)] < fibre.effects:
+                directions.append({columns[i]: value for i, value in vector.items()})
+    return fibre, nullity, directions
 
 
-def _drop_fixed(rows: list[Row], clock: Clock) -> set[int]:
+def _drop_fixed(rows: list[Vector], clock: Clock) -> set[int]:
     """An equation in one unknown fixes it. Remove such unknowns, and return them."""
     single = [row for row in rows if len(row) == 1]
-    holding: dict[int, list[Row]] = defaultdict(list)
+    holding: dict[int, list[Vector]] = defaultdict(list)
     for row in rows if single else ():
         for column in row:
             holding[column].append(row)
@@ -117,20 +174,3 @@ def _drop_fixed(rows: list[Row], clock: Clock) -> set[int]:
                 if len(other) == 1:
                     single.append(other)
     return fixed
-
-
-def _kernel(
-    rows: list[Row], width: int, kept: int, prime: int, clock: Clock
-) -> tuple[int, list[list[int]]]:
-    if width > WIDEST:
-        raise TooLarge(f"{width:,} unknowns hang together, and the limit is {WIDEST:,}")
-    if width * (width + len(rows)) <= _IN_PROCESS:
-        return kernel.projected_kernel(rows, width, kept, prime)
-    with TemporaryDirectory(prefix="lfhtc-") as folder:
-        exchange = Path(folder, "kernel")
-        exchange.write_bytes(pickle.dumps((rows, width, kept, prime)))
-        run_child(
-            "the Jacobian test", [sys.executable, "-P", kernel.__file__, str(exchange)], clock
-        )
-        answer: tuple[int, list[list[int]]] = pickle.loads(exchange.read_bytes())
-    return answer

@@ -12,11 +12,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
+from networkx.utils import UnionFind
+
 from ...model.graph import Edge
+from ...model.point import Point
 from ...support.clock import Clock
 from ...support.errors import TooLarge
-from ..point import Point
-from .kernel import Row
+from .kernel import Vector
 
 Pair = tuple[str, str]
 
@@ -63,16 +65,18 @@ class Fibre:
         shared = set(self.graph.latent_parents[a]).intersection(self.graph.latent_parents[b])
         return len(shared) == 1 and _pair(a, b) not in self.free_pairs
 
-    def linear_parts(self) -> dict[Pair, Row]:
-        point, graph = self.point, self.graph
-        rows: dict[Pair, Row] = defaultdict(dict)
+    def with_noise(self, node: str) -> dict[str, int]:
+        """The covariances of a node, observed or latent, with each e_u."""
+        if node in self.graph.parents:
+            return self.point.with_noise(node)
+        return {child: self.point.weight[node, child] for child in self.graph.children[node]}
+
+    def linear_parts(self) -> dict[Pair, Vector]:
+        rows: dict[Pair, Vector] = defaultdict(dict)
         room = MOST_ENTRIES
         for column, (tail, head) in enumerate(self.unknowns):
             self.clock.check()
-            if column < self.effects:
-                entries = point.with_noise(tail)
-            else:
-                entries = {child: point.weight[tail, child] for child in graph.children[tail]}
+            entries = self.with_noise(tail)
             if (room := room - len(entries)) < 0:
                 raise TooLarge(f"the Jacobian has more than {MOST_ENTRIES:,} entries")
             for other, value in entries.items():
@@ -103,23 +107,15 @@ def _pair(a: str, b: str) -> Pair:
     return (a, b) if a < b else (b, a)
 
 
-def independent_groups(width: int, supports: Iterable[Iterable[int]]) -> list[list[int]]:
-    """Split the columns into groups that no support straddles.
+def independent_groups(
+    supports: Iterable[Iterable[int]], items: Iterable[int] = ()
+) -> list[list[int]]:
+    """Split what the supports hold, and further `items`, into groups that no support straddles.
 
-    >>> independent_groups(4, [[0, 3], [3, 1]])
+    >>> independent_groups([[0, 3], [3, 1]], range(4))
     [[0, 1, 3], [2]]
     """
-    group = [[column] for column in range(width)]
+    groups = UnionFind(items)
     for support in supports:
-        home = None
-        for column in support:
-            other = group[column]
-            if home is None:
-                home = other
-            elif other is not home:
-                if len(other) > len(home):
-                    home, other = other, home
-                home += other
-                for member in other:
-                    group[member] = home
-    return [sorted(members) for members in {id(members): members for members in group}.values()]
+        groups.union(*support)
+    return sorted(map(sorted, groups.to_sets()))

@@ -1,42 +1,76 @@
-"""The kernel of a sparse matrix over a prime field.
-
-The file also runs as a script, on a pickled call, so it imports nothing from the package.
-"""
+"""The kernel of a sparse matrix over a prime field."""
 
 from __future__ import annotations
 
-import pickle
-import sys
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from random import Random
 
 from flint import nmod_mat
 
-Row = dict[int, int]
+from ...support.child import call_in_child
+from ...support.clock import Clock
+from ...support.errors import TooLarge
 
+Vector = dict[int, int]
+
+WIDEST = 6000
+# A larger matrix goes to a child process, because native code cannot be interrupted.
+_IN_PROCESS = 400_000
 _COPIES = 4
 
 
-def projected_kernel(
-    rows: list[Row], width: int, kept: int, prime: int
-) -> tuple[int, list[list[int]]]:
-    """The dimension of the kernel, and the supports of a basis of its first `kept` coordinates.
+def require_width(width: int) -> None:
+    if width > WIDEST:
+        raise TooLarge(f"{width:,} unknowns hang together, and the limit is {WIDEST:,}")
 
-    The basis is in reduced echelon form, so each support is minimal.
 
-    >>> projected_kernel([{0: 1, 1: 2}, {2: 1}], 4, 3, 7)
-    (2, [[0, 1]])
+def null_space(rows: list[Vector], width: int, prime: int, clock: Clock) -> list[Vector]:
+    """A basis in reduced echelon form, so that each support is minimal.
+
+    >>> null_space([{0: 1, 1: 2}, {2: 1}], 4, 7, Clock())
+    [{0: 1, 1: 3}, {3: 1}]
     """
+    require_width(width)
+    if width * (width + len(rows)) <= _IN_PROCESS:
+        return _reduced_basis(rows, width, prime)
+    return call_in_child("the Jacobian test", clock, _reduced_basis, rows, width, prime)
+
+
+def echelon(vectors: Sequence[Vector], order: Iterable[int], prime: int) -> dict[int, Vector]:
+    """A reduced basis of the span, by pivot. Pivots come as early in `order` as they can."""
+    used = {key for vector in vectors for key in vector}
+    keys = [key for key in dict.fromkeys(order) if key in used]
+    position = {key: k for k, key in enumerate(keys)}
+    rows = [{position[key]: value for key, value in vector.items()} for vector in vectors]
+    reduced = _reduced_rows(_dense(rows, len(keys), prime)) if keys else []
+    return {keys[min(row)]: {keys[k]: value for k, value in row.items()} for row in reduced}
+
+
+def mixture(vectors: Iterable[Vector], source: Random, prime: int) -> Vector:
+    """A random combination."""
+    total: Vector = defaultdict(int)
+    for vector in vectors:
+        factor = source.randrange(1, prime)
+        for key, value in vector.items():
+            total[key] = (total[key] + factor * value) % prime
+    return dict(total)
+
+
+def _reduced_basis(rows: list[Vector], width: int, prime: int) -> list[Vector]:
+    if not width:
+        return []
     basis, nullity = _kernel(rows, width, prime)
-    if not nullity or not kept:
-        return nullity, []
-    entries = [basis[i, j] for j in range(nullity) for i in range(kept)]
-    echelon, rank = nmod_mat(nullity, kept, entries, prime).rref()
-    return nullity, [[i for i in range(kept) if echelon[j, i]] for j in range(rank)]
+    entries = [basis[i, j] for j in range(nullity) for i in range(width)]
+    return _reduced_rows(nmod_mat(nullity, width, entries, prime)) if nullity else []
 
 
-def _kernel(rows: list[Row], width: int, prime: int) -> tuple[nmod_mat, int]:
+def _reduced_rows(matrix: nmod_mat) -> list[Vector]:
+    reduced, rank = matrix.rref()
+    return [{k: int(x) for k, x in enumerate(row) if x} for row in reduced.tolist()[:rank]]
+
+
+def _kernel(rows: list[Vector], width: int, prime: int) -> tuple[nmod_mat, int]:
     """A matrix whose first columns span the kernel, and their number."""
     height = width + width // 8 + 32
     if len(rows) <= height:
@@ -51,8 +85,8 @@ def _kernel(rows: list[Row], width: int, prime: int) -> tuple[nmod_mat, int]:
             return basis, nullity
 
 
-def _folded(rows: list[Row], height: int, source: Random, prime: int) -> list[Row]:
-    sums: list[Row] = [defaultdict(int) for _ in range(height)]
+def _folded(rows: list[Vector], height: int, source: Random, prime: int) -> list[Vector]:
+    sums: list[Vector] = [defaultdict(int) for _ in range(height)]
     for row in rows:
         for target in source.sample(sums, _COPIES):
             factor = source.randrange(prime)
@@ -61,14 +95,9 @@ def _folded(rows: list[Row], height: int, source: Random, prime: int) -> list[Ro
     return sums
 
 
-def _dense(rows: list[Row], width: int, prime: int) -> nmod_mat:
+def _dense(rows: list[Vector], width: int, prime: int) -> nmod_mat:
     matrix = nmod_mat(max(len(rows), 1), width, prime)
     for i, row in enumerate(rows):
         for j, value in row.items():
             matrix[i, j] = value % prime
     return matrix
-
-
-if __name__ == "__main__":
-    exchange = Path(sys.argv[1])
-    exchange.write_bytes(pickle.dumps(projected_kernel(*pickle.loads(exchange.read_bytes()))))

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from math import exp
 from random import Random
 
+from ...model.graph import LatentFactorGraph
 from ...proof.certificates import LinearStep, Term
 from ...support.clock import Clock
 from ..criteria.bitgraph import BitGraph, members
@@ -29,10 +30,15 @@ class Greedy:
     """The search within one connected component."""
 
     def __init__(
-        self, systems: Systems, blocks: Sequence[Sequence[str]], source: Random, clock: Clock
+        self,
+        systems: Systems,
+        outline: LatentFactorGraph,
+        blocks: Sequence[Sequence[str]],
+        source: Random,
+        clock: Clock,
     ) -> None:
         self.systems, self.source, self.clock = systems, source, clock
-        self.bits = BitGraph(systems.graph, 3, clock, blocks)
+        self.bits = BitGraph(outline, 3, clock, blocks)
         self._everything = (1 << self.bits.size) - 1
         self._open = [0] * self.bits.size
         self._unfinished = list(range(self.bits.size))

@@ -6,16 +6,19 @@ from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from random import Random
 
-from ...model.graph import Edge, LatentFactorGraph
+from networkx.utils import UnionFind
+
+from ...model.diagram import AnyGraph, closure
+from ...model.graph import MAX_EDGES, Edge, LatentFactorGraph
+from ...model.point import Point
 from ...proof.certificates import LinearStep
 from ...proof.checker import Ledger
 from ...support.clock import Clock
-from ..jacobian.fibre import independent_groups
-from ..point import Point
+from ...support.errors import TooLarge
+from . import SMALL
 from .greedy import Greedy
 from .systems import Systems
 
-_SMALL = 12
 _QUICK_TRIES = 2
 _THOROUGH_TRIES = 12
 _RESTARTS = 12
@@ -28,12 +31,13 @@ class LinearSearch:
     """Adds linear steps to a ledger, and calls `solved` when that completes a node."""
 
     def __init__(
-        self, ledger: Ledger, source: Random, clock: Clock, solved: Callable[[], None]
+        self, ledger: Ledger[AnyGraph], source: Random, clock: Clock, solved: Callable[[], None]
     ) -> None:
         self.ledger, self.source, self.clock, self._solved = ledger, source, clock, solved
         self.systems = Systems(ledger, Point(ledger.graph, source, clock=clock), clock)
         clock.check()
-        self._components = _components(ledger.graph)
+        self._outline = _outline(ledger.graph, clock)
+        self._components = _components(self._outline)
         clock.check()
         self._searches: dict[int, Greedy] = {}
 
@@ -63,9 +67,11 @@ class LinearSearch:
             return
         blocks, before = self._components[index], len(self.ledger.steps)
         if index not in self._searches:
-            self._searches[index] = Greedy(self.systems, blocks, self.source, self.clock)
+            self._searches[index] = Greedy(
+                self.systems, self._outline, blocks, self.source, self.clock
+            )
         greedy = self._searches[index]
-        small = greedy.bits.size <= _SMALL
+        small = greedy.bits.size <= SMALL
         for attempt in range(_THOROUGH_TRIES if thorough and not small else _QUICK_TRIES):
             for node in heads:
                 while self._open([node], wanted) and (
@@ -97,6 +103,31 @@ class LinearSearch:
 def _components(graph: LatentFactorGraph) -> list[Blocks]:
     """The blocks of each connected component, in order."""
     rank = {node: i for i, block in enumerate(graph.blocks) for node in block}
-    links = (*graph.effects, *graph.bidirected, *(graph.children[h] for h in graph.latent))
-    groups = independent_groups(len(graph.blocks), ([rank[n] for n in link] for link in links))
-    return [[graph.blocks[i] for i in group] for group in groups]
+    joined: UnionFind[int] = UnionFind()
+    for link in (*graph.effects, *graph.bidirected, *(graph.children[h] for h in graph.latent)):
+        joined.union(*[rank[node] for node in link])
+    groups: dict[int, Blocks] = {}
+    for i, block in enumerate(graph.blocks):
+        groups.setdefault(joined[i], []).append(block)
+    return list(groups.values())
+
+
+def _outline(graph: AnyGraph, clock: Clock) -> LatentFactorGraph:
+    """A latent-factor graph whose model contains the diagram's. It only guides the search.
+
+    Each source of noise becomes a factor of the observed nodes that it reaches through latents.
+    """
+    if isinstance(graph, LatentFactorGraph):
+        return graph
+    observed, inner = graph.parents, {h: graph.children[h] for h in graph.latent}
+    edges = [edge for edge in graph.effects if edge[0] != edge[1]]
+    # The outline's factors are numbered, behind a prefix that is longer than any observed name.
+    prefix = "_" * max(map(len, observed), default=0)
+    factors: list[str] = []
+    for origin in (*zip(graph.latent), *graph.bidirected):
+        clock.check()
+        factors.append(f"{prefix}{len(factors)}")
+        edges += [(factors[-1], node) for node in closure(origin, inner) if node in observed]
+        if len(edges) > MAX_EDGES:
+            raise TooLarge(f"paths through latents join more than {MAX_EDGES:,} pairs of nodes")
+    return LatentFactorGraph(graph.observed, factors, edges)

@@ -13,16 +13,17 @@ from collections.abc import Sequence
 
 from flint import nmod_mat
 
+from ...model.diagram import AnyGraph
+from ...model.point import Point, Vector, pivot_columns
 from ...proof.certificates import LinearStep, Term
 from ...proof.checker import Ledger
 from ...support.clock import Clock
-from ..point import Point, Vector
 
 
 class Systems:
     """Tries systems at one point, against what a ledger knows so far."""
 
-    def __init__(self, ledger: Ledger, point: Point, clock: Clock) -> None:
+    def __init__(self, ledger: Ledger[AnyGraph], point: Point[AnyGraph], clock: Clock) -> None:
         self.ledger, self.point, self.graph, self.clock = ledger, point, ledger.graph, clock
         self._columns: dict[Term, tuple[Vector, dict[Term, int]]] = {}
 
@@ -53,7 +54,7 @@ class Systems:
         target = self.residual(node)
         table = [self.covariances(rows, column) for column in (*columns, target)]
         echelon, rank = nmod_mat(table, self.point.prime).transpose().rref()
-        pivots = _pivots(echelon, rank)
+        pivots = pivot_columns(echelon, rank)
         if not pivots or pivots[-1] == len(columns):
             return None
         solution = {j: int(echelon[i, len(columns)]) for i, j in enumerate(pivots)}
@@ -62,7 +63,7 @@ class Systems:
         if not hits:
             return None
         used = hits + [j for j, value in solution.items() if value and j not in hits]
-        independent = _pivots(*nmod_mat([table[j] for j in used], self.point.prime).rref())
+        independent = pivot_columns(*nmod_mat([table[j] for j in used], self.point.prime).rref())
         parents = tuple(columns[j].node for j in hits)
         return LinearStep(
             node,
@@ -71,13 +72,3 @@ class Systems:
             tuple(rows[i] for i in independent),
             tuple(columns[j] for j in used),
         )
-
-
-def _pivots(echelon: nmod_mat, rank: int) -> list[int]:
-    pivots: list[int] = []
-    column = 0
-    for row in range(rank):
-        while not echelon[row, column]:
-            column += 1
-        pivots.append(column)
-    return pivots

@@ -6,38 +6,53 @@ The script sees numbers alone and copies text that is already on the page, so no
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from importlib.resources import files
 
-from ...proof.certificates import LfhtcStep, Step
-from ...proof.results import EdgeVerdict, Identification
+from ...advice.suggestions import Advice
+from ...proof.results import Identification
 from ...support.errors import OptionError
-from ..pictures.scene import Scene, identification_scene, link_key, step_links, step_roles
-from ..pictures.styles import ROLES
-from ..text.identification import by_head, headline, remarks
-from ..text.layout import arrow, describe
-from ..text.reasons import STATUS_WORDS, reason, step_lines
+from ..pictures.models import verdict_scene
+from ..text.headlines import answers, headlines, sizes
+from ..text.model_words import describe_model
+from ..text.reasons import STATUS_WORDS
+from .body import PageBody
 from .markup import figure, paragraphs, text
 
 _LAYOUT_SECONDS = 20
-_TRIPLE = (
-    "The covariances of the variables in Y give one linear equation each, and the half-treks show "
-    "that these can be solved for the effects."
-)
-_CONTROLS = "The variables in Z stand in for the latents in H."
 
 
-def html_page(result: Identification) -> str:
-    """The picture, the verdicts and the steps, with nothing loaded from elsewhere."""
-    if not isinstance(result, Identification):
-        raise OptionError(f"a result of identify is needed, not a {type(result).__name__}")
-    scene = identification_scene(result)
+def html_page(result: Identification, advice: Advice | None = None) -> str:
+    """Write a result as one HTML page that loads nothing from elsewhere.
+
+    Parameters
+    ----------
+    result
+        A result of `identify`.
+    advice
+        What `advise` gives for the same model. The page then lists the suggestions, and marks a
+        chosen one in the picture.
+
+    Returns
+    -------
+    str
+        The page, with the picture, the verdicts and the steps. If the picture is too large, the
+        page says so in its place.
+
+    Raises
+    ------
+    OptionError
+        If an argument is of another kind, or if the advice is about another model.
+    """
+    _require(result, advice)
+    scene = verdict_scene(result)
     style, script = (
         files(__package__).joinpath(f"page.{k}").read_text("utf-8") for k in ("css", "js")
     )
     digest = b64encode(sha256(script.encode()).digest()).decode()
-    hint = "Click an edge, in the picture or in the table, to see why." * bool(result.edges)
+    hint = "Click an edge, in the picture or in the table, to see why."
+    verdicts = dict.fromkeys(filter(None, [result.verdict, result.model_verdict]))
+    heading = "<br>".join(map(text, [*answers(result), *headlines(result)]))
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -45,17 +60,17 @@ def html_page(result: Identification) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
-<title>Identifiability: {STATUS_WORDS[result.verdict]}</title>
+<title>Identifiability: {"; whole model: ".join(STATUS_WORDS[v] for v in verdicts)}</title>
 <style>{style}</style>
 </head>
 <body>
-<h1>{text(headline(result))}</h1>
-{paragraphs(describe(result.graph))}<main>
+<h1>{heading}</h1>
+{paragraphs([*describe_model(result.model), *sizes(result)])}<main>
 <div id="report">
 <input id="fit" type="checkbox" checked> <label for="fit">Shrink the picture to fit</label>
 <figure>{figure(scene, _LAYOUT_SECONDS)}</figure>
-{"".join(_Body(result, scene).parts())}</div>
-<aside id="why" aria-live="polite">{hint}</aside>
+{"".join(PageBody(result, scene).parts(advice))}</div>
+<aside id="why" aria-live="polite">{hint * bool(result.edges or result.parameters)}</aside>
 </main>
 <script>{script}</script>
 </body>
@@ -63,56 +78,13 @@ def html_page(result: Identification) -> str:
 """
 
 
-class _Body:
-    """The table and the steps, which point into the picture by the numbers of its elements."""
-
-    def __init__(self, result: Identification, scene: Scene) -> None:
-        self.result = result
-        self.nodes = {node.name: i for i, node in enumerate(scene.nodes)}
-        self.links = {link_key(link): i for i, link in enumerate(scene.links)}
-
-    def parts(self) -> Iterator[str]:
-        if self.result.edges:
-            yield "<h2>Direct effects</h2>\n<table>\n"
-            yield "<thead><tr><th>Effect</th><th>Verdict</th><th>Why</th></tr></thead>\n<tbody>\n"
-            yield from map(self._row, by_head(self.result))
-            yield "</tbody>\n</table>\n"
-        yield paragraphs(remarks(self.result))
-        if self.result.steps:
-            yield "<details><summary>Every step, in solving order</summary>\n"
-            yield from map(self._step, range(len(self.result.steps)), self.result.steps)
-            yield "</details>\n"
-
-    def _row(self, edge: EdgeVerdict) -> str:
-        step = "" if edge.step is None else f' data-step="{edge.step}"'
-        moving = self._numbers((*other, False) for other in edge.moves_with)
-        return (
-            f'<tr data-link="{self.links[edge.tail, edge.head, False]}" data-marks="{moving}"'
-            f' data-evidence="{_evidence(edge)}"{step}>'
-            f"<td><button>{text(arrow(edge.tail, edge.head))}</button></td>"
-            f'<td class="{edge.status}">{STATUS_WORDS[edge.status]}</td>'
-            f"<td>{text(reason(self.result, edge))}</td></tr>\n"
-        )
-
-    def _step(self, position: int, step: Step) -> str:
-        roles = ",".join(f"{self.nodes[n]}:{ROLES[role].words}" for n, role in step_roles(step))
-        lines = "".join(f"<li>{text(line)}</li>" for line in step_lines(step))
-        gloss = [_TRIPLE, *[_CONTROLS] * bool(step.H)] if isinstance(step, LfhtcStep) else []
-        return (
-            f'<section id="step-{position}" data-roles="{roles}"'
-            f' data-marks="{self._numbers(step_links(step))}">'
-            f"<h3>Step {position + 1}, into {text(step.node)}</h3><ul>{lines}</ul>"
-            f"{paragraphs([' '.join(gloss)] * bool(gloss))}</section>\n"
-        )
-
-    def _numbers(self, keys: Iterable[tuple[str, str, bool]]) -> str:
-        return ",".join(map(str, sorted(self.links[key] for key in keys if key in self.links)))
-
-
-def _evidence(edge: EdgeVerdict) -> str:
-    if edge.evidence is None:
-        return "Undecided is not a no."
-    chance = (
-        f", with a chance of error of at most {edge.error_bound:.1g}" if edge.error_bound else ""
-    )
-    return f"Evidence: a {edge.evidence}{chance}."
+def _require(result: object, advice: object) -> None:
+    if not isinstance(result, Identification):
+        raise OptionError(f"a result of identify is needed, not a {type(result).__name__}")
+    if advice is None:
+        return
+    if not isinstance(advice, Advice):
+        raise OptionError(f"a result of advise is needed, not a {type(advice).__name__}")
+    ours, theirs = ({(r.key, r.value, r.label) for r in x.model.rows} for x in (result, advice))
+    if ours != theirs:
+        raise OptionError("the advice is about another model than the result")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
 from ...support.clock import Clock, TimeUp
 from ...support.errors import LfhtcError
 from ..pictures.picture import render
@@ -36,8 +37,14 @@ def figure(scene: Scene, seconds: float) -> str:
         return paragraphs([f"There is no picture: {error}."])
 
 
-def notebook_figure(graph: LatentFactorGraph, scene: Callable[[], Scene]) -> str:
-    if len(graph.children) + len(graph.edges) + len(graph.bidirected) > _NOTEBOOK_ITEMS:
+def notebook_figure(model: LinearModel | LatentFactorGraph, scene: Callable[[], Scene]) -> str:
+    shown = model if isinstance(model, LatentFactorGraph) else model.diagram or model
+    # A table has a row for each node's variance, and one for each link.
+    if isinstance(shown, LinearModel):
+        items = sum(bool(row.rhs) for row in shown.rows)
+    else:
+        items = len(shown.children) + len(shown.edges) + len(shown.bidirected)
+    if items > _NOTEBOOK_ITEMS:
         return paragraphs(["The graph is large, so it is drawn only on request: see draw."])
     svg = figure(scene(), _NOTEBOOK_SECONDS)
     return svg.replace("<svg ", '<svg style="max-width:100%;height:auto" ', 1)

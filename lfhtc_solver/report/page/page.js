@@ -19,17 +19,35 @@ function addBand(link) {
   link.prepend(band);
 }
 
-function addRole(node, words) {
-  const earlier = node.querySelector(".role");
+function addBadge(item, x, y, words) {
+  const earlier = item.querySelector(".role");
   if (earlier) return earlier.append(", " + words);
-  const box = node.getBBox();
-  const badge = document.createElementNS(node.namespaceURI, "text");
-  badge.setAttribute("x", box.x - 2);
-  badge.setAttribute("y", box.y + box.height / 2 + 3);
+  const badge = document.createElementNS(item.namespaceURI, "text");
+  badge.setAttribute("x", x);
+  badge.setAttribute("y", y);
   badge.setAttribute("class", "role");
   badge.textContent = words;
-  node.append(badge);
+  item.append(badge);
+}
+
+function markNode(node, words) {
+  const box = node.querySelector("polygon, ellipse").getBBox();
   node.classList.add("marked");
+  addBadge(node, box.x + box.width / 2, box.y + box.height + 9, words);
+}
+
+function markLink(link, words) {
+  const line = link.querySelector("path");
+  link.classList.add("marked");
+  if (!words || !line) return;
+  const middle = line.getPointAtLength(line.getTotalLength() / 2);
+  addBadge(link, middle.x, middle.y, words);
+}
+
+function mark(list, targets, how) {
+  for (const [number, words] of items(list).map((item) => item.split(":"))) {
+    if (targets.has(number)) how(targets.get(number), words);
+  }
 }
 
 function clear() {
@@ -39,27 +57,36 @@ function clear() {
   }
 }
 
-function select(number) {
-  const row = rows.get(number);
-  const step = document.getElementById("step-" + row.dataset.step);
-  const [effect, verdict, reason] = [...row.cells].map((cell) => cell.textContent);
-  clear();
-  row.classList.add("chosen");
-  links.get(number)?.classList.add("chosen");
-  for (const other of items((step ?? row).dataset.marks)) links.get(other)?.classList.add("marked");
-  for (const [node, words] of items(step?.dataset.roles).map((role) => role.split(":"))) {
-    if (nodes.has(node)) addRole(nodes.get(node), words);
+function explanation(choice, step) {
+  if (!choice.cells) {
+    const [heading, ...rest] = choice.cloneNode(true).children;
+    return [element("h2", heading.textContent), ...rest];
   }
-  why.replaceChildren(
-    element("h2", effect + ": " + verdict),
+  const [name, verdict, reason] = [...choice.cells].map((cell) => cell.textContent);
+  return [
+    element("h2", name + ": " + verdict),
     ...(step ? step.cloneNode(true).children : [element("p", reason)]),
-    element("p", row.dataset.evidence),
-  );
+    element("p", choice.dataset.evidence),
+  ];
+}
+
+// A choice is a row of a table, a problem or a suggestion.
+function select(choice) {
+  const step = document.getElementById("step-" + choice.dataset.step);
+  clear();
+  choice.classList.add("chosen");
+  links.get(choice.dataset.link)?.classList.add("chosen");
+  mark((step ?? choice).dataset.marks, links, markLink);
+  mark((step ?? choice).dataset.roles, nodes, markNode);
+  why.replaceChildren(...explanation(choice, step));
+  if (!choice.cells) document.querySelector("figure").scrollIntoView({ block: "nearest" });
 }
 
 for (const link of links.values()) if (link.querySelector("path")) addBand(link);
 for (const number of rows.keys()) links.get(number)?.classList.add("effect");
 document.getElementById("report").addEventListener("click", (event) => {
   const number = event.target.closest("[data-link]")?.dataset.link;
-  if (rows.has(number)) select(number);
+  const choice = rows.get(number) ?? event.target.closest(".choice");
+  // A drag that selects a line to copy is no click.
+  if (choice && (choice.cells || getSelection().isCollapsed)) select(choice);
 });

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from ...io.models.dot_quoting import quote_label
 from ..text.layout import plain
-from .scene import COVARIANCE, LOADING, TARGET, Link, Node, Scene
+from .scene import ARC, LOADING, STRAIGHT, TARGET, Link, Node, Scene
 from .styles import FONT, GREY, INK, LINKS, NODES, ROLES, Attributes
 
 _LONGEST_NAME = 48
@@ -49,7 +49,16 @@ def node_look(node: Node) -> Attributes:
     for role in node.roles:
         look.update(ROLES[role].attributes)
     roles = ", ".join(ROLES[role].words for role in node.roles if role != TARGET)
-    return {**look, "label": label(*filter(None, [node.name, node.note, roles]))}
+    return {**look, "label": label(*filter(None, [node.shown or node.name, node.note, roles]))}
+
+
+def link_look(link: Link) -> Attributes:
+    look = dict(LINKS[link.kind].attributes)
+    if link.form == ARC:
+        look.update(dir="both", arrowtail=look.get("arrowhead", "normal"))
+    if link.label:
+        look.update(label=f" {label(link.label)} ", fontname=FONT, fontsize=10, fontcolor=INK)
+    return look
 
 
 def frame_look(title: str) -> Attributes:
@@ -73,12 +82,12 @@ def _statements(scene: Scene) -> Iterator[str]:
         members = " ".join(ids[name] for name in names)
         yield f"  subgraph cluster{i} {{\n  {statement('graph', frame_look(title))}  {members} }}\n"
     for i, link in enumerate(scene.links):
-        look = {"id": f"e{i}", **LINKS[link.kind].attributes, **_pull(link)}
+        look = {"id": f"e{i}", **link_look(link), **_pull(link)}
         yield statement(f"{ids[link.tail]} -> {ids[link.head]}", look)
 
 
 def _pull(link: Link) -> Attributes:
     """Direct effects shape the layout most, and confounding not at all."""
-    if link.kind == COVARIANCE:
+    if link.form == ARC:
         return {"constraint": "false"}
-    return {} if link.kind == LOADING else {"weight": 3}
+    return {} if link.kind == LOADING or link.form != STRAIGHT else {"weight": 3}

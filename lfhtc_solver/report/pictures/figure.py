@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 
 from ...support.clock import Clock
 from . import graphviz
-from .dot_source import document, frame_look, label, node_look, scene_source, statement
-from .scene import LATENT, OBSERVED, TARGET, Scene
+from .dot_source import document, frame_look, label, link_look, node_look, scene_source, statement
+from .scene import CAPTION_WIDTH, LATENT, OBSERVED, TARGET, Scene
 from .styles import LINKS, NODES, ROLES, TREK, Attributes, Style
 
 _POINTS = 72
 _ROW, _GAP, _SAMPLE, _KEY = 21, 26, 40, 90
-_CAPTION_WIDTH = 100
 _DPI, _MOST_PIXELS = 192, 8000
 
 
@@ -28,27 +27,33 @@ class _Layout(NamedTuple):
     width: float
     height: float
     places: dict[str, str]
+    label_places: dict[str, str]
     frames: list[tuple[str, list[float]]]
 
 
 def render(scene: Scene, format: str, clock: Clock) -> bytes:
-    layout = _layout(scene, clock)
+    return graphviz.in_child(clock, _drawn, scene, format)
+
+
+def _drawn(scene: Scene, format: str) -> bytes:
+    layout = _layout(scene)
     parts = [*_frames(scene, layout), *_scene(scene, layout), *_legend(scene, layout)]
     options: Attributes = {"splines": "line", "bgcolor": "white"}
     if format == "png":
         inches = max(layout.width, layout.height, 1) / _POINTS
         options["dpi"] = round(min(_DPI, _MOST_PIXELS / inches), 2)
-    return graphviz.run(document(options, parts), "nop2", format, clock)
+    return graphviz.run(document(options, parts), "nop2", format)
 
 
-def _layout(scene: Scene, clock: Clock) -> _Layout:
-    done = json.loads(graphviz.run(scene_source(scene), "dot", "json0", clock))
+def _layout(scene: Scene) -> _Layout:
+    done = json.loads(graphviz.run(scene_source(scene), "dot", "json0"))
     items: list[dict[str, Any]] = [*done.get("objects", ()), *done.get("edges", ())]
     *_, width, height = _numbers(done["bb"])
     return _Layout(
         width,
         height,
         {item["id"]: item["pos"] for item in items if "pos" in item},
+        {item["id"]: item["lp"] for item in done.get("edges", ()) if "lp" in item},
         [(item["name"], _numbers(item["bb"])) for item in items if "bb" in item],
     )
 
@@ -74,7 +79,9 @@ def _scene(scene: Scene, layout: _Layout) -> Iterator[str]:
         route = {"pos": layout.places[f"e{i}"]} if f"e{i}" in layout.places else {}
         if link.on_trek and route:
             yield statement("band -> band", {**TREK.attributes, **route, "class": "band"})
-        look = {"id": f"e{i}", **LINKS[link.kind].attributes, **route}
+        look = {"id": f"e{i}", **link_look(link), **route}
+        if f"e{i}" in layout.label_places:
+            look["lp"] = layout.label_places[f"e{i}"]
         yield statement(f"{ids[link.tail]} -> {ids[link.head]}", look)
 
 
@@ -93,7 +100,7 @@ def _legend(scene: Scene, layout: _Layout) -> Iterator[str]:
     y, width = min(y, -_ROW), x + _SAMPLE + _KEY
     for i, line in enumerate(scene.caption):
         # Graphviz measures a text only after it is placed, so the room for it is a generous guess.
-        room = max(width, 5.9 * min(len(line), _CAPTION_WIDTH))
+        room = max(width, 5.9 * min(len(line), CAPTION_WIDTH))
         yield statement(f"caption{i}", _text(0, y - 15 * i, line, room))
 
 
@@ -102,11 +109,12 @@ def _keys(scene: Scene) -> list[tuple[Style, bool]]:
     used = {node.kind for node in scene.nodes} | {link.kind for link in scene.links}
     roles = {role for node in scene.nodes for role in node.roles}
     links = [style for kind, style in LINKS.items() if kind in used]
-    links += [TREK] * any(link.on_trek for link in scene.links)
+    if any(link.on_trek for link in scene.links):
+        links.append(TREK._replace(words="trek") if scene.full_treks else TREK)
     nodes = [style for kind, style in NODES.items() if kind in used]
     for role, (words, look) in ROLES.items():
         if role in roles:
-            base = NODES[LATENT if role == "H" else OBSERVED].attributes
+            base = NODES[LATENT if role.startswith("H") else OBSERVED].attributes
             nodes.append(Style("chosen node" if role == TARGET else words, {**base, **look}))
     return [*((style, True) for style in links), *((style, False) for style in nodes)]
 
@@ -121,6 +129,6 @@ def _point(x: float, y: float) -> Attributes:
 
 
 def _text(left: float, y: float, words: str, width: float) -> Attributes:
-    flush_left = label(words, most=_CAPTION_WIDTH) + "\\l"
+    flush_left = label(words, most=CAPTION_WIDTH) + "\\l"
     look = {"shape": "plaintext", "style": "", "margin": 0, "fontsize": 11, "label": flush_left}
     return {**_box(left + width / 2, y, width, 14), **look}

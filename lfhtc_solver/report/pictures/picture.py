@@ -10,19 +10,21 @@ from ...hardness.reduction import FormulaAnswer, Reduction
 from ...io.files import PathLike, write_file
 from ...methods.criteria.decide import decide
 from ...model.graph import LatentFactorGraph, Name
+from ...model.linear import LinearModel
 from ...proof.results import Decision, Identification
 from ...support.clock import Clock, TimeUp
 from ...support.errors import LimitError, OptionError, require_choice
 from . import figure
 from .dot_source import scene_source
 from .gadgets import answer_scene, reduction_scene
-from .scene import Scene, decision_scene, graph_scene, identification_scene
+from .models import identification_scene, model_scene
+from .scene import Scene, decision_scene, graph_scene
 from .svg import tidied
 
 FORMATS = "svg", "png", "pdf", "dot"
 MAX_NODES, MAX_LINKS = 1000, 3000
 
-Drawable = LatentFactorGraph | Identification | Decision | Reduction | FormulaAnswer
+Drawable = LinearModel | LatentFactorGraph | Identification | Decision | Reduction | FormulaAnswer
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,10 +52,35 @@ def draw(
     format: str | None = None,
     time_limit: float | None = 60,
 ) -> Picture:
-    """Draw a graph, or a result of `identify`, `decide`, `reduce` or its `solve`.
+    """Draw a model, or a result with its verdicts.
 
-    `node` highlights that node's step: in a result the one that it holds, and in a bare graph the
-    one that `decide` finds. `format` defaults to the ending of `path`, or else to SVG.
+    Parameters
+    ----------
+    subject
+        A model or a graph, or a result of `identify`, `decide`, `reduce` or its `solve`.
+    path
+        A file to write the picture to.
+    node
+        An observed node whose step is highlighted: in a result the one that it holds, and in a
+        bare latent-factor graph the one that `decide` finds.
+    format
+        "svg", "png", "pdf" or "dot". The default is the ending of `path`, or else SVG.
+    time_limit
+        Seconds.
+
+    Returns
+    -------
+    Picture
+        The bytes of the file. A notebook shows it.
+
+    Raises
+    ------
+    OptionError
+        If the subject cannot be drawn, the format is unknown, or `node` can have no step.
+    GraphError
+        If the model has no such node.
+    LimitError
+        If the picture is too large, or its layout takes too long.
     """
     kind, clock = picture_format(path, format), Clock(time_limit)
     try:
@@ -99,12 +126,19 @@ def _within_limits(scene: Scene) -> Scene:
 
 
 def _scene(subject: Any, node: Name | None, clock: Clock) -> Scene:
+    if isinstance(subject, LinearModel):
+        if node is None:
+            return model_scene(subject)
+        step_node(subject, node)
+        if subject.graph is None:
+            raise OptionError("to highlight a node of this model, draw the result of identify")
+        subject = subject.graph
     if isinstance(subject, LatentFactorGraph):
         if node is None:
             return graph_scene(subject)
         return decision_scene(decide(subject, node, time_limit=clock.remaining() / 2))
     if isinstance(subject, Identification):
-        name = None if node is None else subject.graph.observed_node(node)
+        name = None if node is None else step_node(subject.model, node)
         return identification_scene(subject, name)
     if isinstance(subject, Decision):
         _require_query(subject, node)
@@ -117,7 +151,18 @@ def _scene(subject: Any, node: Name | None, clock: Clock) -> Scene:
         if node is None:
             return reduction_scene(subject)
         return answer_scene(subject.solve(time_limit=clock.remaining() / 2))
-    raise OptionError(f"a graph or a result can be drawn, but not a {type(subject).__name__}")
+    raise OptionError(f"a model or a result can be drawn, but not a {type(subject).__name__}")
+
+
+def step_node(model: LinearModel, node: Name) -> str:
+    """The node whose step is to be highlighted, or the reason why it can have none."""
+    if model.graph:
+        return model.graph.observed_node(node)
+    if model.diagram is None:
+        raise OptionError("these equations are no diagram, so no node has a step to highlight")
+    if (name := model.variable(node)) in model.latent:
+        raise OptionError(f"{name!r} is latent, and only an observed node has a step")
+    return name
 
 
 def _require_query(subject: Decision | Reduction, node: Name | None) -> None:

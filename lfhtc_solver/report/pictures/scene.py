@@ -2,55 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ...model.graph import Edge, LatentFactorGraph
-from ...proof.certificates import HalfTrek, LfhtcStep, Step
-from ...proof.results import Decision, Identification
+from ...proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Step, Trek
+from ...proof.results import Decision
 from ..text.layout import listed
-from ..text.reasons import step_lines
+from ..text.reasons import step_lines, step_sets
 
 EFFECT, LOADING, COVARIANCE = "effect", "loading", "covariance"
+FIXED, INTO_LATENT = "fixed", "into latent"
+# The forms of a link: an edge, a two-headed arc, and a sum of paths through latents.
+STRAIGHT, ARC, SUM = "straight", "arc", "sum"
 OBSERVED, LATENT = "observed", "latent"
 TARGET, ROW, COLUMN = "v", "row", "column"
 
-_MOST_CAPTION_LINES = 7
+CAPTION_WIDTH, _MOST_CAPTION_LINES = 100, 7
+
+LinkKey = tuple[str, str, str]
 
 
 class Node(NamedTuple):
-    """`kind` is OBSERVED or LATENT. `roles` are its parts in the highlighted step."""
+    """`kind` is OBSERVED or LATENT. `roles` are its parts in the highlighted step.
+
+    `shown` is its label, where the name also has to tell its group.
+    """
 
     name: str
     kind: str
     roles: tuple[str, ...] = ()
     note: str = ""
+    shown: str = ""
 
 
 class Link(NamedTuple):
-    """`kind` is a verdict, EFFECT without one, LOADING or COVARIANCE."""
+    """`kind` is a verdict, or else EFFECT, LOADING, INTO_LATENT, COVARIANCE or FIXED."""
 
     tail: str
     head: str
     kind: str
     on_trek: bool = False
+    form: str = STRAIGHT
+    label: str = ""
 
 
 class Scene(NamedTuple):
-    """`groups` maps the title of each frame to the nodes inside it."""
+    """`groups` maps the title of each frame to the nodes inside it.
+
+    `full_treks` says that the marked links lie on treks, and not on half-treks.
+    """
 
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     caption: tuple[str, ...] = ()
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    full_treks: bool = False
 
     def focused(self) -> Scene:
         """The highlighted part: the nodes with a role or on a half-trek, and v's parents."""
         kept = {node.name for node in self.nodes if node.roles}
         target = {node.name for node in self.nodes if TARGET in node.roles}
         for link in self.links:
-            if link.on_trek or (link.head in target and link.kind not in (LOADING, COVARIANCE)):
+            if link.on_trek or (link.head in target and link.kind != LOADING and link.form != ARC):
                 kept.update(link[:2])
         return Scene(
             tuple(node for node in self.nodes if node.name in kept),
@@ -64,24 +79,8 @@ def graph_scene(graph: LatentFactorGraph, verdicts: Mapping[Edge, str] | None = 
     nodes += (Node(name, LATENT) for name in graph.latent)
     kinds = verdicts or dict.fromkeys(graph.effects, EFFECT)
     links = [Link(*edge, kinds.get(edge, LOADING)) for edge in graph.edges]
-    links += (Link(a, b, COVARIANCE) for a, b in graph.bidirected)
+    links += (Link(a, b, COVARIANCE, form=ARC) for a, b in graph.bidirected)
     return Scene(tuple(nodes), tuple(links))
-
-
-def identification_scene(result: Identification, node: str | None = None) -> Scene:
-    projected = result.method == "htc"
-    graph = result.graph.latent_projection() if projected else result.graph
-    scene = graph_scene(graph, {(edge.tail, edge.head): edge.status for edge in result.edges})
-    if projected:
-        scene = scene._replace(caption=("Verdicts on the latent projection, not the model.",))
-    if node is None:
-        return scene
-    steps = [step for step in result.steps if step.node == node]
-    if steps:
-        return highlighted(scene, node, steps[:1] if steps[0].kind == "lfhtc" else steps)
-    if not graph.parents[node]:
-        return highlighted(scene, node, (), f"{node} has no observed parent, so it needs no step.")
-    return highlighted(scene, node, (), f"No step identifies an effect on {node}.")
 
 
 def decision_scene(result: Decision) -> Scene:
@@ -93,10 +92,10 @@ def decision_scene(result: Decision) -> Scene:
     return highlighted(graph_scene(result.graph), result.node, steps, remark)
 
 
-def highlighted(scene: Scene, node: str, steps: Iterable[Step], remark: str = "") -> Scene:
+def highlighted(scene: Scene, node: str, steps: Sequence[Step], remark: str = "") -> Scene:
     """The scene with `node` and its steps marked, and spelled out in the caption."""
     roles: dict[str, dict[str, None]] = {node: {TARGET: None}}
-    walked: set[tuple[str, str, bool]] = set()
+    walked: set[LinkKey] = set()
     lines = []
     for step in steps:
         for name, role in step_roles(step):
@@ -106,46 +105,50 @@ def highlighted(scene: Scene, node: str, steps: Iterable[Step], remark: str = ""
     return scene._replace(
         nodes=tuple(n._replace(roles=tuple(roles.get(n.name, ()))) for n in scene.nodes),
         links=tuple(link._replace(on_trek=link_key(link) in walked) for link in scene.links),
-        caption=(*scene.caption, *filter(None, [remark]), *_cut(lines)),
+        caption=(*scene.caption, *filter(None, [remark]), *cut_short(lines)),
+        full_treks=any(isinstance(step, LscStep) for step in steps),
     )
 
 
 def step_roles(step: Step) -> Iterator[tuple[str, str]]:
-    if isinstance(step, LfhtcStep):
-        for role, names in zip("YZH", (step.Y, step.Z, step.H), strict=True):
-            yield from ((name, role) for name in names)
-    else:
+    if isinstance(step, LinearStep):
         yield from ((term.node, ROW) for term in step.rows)
         yield from ((term.node, COLUMN) for term in step.columns)
+    else:
+        yield from ((name, role) for role, names in step_sets(step).items() for name in names)
 
 
-def link_key(link: Link) -> tuple[str, str, bool]:
-    """A covariance and an effect may join the same two nodes."""
-    return link.tail, link.head, link.kind == COVARIANCE
+def link_key(link: Link) -> LinkKey:
+    """Links of different forms may join the same two nodes."""
+    return link.tail, link.head, link.form
 
 
-def step_links(step: Step) -> set[tuple[str, str, bool]]:
-    """The keys of the links that a step's half-treks walk along."""
-    treks = step.half_treks if isinstance(step, LfhtcStep) else ()
+def step_links(step: Step) -> set[LinkKey]:
+    """The keys of the links that a step's treks walk along."""
+    treks = step.treks if isinstance(step, LscStep) else ()
+    if isinstance(step, LfhtcStep):
+        treks = tuple(map(_as_trek, step.half_treks))
     return {key for trek in treks for key in _trek_links(trek)}
 
 
-def _trek_links(trek: HalfTrek) -> Iterator[tuple[str, str, bool]]:
-    source, latent, path = trek
-    yield from ((tail, head, False) for tail, head in pairwise(path))
-    if latent is not None:
-        yield from ((latent, source, False), (latent, path[0], False))
-    elif source != path[0]:
-        yield from ((source, path[0], True), (path[0], source, True))
+def _as_trek(half: HalfTrek) -> Trek:
+    top = () if half.latent is None else (half.latent,)
+    return Trek((*top, half.source), (*top, *half.path))
+
+
+def _trek_links(trek: Trek) -> Iterator[LinkKey]:
+    yield from ((tail, head, STRAIGHT) for side in trek for tail, head in pairwise(side))
+    if (a := trek.left[0]) != (b := trek.right[0]):
+        yield from ((a, b, ARC), (b, a, ARC))
 
 
 def _caption(step: Step) -> list[str]:
-    if not isinstance(step, LfhtcStep):
+    if isinstance(step, LinearStep):
         return [f"A linear system gives the effects of {listed(step.parents)} on {step.node}."]
     return step_lines(step)
 
 
-def _cut(lines: list[str]) -> list[str]:
+def cut_short(lines: list[str]) -> list[str]:
     if len(lines) <= _MOST_CAPTION_LINES:
         return lines
     shown = _MOST_CAPTION_LINES - 1

@@ -8,9 +8,20 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...proof.results import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
+from ...proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
 from ..text.reasons import STATUS_WORDS
-from .scene import COLUMN, COVARIANCE, EFFECT, LATENT, LOADING, OBSERVED, ROW, TARGET
+from .scene import (
+    COLUMN,
+    COVARIANCE,
+    EFFECT,
+    FIXED,
+    INTO_LATENT,
+    LATENT,
+    LOADING,
+    OBSERVED,
+    ROW,
+    TARGET,
+)
 
 Attributes = dict[str, object]
 
@@ -41,7 +52,9 @@ LINKS = {
     **{status: Style(STATUS_WORDS[status], look) for status, look in _VERDICTS.items()},
     EFFECT: Style("direct effect", {"color": INK, "penwidth": 1.4}),
     LOADING: Style("latent's effect", _DASHED),
+    INTO_LATENT: Style("into a latent", {"color": GREY, "arrowsize": 0.7, "arrowhead": "vee"}),
     COVARIANCE: Style("confounding", {**_DASHED, "dir": "both"}),
+    FIXED: Style("fixed value", {"color": GREY, "arrowsize": 0.7}),
 }
 TREK = Style("half-trek", {"color": "#F0E442", "penwidth": 10, "dir": "none"})
 NODES = {
@@ -53,6 +66,8 @@ ROLES = {
     "Y": Style("in Y", {"fillcolor": "#BFE3F7", "penwidth": 1.6}),
     "Z": Style("in Z", {"fillcolor": "#F7D58A", "penwidth": 1.6}),
     "H": Style("in H", {"color": INK, "penwidth": 2.4}),
+    "H1": Style("in H1", {"color": INK, "penwidth": 2.4}),
+    "H2": Style("in H2", {"color": INK, "penwidth": 2.4}),
     ROW: Style("a row", {"fillcolor": "#BFE3F7", "penwidth": 1.6}),
     COLUMN: Style("a column", {"fillcolor": "#F7D58A", "penwidth": 1.6}),
 }

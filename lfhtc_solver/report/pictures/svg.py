@@ -6,7 +6,7 @@ import re
 from xml.etree import ElementTree
 
 from ..text.layout import arrow, plain
-from .scene import COVARIANCE, Link, Scene
+from .scene import ARC, Link, Scene
 from .styles import LINKS
 
 _NAMESPACE = "http://www.w3.org/2000/svg"
@@ -38,5 +38,5 @@ def _retitle(group: ElementTree.Element, name: str, scene: Scene) -> None:
 
 
 def _link_title(link: Link) -> str:
-    ends = f"{link.tail} <-> {link.head}" if link.kind == COVARIANCE else arrow(*link[:2])
-    return f"{ends}: {LINKS[link.kind].words}"
+    ends = f"{link.tail} <-> {link.head}" if link.form == ARC else arrow(*link[:2])
+    return f"{ends}: {LINKS[link.kind].words}" + f" ({link.label})" * bool(link.label)

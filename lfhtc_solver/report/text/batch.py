@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...census.counts import Batch
+from ...census.batch_summary import Batch
 from .layout import counted
 
 _ERRORS = {"bad_model": "unreadable", "time_limit": "timed out", "failure": "failed"}
@@ -11,4 +11,11 @@ _ERRORS = {"bad_model": "unreadable", "time_limit": "timed out", "failure": "fai
 def text(result: Batch) -> str:
     parts = [f"{n:,} {verdict}" for verdict, n in result.verdicts.items() if n]
     parts += [f"{n:,} {_ERRORS[kind]}" for kind, n in result.errors.items() if n]
-    return f"{counted(result.models, 'model')}{': ' if parts else ''}{', '.join(parts)}."
+    lines = [f"{counted(result.models, 'model')}{': ' if parts else ''}{', '.join(parts)}."]
+    if count := result.identified_in_part:
+        lines.append(f"In {count:,} of the identified, only the effects are: see model_verdict.")
+    if count := result.unconfirmed:
+        lines.append(
+            f"For {count:,} of the identified, this is shown only on the latent projection."
+        )
+    return "\n".join(lines)

@@ -56,8 +56,9 @@ def _unknown(result: Census) -> list[str]:
     rows = [[f"{row[key]:,}" for key in keys] for row in result.unknown]
     return [
         "",
-        "These graphs got no answer, so the counts above are lower bounds. Try a longer limit.",
+        "These graphs got no answer, so the counts above are lower bounds.",
         *table([keys, *rows], right=range(len(keys))),
+        *(f"On {counted(n, 'graph')}, {cause}." for cause, n in result.causes.items()),
     ]
 
 

@@ -19,7 +19,7 @@ def text(result: Estimation, full: bool = False) -> str:
         _opening(result),
         _effects("Direct effect", result.effects, result.level),
         _not_estimated(result),
-        _totals(result, full),
+        total_effects(result, full),
         _systems(result, full),
         _omega(result, full),
         [f"Warning: {warning}." for warning in result.warnings],
@@ -39,13 +39,13 @@ def _opening(result: Estimation) -> list[str]:
     ]
 
 
-def _number(value: float) -> str:
+def figure(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:#.4g}"
 
 
 def _effects(title: str, effects: Sequence[Effect], level: float) -> list[str]:
     header = (title, "Estimate", "Std. error", f"{100 * level:g}% from", "to", "")
-    rows = [(arrow(e.tail, e.head), *map(_number, e[2:6]), "weak" * e.weak) for e in effects]
+    rows = [(arrow(e.tail, e.head), *map(figure, e[2:6]), "weak" * e.weak) for e in effects]
     return table([header, *rows], range(1, 5)) if rows else []
 
 
@@ -54,7 +54,7 @@ def _not_estimated(result: Estimation) -> list[str]:
     return ["Not estimated:", *table(rows)] if rows else []
 
 
-def _totals(result: Estimation, full: bool) -> list[str]:
+def total_effects(result: Estimation, full: bool) -> list[str]:
     """The total effects that say more than the direct ones."""
     direct = {effect[:2]: effect.estimate for effect in result.effects}
     totals = [
@@ -82,7 +82,7 @@ def _system(system: FittedSystem, full: bool) -> Iterator[str]:
     if system.f_statistic is None:
         parts = ["least squares"]
     else:
-        parts = ["two-stage least squares", f"F = {_number(system.f_statistic)}"]
+        parts = ["two-stage least squares", f"F = {figure(system.f_statistic)}"]
     if system.proxies:
         parts.append(f"Z = {{{', '.join(system.proxies)}}}")
     yield f"  Into {system.node}: {', '.join(parts)}"
@@ -105,7 +105,7 @@ def _omega(result: Estimation, full: bool) -> list[str]:
 
     def cell(i: int, j: int) -> str:
         rounding = abs(omega[i][j]) < 1e-12 * omega[i][i] ** 0.5 * omega[j][j] ** 0.5
-        return "" if j > i else "0" if rounding else _number(omega[i][j])
+        return "" if j > i else "0" if rounding else figure(omega[i][j])
 
     rows = [(name, *(cell(i, j) for j in range(len(names)))) for i, name in enumerate(names)]
     lines = table([("", *names), *rows], range(1, len(names) + 1))

@@ -8,7 +8,7 @@ from textwrap import wrap
 from ...hardness.cnf import Clause
 from ...hardness.reduction import FormulaAnswer, Reduction
 from ...proof.certificates import LfhtcStep
-from . import formula_answer, reduction
+from . import cnf_answer, reduction
 from .layout import listed, table
 
 _MOST_ROWS = 24
@@ -46,7 +46,7 @@ def explain(answer: FormulaAnswer) -> str:
         parts.append(_section(_READING, ("variable", "value", "because"), values))
         witnesses = _witness_rows(built, answer.step)
         parts.append(_section(_WITNESSES, ("clause", "true literal", "half-trek"), witnesses))
-    parts += _section(_CONVERSE), formula_answer.verdict(answer)
+    parts += _section(_CONVERSE), cnf_answer.verdict(answer)
     return "\n\n".join("\n".join(part) for part in parts)
 
 

@@ -2,17 +2,50 @@
 
 from __future__ import annotations
 
-from ...symbolic.formula_set import Formulas
-from .layout import arrow, page, table
+from collections.abc import Iterator
+
+from ...symbolic.atoms import INTERMEDIATE, LAMBDA, MEAN, PARAMETER, TOTAL
+from ...symbolic.written import Formulas
+from .layout import arrow, listed, page, table
+from .model_words import block_name
 
 
 def text(result: Formulas) -> str:
-    lines = []
-    if result.effects:
-        lines.append("Formulas. σ(a,b) is a covariance, and λ(a,b) the direct effect of a on b.")
-        lines += (f"  {line}" for line in result.to_text().split("\n"))
-    if result.missing:
-        lines.append("No formula:")
-        lines += table([(arrow(entry.tail, entry.head), entry.reason) for entry in result.missing])
+    lines: list[str] = []
+    if written := result.to_text():
+        lines += _legend(result)
+        lines += (f"  {line}" for line in written.split("\n"))
+    if missing := missing_rows(result):
+        lines += ["No formula:", *table(missing)]
     lines += (f"Warning: {warning}" for warning in result.warnings)
     return page(lines or ["There is no direct effect, so there is no formula."])
+
+
+def missing_rows(result: Formulas) -> list[tuple[str, str]]:
+    """What has no formula, each with the reason."""
+    effects = [(arrow(entry.tail, entry.head), entry.reason) for entry in result.missing]
+    return effects + [
+        (f"{entry.kind} {entry.name}", entry.reason) for entry in result.others_missing
+    ]
+
+
+def _legend(result: Formulas) -> Iterator[str]:
+    used, model = result.symbols_used(), result.model
+    kinds = {PARAMETER if atom.op else atom.kind for atom in used}
+    effect = "the direct effect of a on b"
+    if result.graph is None:
+        effect = "the effect of a on b, direct or through latents only"
+    keys = {
+        MEAN: "μ(a) a mean",
+        LAMBDA: f"λ(a,b) {effect}",
+        PARAMETER: "[a ~~ b] a parameter as lavaan names it",
+        TOTAL: "[a -> b] a total effect",
+        INTERMEDIATE: "t1 an intermediate result",
+    }
+    parts = ["σ(a,b) is a covariance", *(words for kind, words in keys.items() if kind in kinds)]
+    if len(parts) > 1:
+        parts[-1] = f"and {parts[-1]}"
+    yield f"Formulas. {', '.join(parts)}."
+    if (blocks := model.groups * model.levels) > 1:
+        names = listed((f"_{b} for {block_name(model, b)}" for b in range(1, blocks + 1)), 4)
+        yield f"A subscript is the block: {names}. That of a mean is its group."

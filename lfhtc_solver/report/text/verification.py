@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from ...methods.verify import Verification
+from ...proof.verification import Verification
 from .layout import counted, describe, page
+from .model_words import describe_model
 
 
 def text(result: Verification) -> str:
-    lines = describe(result.graph)
+    lines = describe(result.graph) if result.graph else []
+    if result.model:
+        lines = describe_model(result.model)
     if result.valid:
         lines.append(f"VALID. {counted(result.steps, 'step')} checked, and the verdicts follow.")
     else:

@@ -1,0 +1,92 @@
+"""Re-checking a result without searching. Each claim is checked, or listed as unchecked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..proof.checker import check_step
+from ..proof.results import Decision, Identification
+from ..proof.stored import parse_result
+from ..proof.triple import solved_nodes
+from ..proof.verification import Verification
+from ..support.clock import Clock
+from ..support.errors import CertificateError
+from .audit import Audit, bound_problems
+
+
+def verify(
+    result: Identification | Decision | Mapping[str, Any], time_limit: float | None = None
+) -> Verification:
+    """Check every certificate of a result, and that its verdicts follow from them.
+
+    A "not identifiable" is tested again at a fresh point, by two computations that share no code.
+
+    Parameters
+    ----------
+    result
+        A result of `identify` or `decide`, or its `to_dict()`.
+    time_limit
+        Seconds. A result whose checks do not finish is invalid.
+
+    Returns
+    -------
+    Verification
+        The problems that were found, and the claims that could not be checked.
+
+    Raises
+    ------
+    FormatError
+        If the document is not a result.
+
+    Examples
+    --------
+    >>> from lfhtc_solver import example, identify
+    >>> saved = identify(example("figure-3a")).to_dict()
+    >>> verify(saved).valid
+    True
+    >>> saved["steps"].reverse()
+    >>> verify(saved).valid
+    False
+    """
+    document = result.to_dict() if isinstance(result, (Identification, Decision)) else result
+    parsed, clock = parse_result(document), Clock(time_limit)
+    if isinstance(parsed, Decision):
+        problems, unchecked = _decision_problems(parsed), _decision_unchecked(parsed)
+        return Verification(parsed.graph, int(bool(parsed.step)), tuple(problems), tuple(unchecked))
+    audit = Audit(parsed, document, clock)
+    programs = [parsed.derivation, *(count.bound for count in parsed.counts)]
+    return Verification(
+        parsed.graph,
+        len(parsed.steps) + sum(len(program.steps) for program in programs if program),
+        tuple(audit.problems()),
+        tuple(audit.unchecked()),
+        parsed.model,
+    )
+
+
+def _decision_unchecked(result: Decision) -> Iterator[str]:
+    if result.answer == "no":
+        yield 'a "no" has no certificate here: `lfhtc decide --proof` writes one'
+    if result.smallest and result.step and result.step.H:
+        yield '"smallest": that no triple has a smaller H, which `decide --max-latents` can test'
+    if result.graph.notes:
+        yield '"notes", which tell how the file was read'
+
+
+def _decision_problems(result: Decision) -> Iterator[str]:
+    step = result.step
+    if result.answer not in (("yes",) if step else ("no", "unknown")):
+        yield f"the answer {result.answer!r} comes with {'a' if step else 'no'} step"
+    if step is None:
+        if result.smallest:
+            yield '"smallest" is true, but there is no step'
+        return
+    if step.node != result.node:
+        yield f"the step is for {step.node!r}, but the query is for {result.node!r}"
+    try:
+        check_step(result.graph, step, solved_nodes(result.graph, step.node, result.solved))
+    except CertificateError as error:
+        yield str(error)
+    else:
+        yield from bound_problems(result, step)

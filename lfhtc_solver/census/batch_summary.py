@@ -1,0 +1,41 @@
+"""The immutable result of `run_batch`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..support.views import Viewable
+
+
+@dataclass(frozen=True, repr=False)
+class Batch(Viewable, view="batch"):
+    """How many models of a batch got each verdict, and how many each kind of error.
+
+    `results` holds the lines as dictionaries, unless they were written to an output. Of the
+    identified models, `identified_in_part` have a `model_verdict` that is not "identified", and
+    `unconfirmed` failed the check that `confirm` asks for.
+    """
+
+    verdicts: Mapping[str, int]
+    errors: Mapping[str, int]
+    results: tuple[dict[str, Any], ...] | None = None
+    identified_in_part: int = 0
+    unconfirmed: int = 0
+
+    @property
+    def models(self) -> int:
+        return sum(self.verdicts.values()) + sum(self.errors.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "lfhtc-batch",
+            "version": 1,
+            "models": self.models,
+            "verdicts": dict(self.verdicts),
+            "errors": dict(self.errors),
+            "identified_in_part": self.identified_in_part,
+            "unconfirmed": self.unconfirmed,
+            "results": None if self.results is None else list(self.results),
+        }

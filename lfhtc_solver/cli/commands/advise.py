@@ -1,0 +1,66 @@
+"""Say how to repair a model, or what its identification rests on.
+
+example:  lfhtc advise example:figure-3c
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from ...advice.changes import KINDS
+from ...api.advise import advise
+from ...report.text.layout import counted
+from ...support.errors import OptionError, require_count
+from ..model_input import add_model_arguments, read_linear_model
+from ..options import add_time_limit_option
+from ..output import OK, add_json_option, emit, show, showing_partial
+from ..progress import progress_line
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument(
+        "--target",
+        help='what to identify: "f =~ x2", a label, a := name, the edge "x -> y" or '
+        '"total: x -> y" (default: the exposure\'s effect on the outcome, or else everything)',
+    )
+    parser.add_argument(
+        "--allow",
+        action="append",
+        metavar="KINDS",
+        help=f"the kinds of change, of {','.join(KINDS)} (default: all; repeatable)",
+    )
+    parser.add_argument(
+        "--keep",
+        action="append",
+        metavar="WHAT",
+        help="a parameter, edge, label or variable to leave as it is (repeatable)",
+    )
+    parser.add_argument(
+        "--most", type=int, default=5, metavar="N", help="show up to N suggestions (default 5)"
+    )
+    parser.add_argument(
+        "--apply", type=int, metavar="N", help="print the model with suggestion N, not a report"
+    )
+    add_time_limit_option(parser)
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    number = arguments.apply
+    if number is not None:
+        require_count("--apply", number, 1)
+        if arguments.json:
+            raise OptionError("--apply prints a model and --json all of the advice: choose one")
+    model = read_linear_model(arguments)
+    options = {name: getattr(arguments, name) for name in ("allow", "keep", "time_limit", "most")}
+    with showing_partial(arguments), progress_line() as progress:
+        advice = advise(model, arguments.target, progress=progress, **options)
+    if number is None:
+        show(advice, arguments)
+    elif number <= len(advice.suggestions):
+        emit(advice.suggestions[number - 1].model, None)
+    else:
+        found = counted(len(advice.suggestions), "suggestion")
+        raise OptionError(f"there is no suggestion {number}: the advice has {found}")
+    return OK

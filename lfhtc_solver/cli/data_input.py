@@ -1,0 +1,55 @@
+"""The DATA argument and the options that say how to read it."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any
+
+from ..support.errors import OptionError
+
+
+def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    data = parser.add_argument(
+        "data",
+        metavar="DATA",
+        help="a CSV, Excel, SPSS, Stata, SAS, R or Parquet file, or - for standard input",
+    )
+    # With nargs="?", older Pythons refuse an option between MODEL and DATA.
+    data.required = False
+    # Before Python 3.14, a list such as -99,-999 would pass for an unknown option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    group = parser.add_argument_group("a matrix in place of DATA")
+    group.add_argument("--covariance", metavar="FILE", help="a covariance or correlation matrix")
+    group.add_argument("-n", "--n", type=int, help="the number of rows behind the matrix")
+    _add_reading_options(parser.add_argument_group("reading the data"))
+
+
+def _add_reading_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--names",
+        type=lambda text: [name.strip() for name in text.split("," if "," in text else None)],
+        metavar="A,B,C",
+        help="the columns of data or of a matrix without names, in order",
+    )
+    group.add_argument(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CODES",
+        help="further codes for a missing value, as in -99,-999 or age=99; may be repeated",
+    )
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's object")
+    group.add_argument("--decimal", metavar="MARK", help=". or , (default: as the numbers show)")
+    group.add_argument(
+        "--data-encoding", metavar="NAME", help="the data's code page, if it is not the model's"
+    )
+
+
+def data_arguments(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `estimate` that `add_data_arguments` gathers."""
+    if arguments.model == "-" and "-" in (arguments.data, arguments.covariance):
+        raise OptionError("the model and the data cannot both come from standard input")
+    names = "data", "covariance", "n", "names", "missing", "sheet", "decimal"
+    encoding = arguments.data_encoding or arguments.encoding
+    return {"encoding": encoding, **{name: getattr(arguments, name) for name in names}}

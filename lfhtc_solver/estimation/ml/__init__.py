@@ -1,0 +1,1 @@
+"""Normal-theory maximum likelihood for any linear model, in the conventions of lavaan."""

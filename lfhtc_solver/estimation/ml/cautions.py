@@ -1,0 +1,84 @@
+"""What the user of a maximum-likelihood fit should be wary of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...model.rows import COVARIANCE
+from ...proof.verdicts import FINITE_TO_ONE
+from .tabulation import Tabulation
+
+_MOST_NAMED = 20
+# A share of a variable's variance that is only rounding.
+_ROUNDING = 1e-8
+
+
+def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
+    """`moving` holds the parameters that can change while the fit stays."""
+    structure = table.structure
+    settled = [moving.isdisjoint(structure.uses(row)) for row in range(len(structure.entries))]
+    yield from _improper(table, settled)
+    if table.weak_names:
+        yield (
+            f"weak identification of {_some(table.weak_names)}: identified in theory, but barely "
+            "in these data, so estimates and intervals are unreliable"
+        )
+    local = [entry for entry in table.withheld if entry.candidate is not None]
+    if names := [table.place(*e[:2]) for e in table.withheld if e.status == FINITE_TO_ONE]:
+        yield f"finite-to-one, so that other values may fit equally well: {_some(names)}"
+    if names := [table.place(*e[:2]) for e in local if e.status != FINITE_TO_ONE]:
+        yield f"identified locally, and other values may fit equally well: {_some(names)}"
+    yield from _unstable(table, settled)
+
+
+def _some(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
+    values, structure, negative = table.point.rows, table.structure, set()
+    for position, (op, i, j) in enumerate(structure.places):
+        if op == COVARIANCE and i == j and values[position] < -_ROUNDING * table.spread[i] ** 2:
+            row = table.model.rows[position]
+            negative.add(row.block)
+            name = table.place(row.name, row.block)
+            if settled[position]:
+                yield (
+                    f"the variance {name} is negative ({values[position]:.4g}): the model may be "
+                    "wrong, or the sample too small"
+                )
+            elif structure.is_latent[i]:
+                yield (
+                    f"the variance {name} is negative in the solution that was found. It is not "
+                    "identified, so another solution may avoid that"
+                )
+    for number, block in enumerate(table.point.likelihood.matrices.blocks, 1):
+        if number in negative or not all(settled[row] for row in block.covariances.rows):
+            continue
+        noise = block.noise(values)
+        size = np.sqrt(np.where(np.diag(noise) > 0, np.diag(noise), 1))
+        roots, axes = np.linalg.eigh(noise / size / size[:, None])
+        if roots[0] < -_ROUNDING:
+            share = abs(axes[: len(block.names), 0])
+            names = [block.names[k] for k in np.flatnonzero(share > share.max() / 3)]
+            yield (
+                f"the estimated covariances of {table.place(_some(names), number)} are not "
+                "positive definite, as with a correlation above 1"
+            )
+
+
+def _unstable(table: Tabulation, settled: list[bool]) -> Iterator[str]:
+    structure = table.structure
+    for loop in (component for component in structure.components if len(component) > 1):
+        rows = np.array([[structure.effects[i].get(j, -1) for j in loop] for i in loop])
+        if all(settled[row] for row in rows[rows >= 0]):
+            radius = abs(np.linalg.eigvals(table.point.rows[rows] * (rows >= 0))).max()
+            if radius >= 1:
+                names = _some([structure.variables[v].name for v in loop])
+                yield (
+                    f"the estimated feedback among {names} is unstable (spectral radius "
+                    f"{radius:.3g}), so its equilibrium is never reached"
+                )

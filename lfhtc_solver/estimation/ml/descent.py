@@ -1,0 +1,104 @@
+"""Minimising the discrepancy from one start, by damped scoring and Newton steps.
+
+General minimisers do not know the information matrix, which makes the steps independent of the
+units, and shows the directions in which a partly identified model can move without effect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotrs
+
+from ...support.clock import Clock
+from ..sample import Array
+from .likelihood import Discrepancy
+
+# The decrement gᵀH⁻¹g, times n, is the squared distance from the minimum in standard errors.
+_CONVERGED, _CONVERGED_IF_STUCK = 1e-18, 1e-12
+# Scoring is safer far from the minimum, but slow close to it if the model does not fit.
+_NEWTON_BELOW, _NEWTON_AFTER = 1e-2, 15
+_UNDAMPED_BELOW = 1e-9
+_ROUNDING = 1e-14
+_RIDGE, _FIRST_DAMPING, _MOST_DAMPING = 1e-13, 1e-3, 1e8
+_SADDLE = 1e-6
+
+
+class Descent(NamedTuple):
+    point: Discrepancy
+    converged: bool
+
+
+class Frame:
+    """Coordinates in which each parameter has information 1, less the directions without effect.
+
+    Those change from point to point, so no parameter is ever held at a constant.
+    """
+
+    def __init__(self, information: Array, rank: int) -> None:
+        diagonal = np.diag(information)
+        self.unit = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
+        self._axes: Array | None = None
+        if rank < len(diagonal):
+            self._axes = np.linalg.eigh(self.matrix(information))[1][:, len(diagonal) - rank :]
+
+    def matrix(self, matrix: Array) -> Array:
+        scaled = matrix * self.unit * self.unit[:, None]
+        return scaled if self._axes is None else self._axes.T @ scaled @ self._axes
+
+    def gradient(self, gradient: Array) -> Array:
+        return gradient * self.unit if self._axes is None else gradient * self.unit @ self._axes
+
+    def step(self, step: Array) -> Array:
+        return self.unit * (step if self._axes is None else self._axes @ step)
+
+
+def descend(point: Discrepancy, rank: int, clock: Clock, steps: int) -> Descent:
+    """Go downhill until the gradient vanishes at a minimum, or no step is left."""
+    damping, decrement = _FIRST_DAMPING, np.inf
+    if not rank:
+        return Descent(point, True)
+    for count in range(steps):
+        clock.check()
+        if not np.isfinite(point.information).all():
+            break
+        frame = Frame(point.information, rank)
+        newton = not point.least_squares and (decrement < _NEWTON_BELOW or count >= _NEWTON_AFTER)
+        earlier = decrement
+        curvature, decrement = _curvature(point, frame, newton)
+        if decrement < _CONVERGED or earlier / 2 < decrement < _CONVERGED_IF_STUCK:
+            return Descent(point, _is_minimum(point, frame))
+        while (better := _try(point, frame, curvature, damping)) is None:
+            clock.check()
+            if (damping := max(damping, _RIDGE) * 8) > _MOST_DAMPING:
+                return Descent(point, decrement < _CONVERGED_IF_STUCK and _is_minimum(point, frame))
+        point, damping = better, 0 if decrement < _UNDAMPED_BELOW else damping / 10
+    return Descent(point, False)
+
+
+def _curvature(point: Discrepancy, frame: Frame, newton: bool) -> tuple[Array, float]:
+    """The matrix to step by, and the decrement, for which it must be positive definite."""
+    gradient = frame.gradient(point.gradient)
+    matrix = frame.matrix(point.hessian if newton else point.information)
+    solve = _solver(matrix, 0) or _solver(frame.matrix(point.information), 0)
+    return matrix, float(gradient @ solve(gradient)) if solve else np.inf
+
+
+def _solver(matrix: Array, damping: float) -> Callable[[Array], Array] | None:
+    """None unless the damped matrix is positive definite."""
+    factor, failure = dpotrf(matrix + (damping + _RIDGE) * np.eye(len(matrix)))
+    return None if failure else lambda right: np.asarray(dpotrs(factor, right)[0])
+
+
+def _try(point: Discrepancy, frame: Frame, curvature: Array, damping: float) -> Discrepancy | None:
+    """Where a damped step leads, if that is downhill."""
+    if (solve := _solver(curvature, damping)) is None:
+        return None
+    moved = point.moved(-frame.step(solve(frame.gradient(point.gradient))))
+    return moved if moved.value <= point.value + _ROUNDING else None
+
+
+def _is_minimum(point: Discrepancy, frame: Frame) -> bool:
+    return _solver(frame.matrix(point.hessian), _SADDLE) is not None

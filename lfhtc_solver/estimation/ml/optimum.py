@@ -1,0 +1,150 @@
+"""The best of several descents."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...proof.results import Identification
+from ...support.clock import Clock, Progress, ProgressCallback, TimeUp
+from ..estimates import EstimationError
+from .closed_form import certified_rows
+from .descent import Descent, descend
+from .likelihood import Discrepancy, Likelihood
+from .starts import Starts
+
+# Starts to try: always, while the best fit is rejected or improper, and while there is none.
+_USUAL_STARTS, _DOUBTFUL_STARTS, _MOST_STARTS = 2, 5, 12
+_REJECTED_BELOW = 0.001
+_REPAIR_STEPS, _FIRST_STEPS, _FURTHER_STEPS = 10, 35, 300
+# Discrepancies this close are the same, and chi-squares this far apart are worth a warning.
+_TIE, _NOTABLE = 1e-11, 0.01
+
+
+class Optimum(NamedTuple):
+    point: Discrepancy
+    warnings: tuple[str, ...]
+
+
+def maximise(
+    likelihood: Likelihood,
+    verdicts: Identification,
+    rank: int,
+    seed: int,
+    clock: Clock,
+    progress: ProgressCallback | None,
+) -> Optimum:
+    """The highest maximum of the likelihood that was found, or else EstimationError."""
+    starts = Starts(likelihood, seed)
+    points = starts.points(certified_rows(verdicts, likelihood.groups))
+    df = verdicts.model.structure.moments - rank
+    search, warnings = _Search(rank, df, clock), []
+    try:
+        for tried, start in enumerate(islice(points, _MOST_STARTS), 1):
+            if progress:
+                progress(Progress("maximum likelihood, start", tried, None))
+            search.add(_from_start(Discrepancy(likelihood, start), rank, clock))
+            if tried >= _USUAL_STARTS:
+                search.pursue()
+            if tried >= search.starts_needed():
+                break
+    except TimeUp:
+        if search.best is None:
+            raise
+        warnings.append("the time limit ended the search for a higher maximum of the likelihood")
+    if search.best is None:
+        raise EstimationError(_why_not(search.runaway, starts))
+    if search.runaway and search.runaway_leads():
+        warnings.append(
+            "this is a local maximum: the likelihood is higher on a path that does not converge, "
+            f"along which {_largest(search.runaway, starts)} move farthest"
+        )
+    return Optimum(search.best, tuple(warnings))
+
+
+class _Search:
+    """`best` is the lowest descent that converged, and `runaway` the lowest that did not."""
+
+    def __init__(self, rank: int, df: int, clock: Clock) -> None:
+        self.rank, self.df, self.clock = rank, df, clock
+        self.best: Discrepancy | None = None
+        self.runaway: Discrepancy | None = None
+        self._pursued: Discrepancy | None = None
+
+    def add(self, descent: Descent) -> None:
+        point, converged = descent
+        if converged and (self.best is None or _beats(point, self.best)):
+            self.best = point
+        elif not converged and point.value < (self.runaway.value if self.runaway else np.inf):
+            self.runaway = point
+
+    def pursue(self) -> None:
+        """Most descents that are slow never end, so only one that is ahead gets more steps."""
+        if self.runaway and self.runaway is not self._pursued and self.runaway_leads():
+            point, self.runaway = self.runaway, None
+            self.add(descend(point, self.rank, self.clock, _FURTHER_STEPS))
+            self._pursued = self.runaway
+
+    def runaway_leads(self) -> bool:
+        if self.runaway is None or self.best is None:
+            return self.runaway is not None
+        return 2 * self.best.likelihood.n * (self.best.value - self.runaway.value) > _NOTABLE
+
+    def starts_needed(self) -> int:
+        best = self.best
+        if best is None or self.runaway_leads():
+            return _MOST_STARTS
+        if best.value < _TIE:
+            return 1
+        p_value = chdtrc(self.df, 2 * best.likelihood.n * best.value) if self.df else 0
+        return (
+            _DOUBTFUL_STARTS if p_value < _REJECTED_BELOW or not _is_proper(best) else _USUAL_STARTS
+        )
+
+
+def _from_start(point: Discrepancy, rank: int, clock: Clock) -> Descent:
+    """A start whose Σ is not positive definite is first brought closer by least squares."""
+    likelihood = point.likelihood
+    if point.value == np.inf:
+        rough = Discrepancy(likelihood, point.parameters, least_squares=True)
+        if rough.value < np.inf:
+            closer = descend(rough, rank, clock, _REPAIR_STEPS).point
+            point = Discrepancy(likelihood, closer.parameters)
+    if point.value == np.inf:
+        return Descent(point, False)
+    return descend(point, rank, clock, _FIRST_STEPS)
+
+
+def _beats(point: Discrepancy, best: Discrepancy) -> bool:
+    if abs(point.value - best.value) > _TIE:
+        return point.value < best.value
+    return _is_proper(point) and not _is_proper(best)
+
+
+def _is_proper(point: Discrepancy) -> bool:
+    blocks = point.likelihood.matrices.blocks
+    return all((np.diag(block.noise(point.rows)) >= 0).all() for block in blocks)
+
+
+def _largest(point: Discrepancy, starts: Starts) -> str:
+    matrices = point.likelihood.matrices
+    sizes = abs(point.rows - starts.guess) / starts.unit * matrices.varies
+    rows = matrices.structure.model.rows
+    names = (rows[k].name for k in np.argsort(-sizes) if rows[k].rhs and matrices.varies[k])
+    return " and ".join(islice(names, 2))
+
+
+def _why_not(runaway: Discrepancy | None, starts: Starts) -> str:
+    if runaway is None:
+        return (
+            "maximum likelihood cannot start: no values were found that make the model's "
+            "covariance matrix positive definite. Look for variances that are fixed at zero"
+        )
+    return (
+        f"maximum likelihood did not converge from any of {_MOST_STARTS} starts, so there are no "
+        f"estimates. {_largest(runaway, starts)} moved farthest. The model may be wrong, or these "
+        "data may say too little about that part of it"
+    )

@@ -1,0 +1,135 @@
+"""The covariance of the estimates, the delta method, and the test of the whole model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from statistics import NormalDist
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...model.expressions import Node, evaluate
+from ...model.structure import Structure
+from ...model.subjects import Subject, rows_in, value_of
+from ..estimates import ModelFit
+from ..sample import Array
+from .descent import Frame
+from .likelihood import Discrepancy, GroupMoments
+
+# An eigenvalue of the scaled information below this is rounding, and a gradient whose share in
+# such directions is above the second figure has no standard error.
+_SINGULAR, _EXPOSED = 1e-12, 1e-4
+_RELATIVE_STEP = 1e-5
+
+# R's names for the functions that a definition may call.
+FUNCTIONS: Mapping[str, Callable[..., float]] = {
+    **{
+        name: getattr(math, name)
+        for name in "sqrt exp log log2 log10 log1p expm1 pow sin cos tan asin acos atan".split()  # noqa: SIM905
+        + "sinh cosh tanh asinh acosh atanh".split()  # noqa: SIM905
+    },
+    "abs": abs,
+    "min": lambda *terms: min(terms),
+    "max": lambda *terms: max(terms),
+    "sum": lambda *terms: sum(terms),
+    "pnorm": NormalDist().cdf,
+    "qnorm": NormalDist().inv_cdf,
+    "dnorm": NormalDist().pdf,
+    "plogis": lambda x: 1 / (1 + math.exp(-x)),
+    "qlogis": lambda p: math.log(p / (1 - p)),
+}
+
+
+class Precision:
+    """The rows have the covariance `root @ root.T`.
+
+    In a partly identified model that comes from a generalised inverse of the information. All of
+    these give the same error to whatever is identified, and nothing else may be asked about.
+    """
+
+    def __init__(self, point: Discrepancy, rank: int, robust: bool) -> None:
+        self.point, likelihood = point, point.likelihood
+        self.structure, slopes = likelihood.matrices.structure, likelihood.matrices.slopes
+        self.df = self.structure.moments - rank
+        frame = Frame(point.information, len(point.parameters))
+        roots, axes = np.linalg.eigh(frame.matrix(point.information))
+        lost = max(len(roots) - rank, int((roots < _SINGULAR).sum()))
+        self._along_axes = slopes @ (frame.unit[:, None] * axes)
+        self._dead = lost if lost > len(roots) - rank else 0
+        root = frame.unit[:, None] * axes[:, lost:] / np.sqrt(roots[lost:])
+        self._scaling: float | None = None
+        if robust:
+            root = self._sandwich(root)
+        self.root: Array = slopes @ root / math.sqrt(likelihood.n)
+        self.errors: Array = np.linalg.norm(self.root, axis=1)
+
+    def _sandwich(self, basis: Array) -> Array:
+        """Huber and White's errors, and Yuan and Bentler's scaling of the test."""
+        point = self.point
+        bread = np.linalg.inv(basis.T @ point.hessian @ basis)
+        meat = basis.T @ point.score_products() @ basis
+        if self.df:
+            saturated = sum(map(_saturated_trace, point.likelihood.groups))
+            self._scaling = float(saturated - np.trace(bread @ meat)) / self.df
+        roots, axes = np.linalg.eigh(meat)
+        return np.asarray(basis @ bread @ axes * np.sqrt(np.maximum(roots, 0)))
+
+    def fit(self) -> ModelFit:
+        statistic, df = max(2 * self.point.likelihood.n * self.point.value, 0.0), self.df
+        plain = ModelFit(statistic, df, float(chdtrc(df, statistic)) if df else None)
+        if self._scaling is None or self._scaling <= 0:
+            return plain
+        scaled = statistic / self._scaling
+        return plain._replace(scaled_chi_square=scaled, scaled_p_value=float(chdtrc(df, scaled)))
+
+    def delta(self, subject: Subject) -> tuple[float, float | None]:
+        """The value and its error, which is None if the information about it is singular.
+
+        Raises ArithmeticError or ValueError where the subject has no real value.
+        """
+        varies = self.point.likelihood.matrices.varies
+        rows = [row for row in dict.fromkeys(rows_in(subject, self.structure)) if varies[row]]
+        values = {row: float(self.point.rows[row]) for row in rows_in(subject, self.structure)}
+        if isinstance(subject, tuple) and subject[0] == "row":
+            rows, gradient = [subject[1]], np.ones(1)
+        else:
+            gradient = np.array([self._slope(subject, values, row) for row in rows])
+        value = real_value(subject, self.structure, values)
+        along = gradient @ self._along_axes[rows]
+        if np.linalg.norm(along[: self._dead]) > _EXPOSED * np.linalg.norm(along):
+            return value, None
+        return value, float(np.linalg.norm(gradient @ self.root[rows]))
+
+    def _slope(self, subject: Subject, values: dict[int, float], row: int) -> float:
+        step = _RELATIVE_STEP * (max(abs(values[row]), float(self.errors[row])) or 1)
+        up, down = (
+            real_value(subject, self.structure, values | {row: values[row] + change})
+            for change in (step, -step)
+        )
+        return (up - down) / (2 * step)
+
+
+def real_value(subject: Subject, structure: Structure, rows: Mapping[int, float]) -> float:
+    """A subject, which may call one of `FUNCTIONS`, at the given values of its rows."""
+
+    def leaf(node: Node) -> float:
+        if node[0] != "call":
+            return float(value_of(node, structure, rows.__getitem__, float))
+        if node[1] not in FUNCTIONS:
+            raise ValueError(f"the function {node[1]} is not known")
+        try:
+            return FUNCTIONS[node[1]](*(evaluate(part, leaf, float) for part in node[2:]))
+        except TypeError:
+            raise ValueError(f"{node[1]} does not take these arguments") from None
+
+    if not math.isfinite(value := evaluate(subject, leaf, float)):
+        raise OverflowError("it is too large")
+    return value
+
+
+def _saturated_trace(group: GroupMoments) -> float:
+    """tr(H⁻¹ J) of the saturated model: the mean of |z zᵀ - I|² / 2 over the whitened cases."""
+    lengths = ((cases**2).sum(axis=1) for cases in group.cases())
+    total = sum(float((squared * (squared - 2)).sum()) for squared in lengths)
+    return (total / group.sample.n + len(group.whiten)) / 2

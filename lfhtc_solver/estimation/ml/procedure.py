@@ -1,0 +1,124 @@
+"""Maximum likelihood from start to end: identify, maximise, and report what is identified."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from random import Random
+
+from ...methods.jacobian.parameters import NullSpace
+from ...model.linear import LinearModel
+from ...model.moments import Moments
+from ...model.scales import Gauge
+from ...proof.results import Identification
+from ...proof.verdicts import IDENTIFIED
+from ...support.clock import Clock
+from ...support.errors import DataError, LimitError, OptionError
+from ..matrices import ModelMatrices
+from ..model_estimates import ModelEstimation
+from ..request import GRACE_SECONDS, Request, identification
+from ..sample import RawSample, Sample
+from .cautions import cautions
+from .likelihood import Discrepancy, Likelihood
+from .optimum import maximise
+from .precision import Precision
+from .tabulation import Tabulation
+
+# The information matrix is dense, and several copies of it must fit in memory.
+MOST_PARAMETERS = 4000
+_SHARE_OF_DESCENTS = 0.9
+
+
+def fit_model(
+    model: LinearModel, samples: Mapping[str, Sample], request: Request
+) -> ModelEstimation:
+    """`samples` holds one sample for each group, in the order of the blocks."""
+    parts = list(samples.values())
+    _require_fit(model, parts, request)
+    verdicts = identification(model, request)
+    request.announce("rank of the model")
+    rank, moving = _rank(verdicts, request)
+    likelihood = Likelihood(ModelMatrices(model.structure), parts)
+    share = request.clock.share(_SHARE_OF_DESCENTS)
+    request.announce("starting values")
+    point, warnings = maximise(likelihood, verdicts, rank, request.seed, share, request.progress)
+    point, signs = _with_conventional_signs(point, verdicts)
+    request.announce("standard errors")
+    precision = Precision(point, rank, request.robust)
+    grace = Clock(request.clock.remaining() + GRACE_SECONDS)
+    table = Tabulation(verdicts, precision, request.level, grace)
+    return ModelEstimation(
+        graph=model.graph,
+        n=likelihood.n,
+        dropped=sum(sample.dropped for sample in parts),
+        errors="robust" if request.robust else "normal",
+        bootstrap=0,
+        level=request.level,
+        effects=tuple(table.effects),
+        not_estimated=tuple(table.not_estimated),
+        total_effects=tuple(table.total_effects()),
+        omega=None,
+        systems=(),
+        notes=(*dict.fromkeys(note for sample in parts for note in sample.notes), *signs),
+        warnings=(
+            *(warning for sample in parts for warning in sample.warnings),
+            *verdicts.warnings,
+            *warnings,
+            *cautions(table, moving),
+        ),
+        model=model,
+        groups=tuple((label, sample.n) for label, sample in samples.items()),
+        parameters=tuple(table.parameters),
+        quantities=tuple(table.quantities),
+        withheld=tuple(table.withheld),
+        fit=precision.fit(),
+    )
+
+
+def _require_fit(model: LinearModel, samples: Sequence[Sample], request: Request) -> None:
+    structure = model.structure
+    if len(structure.parameters) > MOST_PARAMETERS:
+        raise LimitError(
+            f"the model has {len(structure.parameters):,} parameters, and maximum likelihood is "
+            f"limited to {MOST_PARAMETERS:,}"
+        )
+    if structure.has_means and any(sample.mean is None for sample in samples):
+        raise DataError(
+            "the model has means, and the matrix came without them: give a table with a column "
+            "of means (or means=), or take the intercepts out of the model"
+        )
+    if request.robust and not all(isinstance(sample, RawSample) for sample in samples):
+        raise OptionError("robust errors need the rows of the data, not a covariance matrix")
+
+
+def _rank(verdicts: Identification, request: Request) -> tuple[int, set[int]]:
+    """The rank of the Jacobian, and the parameters that its null space moves."""
+    model, structure = verdicts.model, verdicts.model.structure
+    free = (k for k, row in enumerate(model.rows) if row.value is None)
+    pairs = zip(free, verdicts.parameters, strict=False)
+    closed = {row for row, verdict in pairs if verdict.status == IDENTIFIED}
+    columns = [p for p in structure.parameters if p not in closed]
+    if not columns:
+        return len(structure.parameters), set()
+    source = Random(f"rank {request.seed}")
+    basis = NullSpace(Moments.random(structure, source), columns, source, request.clock).basis
+    moving = {p for vector in basis for p, change in vector.items() if change}
+    return len(structure.parameters) - len(basis), moving
+
+
+def _with_conventional_signs(
+    point: Discrepancy, verdicts: Identification
+) -> tuple[Discrepancy, list[str]]:
+    """Where the data cannot tell a latent's sign, its first loading is made positive."""
+    matrices, structure = point.likelihood.matrices, verdicts.model.structure
+    signed = [p.up_to_sign for p in verdicts.parameters] + [
+        q.up_to_sign for q in verdicts.quantities
+    ]
+    if not any(signed):
+        return point, []
+    certified = verdicts.derivation.flips if verdicts.derivation else ()
+    flips = {row: [structure.index[f] for f in latents] for row, latents in certified}
+    flips = flips or Gauge(structure).flips
+    values = matrices.with_positive(point.rows, flips.items())
+    names = ", ".join(dict.fromkeys(structure.model.rows[row].name for row in flips))
+    note = f"no data can tell the sign of a factor, so these are taken to be positive: {names}"
+    return Discrepancy(point.likelihood, values[structure.parameters]), [note] * bool(flips)

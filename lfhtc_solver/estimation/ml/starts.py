@@ -1,0 +1,141 @@
+"""Points to start from: the certificates' values, a rough guess, and that guess shaken."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from ...model.rows import INTERCEPT
+from ..matrices import ModelMatrices
+from ..sample import Array
+from .likelihood import GroupMoments, Likelihood
+
+# A guess takes a latent to share this correlation with the score that stands in for it.
+_VALIDITY = 0.8
+_LEAST_RESIDUAL = 0.2
+_RIDGE = 0.05
+# A formula whose value is this many times the row's natural unit has a divisor near zero.
+_IMPLAUSIBLE = 100
+# The spread of the noise, in natural units. A little keeps the guess off singular points.
+_NUDGE, _SHAKE = 0.02, 0.4
+
+
+class Starts:
+    """`guess` holds a rough value for each row, and `unit` the size that one would expect of it."""
+
+    def __init__(self, likelihood: Likelihood, seed: int) -> None:
+        self.likelihood, self.matrices = likelihood, likelihood.matrices
+        self.source = np.random.default_rng(seed)
+        self.guess, self.unit = self.matrices.offset.copy(), np.ones(len(self.matrices.offset))
+        for group in likelihood.groups:
+            self._guess_group(group)
+        places = self.matrices.structure.places
+        self._is_variance = np.array([i == j and op != INTERCEPT for op, i, j in places])
+
+    def points(self, certified: Mapping[int, float]) -> Iterator[Array]:
+        """Endlessly many, the most promising first."""
+        rough = self._shaken(_NUDGE)
+        if usable := {r: x for r, x in certified.items() if abs(x) < _IMPLAUSIBLE * self.unit[r]}:
+            values = rough.copy()
+            values[list(usable)] = list(usable.values())
+            yield self._nearest(values)
+        yield self._nearest(rough)
+        while True:
+            yield self._nearest(self._shaken(_SHAKE))
+            yield self._nearest(self._reflected(self._shaken(_SHAKE)))
+
+    def _shaken(self, spread: float) -> Array:
+        noise = spread * self.source.standard_normal(len(self.guess))
+        variances = self.guess * np.exp(noise)
+        return np.where(self._is_variance, variances, self.guess + noise * self.unit)
+
+    def _reflected(self, values: Array) -> Array:
+        """Turn one latent round. A descent cannot, if its fixed loading has the wrong sign."""
+        latents = np.flatnonzero(self.matrices.structure.is_latent)
+        if not len(latents):
+            return values
+        row = int(values.argmin())
+        return self.matrices.with_positive(values, [(row, [int(self.source.choice(latents))])])
+
+    def _nearest(self, values: Array) -> Array:
+        """The parameters whose rows come closest to `values`, with intercepts that fit."""
+        matrices = self.matrices
+        weighted = diags_array(1 / self.unit) @ matrices.slopes
+        normal = (weighted.T @ weighted).toarray()
+        right = weighted.T @ ((values - matrices.offset) / self.unit)
+        return self._with_means(np.asarray(np.linalg.solve(normal, right), float))
+
+    def _with_means(self, parameters: Array) -> Array:
+        structure, slopes = self.matrices.structure, self.matrices.slopes
+        free = [
+            k for k, p in enumerate(structure.parameters) if structure.places[p][0] == INTERCEPT
+        ]
+        if not free:
+            return parameters
+        values, designs, gaps = self.matrices.rows(parameters), [], []
+        for group in self.likelihood.groups:
+            rows, i, _ = group.effects.where(group.effects.j == group.block.size - 1)
+            paths = (group.whiten @ group.block.total(values))[:-1]
+            designs.append(paths[:, i] @ slopes[rows][:, free].toarray())
+            gaps.append(-paths[:, -1])
+        design = np.vstack(designs)
+        size = np.linalg.norm(design, axis=0)
+        size[size == 0] = 1
+        parameters[free] += np.linalg.lstsq(design / size, np.concatenate(gaps))[0] / size
+        return parameters
+
+    def _guess_group(self, group: GroupMoments) -> None:
+        """Regress each variable on its parents, with scores in the place of the latents."""
+        block, count = group.block, len(group.block.names)
+        correlation, scale = _stand_ins(group, self.matrices)
+        rows, heads, tails = block.effects.where(block.effects.j < count)
+        self.unit[rows] = scale[heads] / scale[tails]
+        residual = np.ones(count)
+        for head in np.unique(heads):
+            own, parents = rows[heads == head], tails[heads == head]
+            among = correlation[np.ix_(parents, parents)] + _RIDGE * np.eye(len(parents))
+            slopes = np.linalg.solve(among, correlation[parents, head])
+            self.guess[own] = slopes * self.unit[own]
+            residual[head] = max(1 - slopes @ correlation[parents, head], _LEAST_RESIDUAL)
+        rows, i, j = block.covariances
+        self.unit[rows] = scale[i] * scale[j]
+        exogenous = ~np.isin(i, heads) & ~np.isin(j, heads)
+        shared = _VALIDITY * correlation[i, j] * exogenous
+        self.guess[rows] = np.where(i == j, residual[i], shared) * self.unit[rows]
+        rows, heads, _ = block.effects.where(block.effects.j == count)
+        self.unit[rows] = scale[heads]
+
+
+def _stand_ins(group: GroupMoments, matrices: ModelMatrices) -> tuple[Array, Array]:
+    """Correlations and standard deviations for all variables of a block.
+
+    A latent's score is the first principal component of the children that have a score already.
+    A fixed loading or else a fixed variance gives its scale.
+    """
+    block, observed = group.block, len(group.scale)
+    count, fixed = len(block.names), np.where(matrices.varies, 0, matrices.offset)
+    direct, variances = block.direct(fixed), np.diag(block.noise(fixed))
+    edges = block.direct(np.ones(len(fixed)))[:count] != 0
+    scores, scale = np.eye(count, observed), np.append(group.scale, np.ones(count - observed))
+    waiting = list(range(observed, count))
+    while ready := [f for f in waiting if scores[edges[:, f]].any()]:
+        scored = scores.any(axis=1)
+        for latent in ready:
+            waiting.remove(latent)
+            children = np.flatnonzero(edges[:, latent] & scored)
+            roots, axes = np.linalg.eigh(scores[children] @ group.correlation @ scores[children].T)
+            loadings = direct[children, latent] / scale[children]
+            marker = int(abs(loadings).argmax())
+            turn = -1 if axes[marker, -1] * (loadings[marker] or 1) < 0 else 1
+            scores[latent] = turn * axes[:, -1] @ scores[children] / roots[-1] ** 0.5
+            if loadings[marker]:
+                closeness = max(abs(axes[marker, -1]) * roots[-1] ** 0.5, _LEAST_RESIDUAL)
+                scale[latent] = _VALIDITY * closeness / abs(loadings[marker])
+            elif variances[latent] > 0:
+                scale[latent] = variances[latent] ** 0.5
+    scores[observed:] *= _VALIDITY
+    correlation = scores @ group.correlation @ scores.T
+    np.fill_diagonal(correlation, 1)
+    return correlation, scale

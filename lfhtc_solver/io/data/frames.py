@@ -1,0 +1,112 @@
+"""Samples from data frames and arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...estimation.columns import case_notes, locate
+from ...estimation.sample import Array, MatrixSample
+from ...support.errors import DataError
+from .cases import CaseBlock, Cases, group_label
+from .coding import Coding
+from .summaries import STATISTIC
+
+_BLOCK_ROWS = 1 << 16
+
+
+class FrameCases(Cases):
+    """The rows of a DataFrame, or of a mapping from names to columns."""
+
+    def __init__(self, data: Any, coding: Coding, group: str | None = None) -> None:
+        super().__init__(coding, group)
+        self.frame = _frame(data)
+        self.find_columns(list(self.frame.columns))
+        labels = self.frame.index
+        if len(labels) and STATISTIC.fullmatch(last := str(labels[-1])) and labels.is_unique:
+            raise DataError(
+                f"the last row is called {last!r}, and looks like a summary of the rows above it: "
+                "remove it, or rename it if it is a case"
+            )
+
+    def blocks(self) -> Iterator[CaseBlock]:
+        for start in range(0, len(self.frame), _BLOCK_ROWS):
+            part = self.frame.iloc[start : start + _BLOCK_ROWS]
+            columns = [self._numbers(j, part.iloc[:, at]) for j, at in enumerate(self.positions)]
+            yield CaseBlock(self.coding.decoded(np.column_stack(columns)), self._groups(part))
+
+    def _groups(self, part: Any) -> list[str]:
+        if self.group_position is None:
+            return []
+        column = part.iloc[:, self.group_position]
+        cells = zip(column, column.isna(), strict=True)
+        return ["" if absent else group_label(cell) for cell, absent in cells]
+
+    def _numbers(self, index: int, column: Any) -> Array:
+        name = column.name
+        if column.dtype.kind in "mMc":
+            raise DataError(f"the column {name!r} is not numeric: its type is {column.dtype}")
+        if column.dtype.kind in "biuf":
+            values: Array = column.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            values = self._parsed(index, column.astype(object))
+        for position in np.flatnonzero(np.isinf(values))[:1]:
+            raise DataError(f"the column {name!r} is infinite in row {column.index[position]}")
+        return values
+
+    def _parsed(self, index: int, column: Any) -> Array:
+        import pandas as pd
+
+        numbers = pd.to_numeric(column, errors="coerce")
+        values: Array = numbers.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        cells = column.to_numpy()
+        for position in np.flatnonzero(np.isnan(values) & column.notna().to_numpy()):
+            if (value := self.coding.word(index, str(cells[position]))) is None:
+                raise DataError(
+                    f"the column {column.name!r} is not numeric: "
+                    f"row {column.index[position]} has {cells[position]!r}"
+                )
+            values[position] = value
+        return values
+
+
+def matrix_sample(
+    names: Sequence[str], matrix: Any, n: int | None, order: Sequence[str]
+) -> MatrixSample:
+    """The sample of a DataFrame that holds a matrix, or of an array whose rows follow `order`."""
+    rows = columns = list(order)
+    if isinstance(matrix, Mapping) or hasattr(matrix, "columns"):
+        matrix = _frame(matrix)
+        columns = list(matrix.columns)
+        unlabelled = list(matrix.index) == list(range(len(columns)))
+        rows = columns if unlabelled and set(matrix.index) != set(columns) else list(matrix.index)
+    try:
+        values = np.asarray(matrix, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"the covariance matrix is not a table of numbers: {error}") from None
+    if values.shape != (len(rows), len(columns)):
+        raise DataError(
+            f"the covariance matrix has the shape {values.shape}, but there are {len(rows)} "
+            "variables: give a DataFrame with their names, or names="
+        )
+    chosen = np.ix_(locate(names, rows, "matrix row"), locate(names, columns, "matrix column"))
+    sample = MatrixSample(names, values[chosen], n)
+    sample.notes += case_notes(names, columns)
+    return sample
+
+
+def _frame(data: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(data, pd.DataFrame):
+        return data
+    if not isinstance(data, Mapping):
+        raise DataError(
+            f"the data must be a pandas DataFrame or a dict of columns, not {type(data).__name__}"
+        )
+    try:
+        return pd.DataFrame(dict(data))
+    except ValueError as error:
+        raise DataError(f"the columns do not form a table: {error}") from None

@@ -1,0 +1,82 @@
+"""Delimited text and the sheets of workbooks, as streams of rows of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import NamedTuple
+
+from ...estimation.columns import matches
+from ...support.errors import DataError, OptionError, suggestion
+from ..delimited import Row, split_rows, unguarded
+from ..files import PathLike
+from ..source import label, open_text
+from .workbooks import Sheets, is_workbook, open_workbook
+
+# How far down a header may be.
+HEAD_ROWS = 100
+
+
+class Grid(NamedTuple):
+    """Rows with their line numbers. `separator` is None for a sheet."""
+
+    rows: Iterator[Row]
+    separator: str | None
+    starts_quoted: bool = False
+
+    @property
+    def usual_mark(self) -> str:
+        return "," if self.separator == ";" else "."
+
+    def place(self, number: int) -> str:
+        return f"{'line' if self.separator else 'row'} {number}"
+
+
+@contextmanager
+def open_grid(
+    path: PathLike,
+    names: Sequence[str],
+    choose_separator: Callable[[list[str]], str],
+    encoding: str | None,
+    sheet: str | None,
+) -> Iterator[Grid]:
+    """The table in a file. In a workbook it is on `sheet`, or else on the sheet with `names`."""
+    if is_workbook(path):
+        with open_workbook(path) as sheets:
+            yield Grid(sheets[_title(sheets, names, sheet)](), None)
+        return
+    if sheet is not None:
+        raise OptionError(f"a sheet was named, but {label(path)} is not an Excel workbook")
+    with open_text(path, encoding) as stream:
+        head = list(islice(stream, HEAD_ROWS))
+        separator = choose_separator(head)
+        quoted = any(line.startswith('"') for line in head)
+        yield Grid(split_rows(chain(head, stream), separator), separator, quoted)
+
+
+def names_found(names: Sequence[str], cells: Sequence[str]) -> int:
+    return sum(map(bool, matches(names, list(map(unguarded, cells))).values()))
+
+
+def _title(sheets: Sheets, names: Sequence[str], wanted: str | None) -> str:
+    if wanted is not None:
+        if wanted not in sheets:
+            raise DataError(f"there is no sheet {wanted!r}{suggestion(str(wanted), sheets)}")
+        return wanted
+    scores = {}
+    for title, rows in sheets.items():
+        if head := [cells for _, cells in islice(rows(), HEAD_ROWS)]:
+            scores[title] = max(names_found(names, cells) for cells in head)
+    if not scores:
+        raise DataError("the workbook is empty")
+    return best_fitting(scores, "sheets")
+
+
+def best_fitting(scores: Mapping[str, int], kind: str) -> str:
+    """The one sheet or table that holds the most of the model's names."""
+    best = [name for name, score in scores.items() if score == max(scores.values())]
+    if len(best) > 1:
+        listing = ", ".join(map(repr, best))
+        raise DataError(f"the {kind} {listing} fit the model equally well: choose with --sheet")
+    return best[0]

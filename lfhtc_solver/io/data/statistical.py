@@ -1,0 +1,174 @@
+"""The files of SPSS, Stata, SAS and R, and Parquet and Feather files, as DataFrames.
+
+The libraries turn the values that a file declares as missing into NaN.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...estimation.columns import matches
+from ...support.errors import DataError, OptionError, suggestion
+from ..files import PathLike
+from ..source import first_bytes, label
+from .grid import best_fitting
+from .libraries import library, reading_as
+from .options import DataOptions
+
+
+class _Request(NamedTuple):
+    """`variables` is None if every column is wanted."""
+
+    path: PathLike
+    variables: Sequence[str] | None
+    group: str | None
+    options: DataOptions
+
+    def columns(self, labels: Sequence[str]) -> list[str]:
+        """Those to load. If one is absent, all are, so that the error can suggest another."""
+        wanted = [*(self.variables or ()), *filter(None, [self.group])]
+        found = matches(wanted, labels).values()
+        if not wanted or not all(found):
+            return list(labels)
+        return [labels[at] for at in sorted({at for positions in found for at in positions})]
+
+
+def read_frame(
+    path: PathLike, variables: Sequence[str] | None, group: str | None, options: DataOptions
+) -> Any:
+    """The table in the file, or None if the file is of no such program."""
+    head, ending = first_bytes(path, unpacked=True), os.path.splitext(path)[1].lower()
+    for program, magic, reader in _FORMATS:
+        if re.match(magic, head, re.DOTALL):
+            if options.sheet is not None and program != "R":
+                raise OptionError(f"a sheet was named, but {label(path)} is not a workbook")
+            if program != "R" and head != first_bytes(path):
+                raise DataError(f"this file of {program} is compressed: unpack it first")
+            with reading_as(f"a file of {program}", path), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                frame = reader(program, _Request(path, variables, group, options))
+            if variables is not None and hasattr(frame, "index"):
+                _refuse_matrix_file(frame)
+                frame.index = range(1, len(frame) + 1)
+            return frame
+    if ending in _ENDINGS and b"\0" in head and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise DataError(f"the file is damaged, or is no {ending} file")
+    return None
+
+
+def _refuse_matrix_file(frame: Any) -> None:
+    if {"ROWTYPE_", "_TYPE_"} & {str(name).upper() for name in frame.columns}:
+        raise DataError(
+            "this is a matrix file of SPSS or SAS, and its rows are no cases: save the matrix "
+            "with its names as CSV, and give it with --covariance"
+        )
+
+
+def _readstat(function: str, program: str, request: _Request) -> Any:
+    read = partial(getattr(library("pyreadstat", program), function), os.fspath(request.path))
+    if request.options.encoding and function != "read_por":
+        read = partial(read, encoding=request.options.encoding)
+    labels = read(metadataonly=True)[1].column_names
+    markers = [name for name in labels if name.upper() == "ROWTYPE_"]
+    frame, about = read(usecols=[*request.columns(labels), *markers])
+    for name in request.columns(labels) if request.group else ():
+        if matches([str(request.group)], [name])[str(request.group)]:
+            meanings = about.variable_value_labels.get(name, {})
+            if len(set(meanings.values())) == len(meanings):
+                frame[name] = [meanings.get(value, value) for value in frame[name]]
+    return frame
+
+
+def _parquet(program: str, request: _Request) -> Any:
+    parquet = library("pyarrow.parquet", program)
+    with open(request.path, "rb") as stream:
+        file = parquet.ParquetFile(stream)
+        columns = request.columns(file.schema_arrow.names)
+        table = file.read(columns)
+    return table.to_pandas(ignore_metadata=request.variables is not None)
+
+
+def _feather(program: str, request: _Request) -> Any:
+    with open(request.path, "rb") as stream:
+        table = library("pyarrow.feather", program).read_table(stream)
+    return table.to_pandas(ignore_metadata=request.variables is not None)
+
+
+def _r_file(program: str, request: _Request) -> Any:
+    rdata = library("rdata", program)
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "haven_labelled_spss": _without_user_missing}
+    sequences = {**rdata.parser.DEFAULT_ALTREP_MAP}
+    sequences[b"compact_intseq"] = partial(_whole_sequence, sequences[b"compact_intseq"])
+    parsed = rdata.parser.parse_file(
+        os.fspath(request.path),
+        altrep_constructor_dict=sequences,
+        extension=_r_ending(request.path),
+    )
+    content = rdata.conversion.convert(
+        parsed, classes, default_encoding=request.options.encoding or "utf-8"
+    )
+    objects = content if isinstance(content, dict) else {"": content}
+    tables = {str(n): _r_table(o) for n, o in objects.items() if getattr(o, "ndim", 0) == 2}
+    return tables[_r_object(tables, request)]
+
+
+def _whole_sequence(expand: Callable[[Any], Any], state: Any) -> Any:
+    """rdata 1.1 drops the last two numbers of a falling sequence such as 6:1."""
+    size, start, step = map(int, state.value)
+    return expand(state)[0], (start + step * np.arange(size)).astype(np.int32)
+
+
+def _r_ending(path: PathLike) -> str:
+    return ".rda" if first_bytes(path, unpacked=True).startswith(b"RD") else ".rds"
+
+
+def _r_table(table: Any) -> Any:
+    """A matrix with names arrives as an array of xarray."""
+    return table.to_pandas() if hasattr(table, "to_pandas") else table
+
+
+def _without_user_missing(values: Any, attributes: dict[str, Any]) -> Any:
+    """A column that R's package haven read from SPSS keeps its declared codes as attributes."""
+    import pandas as pd
+
+    column = pd.Series(values)
+    declared = column.isin(attributes.get("na_values", ()))
+    if "na_range" in attributes:
+        declared |= column.between(*attributes["na_range"])
+    return column.mask(declared).to_numpy()
+
+
+def _r_object(tables: dict[str, Any], request: _Request) -> str:
+    if (wanted := request.options.sheet) is not None:
+        if wanted not in tables:
+            raise DataError(f"there is no table {wanted!r}{suggestion(wanted, tables)}")
+        return wanted
+    scores = {
+        name: sum(
+            map(bool, matches(request.variables or (), getattr(table, "columns", [])).values())
+        )
+        for name, table in tables.items()
+    }
+    if not scores:
+        raise DataError("the file holds no data frame or matrix")
+    return best_fitting(scores, "tables")
+
+
+_FORMATS: tuple[tuple[str, bytes, Callable[[str, _Request], Any]], ...] = (
+    ("SPSS", rb"\$FL[23]", partial(_readstat, "read_sav")),
+    ("SPSS", rb".{0,200}ASCII SPSS PORT FILE", partial(_readstat, "read_por")),
+    ("Stata", rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01.{0,6}\x00", partial(_readstat, "read_dta")),
+    ("SAS", rb"\x00{12}\xc2\xea\x81\x60", partial(_readstat, "read_sas7bdat")),
+    ("SAS", rb"HEADER RECORD\*{7}LIB", partial(_readstat, "read_xport")),
+    ("R", rb"RD[XA][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n", _r_file),
+    ("Parquet", rb"PAR1\x15", _parquet),
+    ("Feather", rb"ARROW1\x00|FEA1\x00", _feather),
+)
+_ENDINGS = (".sav", ".zsav", ".dta", ".sas7bdat", ".xpt", ".rds", ".rda", ".rdata", ".parquet")

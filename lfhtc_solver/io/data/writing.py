@@ -1,0 +1,46 @@
+"""Writing rows of data as CSV or TSV, with every digit kept."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ...estimation.sample import Array
+from ...support.errors import OptionError
+from ..delimited import csv_line
+from ..files import PathLike, atomic_file
+
+Blocks = Iterable[Array] | Mapping[str, Iterable[Array]]
+
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".sav", ".dta", ".sas7bdat", ".rds", ".rdata", ".parquet")
+
+
+def write_data(path: PathLike, names: Sequence[str], blocks: Blocks, group: str = "group") -> None:
+    """Write to a file, or to standard output for "-". A name that ends in .tsv asks for tabs.
+
+    If `blocks` maps the names of groups to their blocks, a last column `group` holds those names.
+    """
+    ending = os.path.splitext(path)[1].lower()
+    if ending in _NOT_TEXT:
+        raise OptionError("the data are written as text: end the name in .csv or .tsv")
+    if isinstance(blocks, Mapping) and group in names:
+        raise OptionError(f"{group!r} is a variable of the model, so it cannot name the groups")
+    pieces = _pieces(names, blocks, group, "\t" if ending == ".tsv" else ",")
+    if path == "-":
+        sys.stdout.writelines(pieces)
+        return
+    with atomic_file(path) as stream:
+        stream.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+
+
+def _pieces(names: Sequence[str], blocks: Blocks, group: str, separator: str) -> Iterator[str]:
+    if isinstance(blocks, Mapping):
+        yield csv_line([*names, group], separator)
+        parts = {csv_line(["", label], separator): part for label, part in blocks.items()}
+    else:
+        yield csv_line(names, separator)
+        parts = {"\n": blocks}
+    for ending, part in parts.items():
+        for block in part:
+            yield "".join([separator.join(map(repr, row)) + ending for row in block.tolist()])

@@ -1,0 +1,107 @@
+"""The latent-factor graph of a model that was just read, or the lines that stand in its way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+
+from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
+from ...model.rows import COVARIANCE, INTERCEPT, LOADING, Row
+from ...model.view import Obstacle, links, obstacles
+from .draft import Draft, some
+
+
+def graph_of(model: LinearModel, draft: Draft, way: str = "read_model") -> LatentFactorGraph:
+    """`way` names the function that takes what a graph cannot hold."""
+    if isinstance(model.diagram, LatentFactorGraph):
+        return model.diagram
+    refusals = _Refusals(model, draft)
+    for obstacle in obstacles(model):
+        refusals.add(obstacle)
+    draft.raise_problems(
+        f"a latent-factor graph is needed here, and the model is not one. `lfhtc identify` and "
+        f"{way} take it as it is"
+    )
+    return _as_written(model, draft)
+
+
+def _as_written(model: LinearModel, draft: Draft) -> LatentFactorGraph:
+    """The model's view, with its latents and covariances in the order of the file."""
+    edges, arcs = links(model)
+    present = {*arcs, *(arc[::-1] for arc in arcs)}
+    written = [*(key[::2] for key in draft.stated if key[1] == COVARIANCE), *draft.arcs]
+    passed = {
+        "intercepts, which leave covariances alone": [
+            row.lhs for row in model.rows if row.op == INTERCEPT and not row.default
+        ],
+        "defined parameters": [name for name, _ in model.definitions],
+    }
+    notes = [f"passed over {what}: {some(names)}" for what, names in passed.items() if names]
+    return LatentFactorGraph(
+        model.observed,
+        [name for name in draft.nodes if name in draft.latent] or model.latent,
+        edges,
+        [*filter(present.__contains__, written), *arcs],
+        notes=[*model.notes, *notes],
+    )
+
+
+class _Refusals:
+    def __init__(self, model: LinearModel, draft: Draft) -> None:
+        self._model, self._draft = model, draft
+        self._with_parents: set[str] = set()
+
+    def add(self, obstacle: Obstacle) -> None:
+        cause, row, other = obstacle
+        if row is None:
+            self._add_whole(cause)
+        elif cause == "label":
+            self._draft.refuse("constraint", f"the label {row.label} is repeated", self._line(row))
+        elif cause == "parents" and row.edge:
+            if row.edge[1] not in self._with_parents:
+                self._draft.refuse(cause, " -> ".join(row.edge), self._line(row))
+            self._with_parents.add(row.edge[1])
+        elif cause == "correlated" and row.default:
+            for name in row.lhs, row.rhs:
+                self._draft.refuse("correlated by default", name, self._line(row))
+        elif cause in ("correlated", "covaries"):
+            added = ", which a default adds" if row.default else ""
+            self._draft.refuse(cause, f"{row.lhs} <-> {row.rhs}{added}", self._line(row))
+        else:
+            values = " and ".join(map(self._fixed, [other, row] if other else [row]))
+            self._draft.refuse(cause, values, self._line(row))
+
+    def _add_whole(self, cause: str) -> None:
+        """A reader that knows a line has recorded it, and that is the better place to name."""
+        model, draft = self._model, self._draft
+        if cause == "groups" and not draft.has_refused("groups"):
+            draft.refuse(cause, f"{model.groups * model.levels} blocks", 0)
+        elif cause == "equality" and not draft.has_refused("constraint"):
+            draft.refuse("constraint", " == ".join(model.equalities[0]), 0)
+
+    def _line(self, row: Row) -> int:
+        """A row that a default added goes by the line that brings in its right side."""
+        draft = self._draft
+        if row.edge:
+            return draft.stated.get(row[:3]) or draft.edges.get(row.edge, 0)
+        stated = draft.stated.get(row[:3]) or draft.stated.get((row.rhs, row.op, row.lhs))
+        return stated or draft.arcs.get((row.lhs, row.rhs)) or self._first_lines.get(row.rhs, 0)
+
+    @cached_property
+    def _first_lines(self) -> dict[str, int]:
+        stated = list(self._draft.stated.items())[::-1]
+        mentions = {name: line for key, line in stated for name in key[::2]}
+        return mentions | {key[0]: line for key, line in stated if key[1] == LOADING}
+
+    def _fixed(self, row: Row) -> str:
+        factor = self._measured.get(row.lhs) if row.value == 0 else None
+        why = f"the default for the only indicator of {factor}" if factor else "a default"
+        return f"{row.name} at {row.value:g}" + (f" ({why})" if row.default else "")
+
+    @cached_property
+    def _measured(self) -> dict[str, str]:
+        """The factor of each variable that is its only indicator."""
+        loadings = [row for row in self._model.rows if row.op == LOADING]
+        sizes = Counter(row.lhs for row in loadings)
+        return {row.rhs: row.lhs for row in loadings if sizes[row.lhs] == 1}

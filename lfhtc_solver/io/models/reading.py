@@ -1,0 +1,103 @@
+"""From the content of a file to a model: decode it, find the model, tell its format, read it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import TypeVar
+
+from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
+from ...support.errors import FormatError, GraphError, LimitError, OptionError
+from .. import source
+from .as_graph import graph_of
+from .detect import model_text
+from .draft import Draft, UnknownFormat
+from .options import READERS, ReadOptions
+
+T = TypeVar("T", LinearModel, LatentFactorGraph)
+
+# Where Latin-1 has control characters, Word has its quotes and dashes.
+_WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
+
+
+def model_in(content: bytes | str, options: ReadOptions, name: str = "") -> LinearModel:
+    """The model in a text, or in the bytes of the file that messages call `name`."""
+    return _read(content, options, name, lambda text, hint: _parse(text, Draft(options), hint))
+
+
+def graph_in(content: bytes | str, options: ReadOptions, name: str = "") -> LatentFactorGraph:
+    """The same for a model that must be a latent-factor graph."""
+
+    def parse(text: str, hint: str) -> LatentFactorGraph:
+        draft = Draft(options, for_graph=True)
+        return graph_of(_parse(text, draft, hint), draft)
+
+    return _read(content, options, name, parse)
+
+
+def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> LinearModel:
+    """The same, but syntax that stands for a latent-factor graph gives the model of that graph."""
+
+    def parse(text: str, hint: str) -> LinearModel:
+        draft = Draft(options)
+        model = _parse(text, draft, hint)
+        if draft.format in ("lavaan", "semopy") and not options.for_lavaan():
+            with suppress(GraphError):
+                graph = graph_in(text, options._replace(format=draft.format))
+                return LinearModel.of_diagram(graph, source=model.source)
+        return model
+
+    return _read(content, options, name, parse)
+
+
+def _read(
+    content: bytes | str, options: ReadOptions, name: str, parse: Callable[[str, str], T]
+) -> T:
+    # Most of semopy's models are valid lavaan too, with another meaning.
+    hint = "semopy" if ".semopy" in os.path.basename(name).lower() else ""
+    if isinstance(content, str):
+        if len(content) > source.MAX_BYTES:
+            raise source.too_large("the text")
+        return parse(source.normalised(content), hint)
+    try:
+        content = source.decode(content, name, options.encoding)
+    except source.EncodingError:
+        assert isinstance(content, bytes)
+        with suppress(FormatError, GraphError):
+            # If no name holds a doubtful byte, every code page gives the same model.
+            found = parse(source.decode(content, name, "latin-1").translate(_WINDOWS), hint)
+            if options.encoding is None and all(map(str.isascii, found.observed + found.latent)):
+                return found
+        raise
+    try:
+        return parse(content, hint)
+    except (FormatError, GraphError) as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def require_text(text: object, function: str) -> str:
+    if not isinstance(text, str):
+        raise OptionError(f"{function} needs a string, not a {type(text).__name__}")
+    return text
+
+
+def _parse(text: str, draft: Draft, hint: str) -> LinearModel:
+    text, name = model_text(text, hint, draft)
+    draft.format = name
+    if name == "dimacs":
+        raise FormatError("this is a CNF formula, not a model: `lfhtc reduce` makes a graph of it")
+    if name != "lavaan" and (unused := draft.options.for_lavaan()):
+        draft.notes.append(f"passed over {', '.join(unused)}: the format is {name}, not lavaan")
+    try:
+        reader = import_module(f".{READERS[name]}", __package__)
+        model: LinearModel = reader.read(text, draft) or draft.finish(name)
+    except FormatError as error:
+        if draft.options.format or name == "json" or isinstance(error, LimitError | UnknownFormat):
+            raise
+        raise FormatError(f"{error} (read as {name}; --format names another)") from None
+    if not model.observed + model.latent and name not in ("json", "dagitty", "dot"):
+        raise FormatError("the model has no variables")
+    return model

@@ -1,0 +1,163 @@
+"""The rungs that take any linear model: elimination, the Jacobian test, counting, Gröbner bases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from math import inf
+from random import Random
+from typing import TYPE_CHECKING
+
+from ..model.moments import Moments
+from ..model.scales import Gauge
+from ..model.subjects import rows_in
+from ..proof.findings import Findings
+from ..proof.verdicts import IDENTIFIED
+from ..support.clock import Clock
+from .elimination.search import Elimination
+from .elimination.system import Budget, Exhausted
+
+if TYPE_CHECKING:
+    from .jacobian.parameters import NullSpace
+
+# Operations on terms, about a microsecond each, for each rung. The effects of a diagram have had
+# the criterion and linear steps already, and the rest seldom yields to a long search.
+_WORK = 20_000_000
+_WORK_ON_EFFECTS = 250_000
+# The Jacobian of all parameters costs their number squared, so that it counts as work too.
+_CHEAP_JACOBIAN = 500
+# Formulas that were found in time get this long for their check, even past the time limit.
+_GRACE_SECONDS = 0.5
+
+
+class Algebra:
+    """Adds to `findings`. The rungs share one random point, and what elimination has solved."""
+
+    def __init__(self, findings: Findings, seed: int, deadline: Clock) -> None:
+        self.findings, self.deadline = findings, deadline
+        self.structure = findings.model.structure
+        self.source = Random(f"algebra {seed}")
+        self.budget = Budget(inf, deadline)
+        self.space: NullSpace | None = None
+        self._checked = 0
+
+    @cached_property
+    def point(self) -> Moments:
+        return Moments.random(self.structure, self.source)
+
+    @cached_property
+    def search(self) -> Elimination:
+        return Elimination(self.point, Gauge(self.structure), self.budget)
+
+    def substitution(self, clock: Clock) -> None:
+        """Only put the identified effects into the quantities."""
+        with self._working(clock):
+            parts = (part for quantity in self.findings.quantities for part in quantity.parts)
+            self.search.harvest(self.search.equations, parts)
+
+    def quick_elimination(self, clock: Clock) -> None:
+        with self._working(clock):
+            self.search.derive(self.findings.hopeful(), thorough=False)
+
+    def thorough_elimination(self, clock: Clock) -> None:
+        self._choose_anchors()
+        with self._working(clock):
+            self.search.derive(self.findings.hopeful(), thorough=True)
+
+    def _choose_anchors(self) -> None:
+        """Start again if the Jacobian test has shown that other anchors would be better."""
+        old, moving = self.search, self.findings.moving_rows()
+        if not moving.isdisjoint(old.gauge.sizes):
+            gauge = Gauge(self.structure, moving)
+            if gauge.anchors != old.gauge.anchors and gauge.flips.keys() >= old.roots.keys():
+                self.budget.renew(inf, self.deadline)
+                self.search = Elimination(self.point, gauge, self.budget)
+                self.search.found, self.search.roots = old.found, old.roots
+
+    def slices(self, clock: Clock) -> None:
+        with self._working(clock):
+            if free := self._fibre(clock)[0]:
+                self.search.derive_on_slices(self.findings.hopeful(), free)
+
+    def counting(self, clock: Clock) -> None:
+        from .counting.search import Counting
+
+        with self._working(clock):
+            for count in Counting(self.search, *self._fibre(clock)).run(self.findings.hopeful):
+                self.findings.count(count, clock)
+
+    def jacobian(self, clock: Clock) -> None:
+        from .jacobian.parameters import derivatives
+        from .jacobian.problems import moving_together, problems
+
+        findings, structure = self.findings, self.structure
+        space = self.space = self._null_space(clock)
+        subjects = [s for s in findings.asked() if findings.status(s) != IDENTIFIED]
+        slopes = dict(zip(subjects, derivatives(structure, space.motion, subjects), strict=True))
+        findings.test(
+            structure,
+            space.motion,
+            {s: (s, bool(x)) for s, x in slopes.items()},
+            space.error_bound,
+            clock,
+        )
+        findings.rank = len(structure.parameters) - len(space.basis)
+        if findings.model.diagram is None:
+            findings.problems = tuple(problems(space))
+        if not findings.moves_with:
+            edges = {e: s for e, s in findings.edge_subjects().items() if slopes.get(s)}
+            findings.moves_with = moving_together(space, edges, clock)
+
+    def _null_space(self, clock: Clock) -> NullSpace:
+        from .jacobian.parameters import NullSpace
+
+        findings, structure = self.findings, self.structure
+        plain = (list(rows_in(("effect", *edge), structure)) for edge in findings.known_edges())
+        closed = {rows[0] for rows in plain if len(rows) == 1}
+        columns = [
+            p
+            for p in structure.parameters
+            if p not in closed and findings.status(("row", p)) != IDENTIFIED
+        ]
+        return NullSpace(self.point, columns, self.source, clock)
+
+    def _fibre(self, clock: Clock) -> tuple[list[int], set[int]]:
+        if self.space is None:
+            if len(self.structure.parameters) > _CHEAP_JACOBIAN:
+                raise Exhausted
+            self.space = self._null_space(clock)
+        return self.space.gauged(self.search.gauge)
+
+    @contextmanager
+    def _working(self, clock: Clock) -> Iterator[None]:
+        """Give a rung its work, and have what it finds checked, however it ends."""
+        only_effects = self.findings.model.diagram and all(
+            isinstance(s, tuple) and s[0] == "effect" for s in self.findings.hopeful()
+        )
+        search = self.search
+        self.budget.renew(_WORK_ON_EFFECTS if only_effects else _WORK, clock)
+        try:
+            with suppress(Exhausted):
+                search.give(self.findings.known_edges())
+                yield
+        except KeyboardInterrupt:
+            with suppress(Exception):
+                self._submit(Clock(_GRACE_SECONDS))
+            raise
+        except BaseException:
+            self._submit(Clock(max(self.deadline.remaining(), _GRACE_SECONDS)))
+            raise
+        self._submit(Clock(max(self.deadline.remaining(), _GRACE_SECONDS)))
+
+    def _submit(self, clock: Clock) -> None:
+        search = self.search
+        if len(search.found) > self._checked:
+            try:
+                self.findings.derive(search.derivation(), clock)
+            finally:
+                # What did not pass is not offered again.
+                search.found = {
+                    s: v for s, v in search.found.items() if self.findings.status(s) == IDENTIFIED
+                }
+                self._checked = len(search.found)

@@ -1,0 +1,1 @@
+"""Counting solutions with one unknown, which needs no Gröbner basis."""

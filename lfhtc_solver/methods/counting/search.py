@@ -1,0 +1,133 @@
+"""When elimination stalls, call one unknown t and go on.
+
+If the others follow, the equations that are left over are polynomials in t. One common root gives
+a formula for t, and several give a certificate of their number.
+
+Reference: van der Zander, Wienöbst, Bläser and Liśkiewicz, AISTATS 2022, where this solves trees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+from ...model.expressions import evaluate
+from ...model.scales import product_of_powers
+from ...model.subjects import Subject
+from ...proof.derivation import Count, Derivation
+from ..elimination.equations import Equations
+from ..elimination.search import Elimination
+from ..elimination.trace import Traced, history
+from ..elimination.transcript import transcribe
+from .condition import Condition
+
+
+class Counting:
+    """`free` are unknowns that parametrize the fibre, and `moving` all that vary along it."""
+
+    def __init__(self, search: Elimination, free: Sequence[int], moving: set[int]) -> None:
+        self.search, self.free, self.moving = search, free, moving
+        self.unknowns = search.equations.gauged_unknowns()
+
+    def run(self, hopeful: Callable[[], list[Subject]]) -> Iterator[Count]:
+        """Add formulas to the search, and yield counts, while some subject is `hopeful`."""
+        search = self.search
+
+        def wanted() -> list[Subject]:
+            return [subject for subject in hopeful() if subject not in search.found]
+
+        tried: set[int] = set()
+        while subjects := wanted():
+            known, rank = search.equations.system.known, search.equations.system.rank
+            choices = sorted(search.unknowns(subjects), key=rank, reverse=True) + self.unknowns
+            unknown = next(
+                (u for u in choices if u not in known and u not in tried and u not in self.moving),
+                None,
+            )
+            if unknown is None:
+                return
+            tried.add(unknown)
+            before = search.equations
+            yield from self._try(unknown, subjects)
+            if search.equations is not before:
+                tried.clear()
+                search.derive(wanted(), thorough=True)
+
+    def _try(self, unknown: int, subjects: list[Subject]) -> Iterator[Count]:
+        search = self.search
+        search.equations.complete(search.unknowns(subjects))
+        trial = search.equations.fork()
+        meaning = search.gauged_truth(unknown)
+        t = trial.leaf(("unknown",), search.point.value(meaning))
+        vanished = trial.system.vanished = []
+        trial.system.assume(unknown, t)
+        while trial.system.advance(thorough=True):
+            pass
+        trial.system.vanished = None
+        condition = Condition(t, trial.number(1), vanished, search.budget)
+        if condition.polynomial.degree() < 1:
+            return
+        if condition.fixes(t) and (formula := next(condition.formulas([t]), None)):
+            t.become(formula)
+            search.equations = trial
+            return
+        values = self._values(trial, subjects, t)
+        fixed = [s for s in subjects if s in values and condition.fixes(values[s])]
+        for subject, formula in zip(
+            fixed, condition.formulas([values[s] for s in fixed]), strict=False
+        ):
+            search.found[subject] = formula
+            del values[subject]
+        if values:
+            bound, steps = transcribe(values, [*condition.vanished, *condition.quotients])
+            yield Count(
+                meaning, bound, steps[: len(condition.vanished)], self._completion(trial, t)
+            )
+
+    def _values(
+        self, trial: Equations, subjects: list[Subject], t: Traced
+    ) -> dict[Subject, Traced]:
+        """The subjects that follow from the unknown without a square root."""
+        search = self.search
+        formula = search.formulas(trial, roots=False)
+        countable = (subject for subject in map(search.countable, subjects) if subject)
+        return {subject: value for subject in countable if (value := formula(subject))}
+
+    def _completion(self, trial: Equations, t: Traced) -> Derivation:
+        """The parameters as functions of the unknown. Those that it leaves open stay true."""
+        search, gauge, known = self.search, self.search.gauge, trial.system.known
+
+        def truth(subject: Subject) -> Traced:
+            return evaluate(
+                subject, lambda leaf: trial.leaf(leaf, search.point.value(leaf)), trial.number
+            )
+
+        for batch in [self.free, *([u] for u in self.unknowns)]:
+            for unknown in (fresh := [u for u in batch if u not in known]):
+                trial.system.assume(unknown, truth(search.gauged_truth(unknown)))
+            while fresh and trial.system.advance(thorough=True):
+                pass
+        varying = {t}
+        for node in history(known[u] for u in self.unknowns):
+            if not varying.isdisjoint(node.inputs):
+                varying.add(node)
+
+        @cache
+        def anchor(row: int) -> Traced:
+            true = truth(("row", row))
+            if varying.isdisjoint(known[trial.rows + k] for k in gauge.sizes.get(row, ())):
+                return true
+            flips = row in gauge.flips
+            size = gauge.anchor_power(
+                row, 1 + flips, lambda k: known[trial.rows + k], trial.number(1)
+            )
+            value = Traced(true.value, "sqrt", size) if flips else size
+            varying.add(value)
+            return value
+
+        changed: dict[Subject, Traced] = {}
+        for p in search.structure.parameters:
+            powers = [(anchor(a), power) for a, power in gauge.weights.get(p, {}).items()]
+            if known[p] in varying or any(base in varying for base, _ in powers):
+                changed["row", p] = product_of_powers(powers, known[p])
+        return transcribe(changed)[0]

@@ -1,0 +1,1 @@
+"""Elimination: a formula for each parameter of any linear model."""

@@ -1,0 +1,80 @@
+"""From traced numbers to the steps of a derivation, pruned to what the results need."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...model.expressions import Expression
+from ...model.subjects import Subject
+from ...proof.derivation import Claim, Derivation
+from .trace import LEAF, NUMBER, Traced, history
+
+# A longer expression gets a step of its own, so that each fits on a line or two.
+_MOST_LEAVES = 8
+
+
+class _Signed(NamedTuple):
+    """An expression, perhaps negated. Keeping the sign outside lets most signs cancel."""
+
+    body: Expression
+    negative: bool = False
+    leaves: int = 1
+
+    def whole(self) -> Expression:
+        if not self.negative:
+            return self.body
+        if isinstance(self.body, Fraction):
+            return -self.body
+        return ("neg", self.body)
+
+    def negated(self) -> _Signed:
+        return self._replace(negative=not self.negative)
+
+
+def transcribe(
+    results: Mapping[Subject, Traced], others: Sequence[Traced] = ()
+) -> tuple[Derivation, tuple[int, ...]]:
+    """A derivation of the results, and the positions of the steps that hold the `others`."""
+    wanted = {*results.values(), *others}
+    order = history([*results.values(), *others])
+    uses = Counter(part for node in order for part in node.inputs)
+    wanted.update(node.left for node in order if node.op in ("root", "sqrt"))
+    steps: list[Expression] = []
+    position: dict[Traced, int] = {}
+    written: dict[Traced, _Signed] = {}
+    for node in order:
+        text = _write(node, written, position)
+        if node in wanted or (text.leaves > 1 and uses[node] > 1) or text.leaves > _MOST_LEAVES:
+            position[node] = len(steps)
+            steps.append(text.whole() if node in wanted else text.body)
+            if node.op is not NUMBER:
+                text = _Signed(("step", position[node]), text.negative and node not in wanted)
+        written[node] = text
+    claims = tuple(Claim(subject, position[node]) for subject, node in results.items())
+    return Derivation(tuple(steps), claims), tuple(position[node] for node in others)
+
+
+def _write(node: Traced, written: dict[Traced, _Signed], position: dict[Traced, int]) -> _Signed:
+    op = node.op
+    if op is NUMBER:
+        return _Signed(Fraction(abs(node.left)), node.left < 0)
+    if op is LEAF:
+        return _Signed(node.left)
+    if op == "neg":
+        return written[node.left].negated()
+    if op in ("root", "sqrt"):
+        row = [node.right] if op == "root" else []
+        return _Signed((op, *row, position[node.left]), leaves=_MOST_LEAVES + 1)
+    left, right = written[node.left], written[node.right]
+    size = left.leaves + right.leaves
+    if op in ("*", "/"):
+        return _Signed((op, left.body, right.body), left.negative != right.negative, size)
+    if op == "-":
+        right = right.negated()
+    if left.negative == right.negative:
+        return _Signed(("+", left.body, right.body), left.negative, size)
+    plus, minus = (right, left) if left.negative else (left, right)
+    return _Signed(("-", plus.body, minus.body), False, size)

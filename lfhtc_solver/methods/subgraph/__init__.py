@@ -1,0 +1,1 @@
+"""The latent-subgraph criterion: semi-direct effects under any latent structure."""

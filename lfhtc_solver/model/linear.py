@@ -1,0 +1,273 @@
+"""Any linear structural equation model, as a parameter table in the manner of lavaan's.
+
+>>> m = LinearModel([Row("y", "~", "x"), Row("x", "~~", "x"), Row("y", "~~", "y", value=1)])
+>>> m.observed, [row.name for row in m.free_rows]
+(('y', 'x'), ['y ~ x', 'x ~~ x'])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from ..support.documents import field, require_format, strings
+from ..support.errors import FormatError, GraphError, suggestion
+from .diagram import Diagram
+from .graph import Edge, LatentFactorGraph, Name
+from .rows import COVARIANCE, EFFECT, LOADING, Row, require_rows
+
+if TYPE_CHECKING:
+    from .structure import Structure
+
+FORMAT = "lfhtc-model"
+
+
+class LinearModel:
+    """An immutable parameter table. Whatever has no row is fixed at zero, variances too.
+
+    `latent` names the latents, and the left side of a loading is one in any case. `observed` gives
+    the order of the others. `equalities` holds the two sides of each linear `==`, and `definitions`
+    the name and the text of each `:=`, all in terms of labels. Rows that share a label are equal.
+
+    Blocks count from 1, level by level within each group. A model has means if it has a row `~1`.
+    `questions` lists the total effects that its file asks about. `source` names the file's format,
+    and `ordinal` the variables that stand for the continuous responses behind ordinal ones. Like
+    `notes`, these two play no part in equality.
+
+    A model from `of_diagram` has latents without a scale, and asks only about the effects between
+    observed variables. Its `diagram` is None otherwise.
+    """
+
+    observed: tuple[str, ...]
+    latent: tuple[str, ...]
+    equalities: tuple[tuple[str, str], ...]
+    definitions: tuple[tuple[str, str], ...]
+    groups: int
+    levels: int
+    ordinal: tuple[str, ...]
+    questions: tuple[Edge, ...]
+    notes: tuple[str, ...]
+    source: str | None
+    diagram: Diagram | LatentFactorGraph | None
+
+    def __init__(
+        self,
+        rows: Iterable[Row],
+        latent: Iterable[str] = (),
+        *,
+        observed: Iterable[str] = (),
+        equalities: Iterable[tuple[str, str]] = (),
+        definitions: Iterable[tuple[str, str]] = (),
+        groups: int = 1,
+        levels: int = 1,
+        ordinal: Iterable[str] = (),
+        questions: Iterable[Edge] = (),
+        notes: Iterable[str] = (),
+        source: str | None = None,
+    ) -> None:
+        table = require_rows(rows, groups, levels)
+        named = dict.fromkeys(name for row in table for name in (row.lhs, row.rhs) if name)
+        hidden = dict.fromkeys([*latent, *(row.lhs for row in table if row.op == LOADING)])
+        vars(self).update(
+            rows=table,
+            observed=tuple(n for n in {**dict.fromkeys(observed), **named} if n not in hidden),
+            latent=tuple(hidden),
+            equalities=tuple((left, right) for left, right in equalities),
+            definitions=tuple((name, text) for name, text in definitions),
+            groups=groups,
+            levels=levels,
+            notes=tuple(notes),
+            source=source,
+            diagram=None,
+        )
+        vars(self)["ordinal"] = tuple(map(self.variable, ordinal))
+        self._ask(questions)
+        if self.equalities or self.definitions:
+            # A mistake in a constraint shows now, and not at the first question.
+            _ = self.structure
+
+    @classmethod
+    def of_diagram(
+        cls,
+        diagram: Diagram | LatentFactorGraph,
+        questions: Iterable[Edge] = (),
+        source: str | None = None,
+    ) -> LinearModel:
+        """The model of a diagram, in which every edge and every variance is free."""
+        model = cls.__new__(cls)
+        vars(model).update(
+            observed=diagram.observed,
+            latent=diagram.latent,
+            equalities=(),
+            definitions=(),
+            groups=1,
+            levels=1,
+            ordinal=(),
+            notes=diagram.notes,
+            source=source,
+            diagram=diagram,
+            graph=diagram if isinstance(diagram, LatentFactorGraph) else None,
+            questions=(),
+        )
+        if questions:
+            model._ask(questions)
+        return model
+
+    def _ask(self, questions: Iterable[Edge]) -> None:
+        vars(self)["questions"] = tuple((self.variable(a), self.variable(b)) for a, b in questions)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a LinearModel is immutable: build a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LinearModel.from_dict, (self.to_dict(), self.notes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LinearModel) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        rows = ((row.key, row.value, row.label) for row in self.rows)
+        parts = rows, self.observed, self.latent, self.equalities, self.definitions, self.questions
+        return (*map(frozenset, parts), self.groups, self.levels, self.diagram is None)
+
+    def __repr__(self) -> str:
+        return (
+            f"<LinearModel: {len(self.observed)} observed, {len(self.latent)} latent, "
+            f"{len(self.free_rows)} free rows>"
+        )
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        """The table. That of a diagram is made when it is first needed."""
+        assert self.diagram is not None
+        hidden = set(self.latent)
+        return (
+            *(
+                Row(tail, LOADING, head) if tail in hidden else Row(head, EFFECT, tail)
+                for tail, head in self.diagram.edges
+            ),
+            *(Row(a, COVARIANCE, b) for a, b in self.diagram.bidirected),
+            *(Row(name, COVARIANCE, name, default=True) for name in self.observed + self.latent),
+        )
+
+    @cached_property
+    def free_rows(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.rows if row.value is None)
+
+    @cached_property
+    def graph(self) -> LatentFactorGraph | None:
+        """The model as a latent-factor graph, or None where it is not one."""
+        from .view import graph_view
+
+        return graph_view(self)
+
+    @cached_property
+    def structure(self) -> Structure:
+        """The model's matrices, for the methods. This is not part of the public interface."""
+        from .structure import Structure
+
+        return Structure(self)
+
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        return dict.fromkeys(self.observed + self.latent)
+
+    def variable(self, name: Name) -> str:
+        """The variable called `name`, or an error with a suggestion."""
+        text = str(name)
+        if text not in self._names:
+            raise GraphError(f"the model has no variable {text!r}{suggestion(text, self._names)}")
+        return text
+
+    def with_rows(self, rows: Iterable[Row], **changes: Any) -> LinearModel:
+        """Equations with another table. `changes` replaces other arguments of the constructor."""
+        kept = "latent observed equalities definitions groups levels ordinal questions notes source"
+        return LinearModel(rows, **{name: getattr(self, name) for name in kept.split()} | changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": 1,
+            "kind": "equations" if self.diagram is None else "diagram",
+            "source": self.source,
+            "observed": list(self.observed),
+            "latent": list(self.latent),
+            "groups": self.groups,
+            "levels": self.levels,
+            "ordinal": list(self.ordinal),
+            "rows": [row._asdict() for row in self.rows],
+            "equalities": [list(sides) for sides in self.equalities],
+            "definitions": [list(definition) for definition in self.definitions],
+            "questions": [list(question) for question in self.questions],
+        }
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any], notes: Iterable[str] = ()) -> LinearModel:
+        """The inverse of `to_dict`."""
+        where = "the model"
+        require_format(document, FORMAT, 1, where)
+        others = [str(key) for key in document if key not in _KEYS]
+        for key in others:
+            if hint := suggestion(key, _KEYS):
+                raise FormatError(f"the model has an unknown key {key!r}{hint}")
+        entries = enumerate(field(document, "rows", list, where), 1)
+        model = cls(
+            [Row.from_dict(entry, f"row {i} of the model") for i, entry in entries],
+            strings(document, "latent", where, ()),
+            observed=strings(document, "observed", where, ()),
+            equalities=_pairs(document, "equalities"),
+            definitions=_pairs(document, "definitions"),
+            groups=field(document, "groups", int, where, 1),
+            levels=field(document, "levels", int, where, 1),
+            ordinal=strings(document, "ordinal", where, ()),
+            questions=_pairs(document, "questions"),
+            notes=[*notes, *(f"ignored the key {key!r}" for key in others)],
+            source=field(document, "source", str, where, None),
+        )
+        kind = field(document, "kind", str, where, "equations")
+        if kind not in ("equations", "diagram"):
+            raise FormatError(f'"kind" of the model must be equations or diagram, not {kind!r}')
+        return model if kind == "equations" else model._as_diagram()
+
+    def _as_diagram(self) -> LinearModel:
+        edges = [row.edge for row in self.rows if row.edge]
+        arcs = [(r.lhs, r.rhs) for r in self.rows if r.op == COVARIANCE and r.lhs != r.rhs]
+        diagram = Diagram(self.observed, self.latent, edges, arcs, notes=self.notes).simplest()
+        model = LinearModel.of_diagram(diagram, self.questions, self.source)
+        if model._key()[:-1] != self._key()[:-1]:
+            raise FormatError(
+                "a diagram has a free variance for each variable, and no fixed values, labels, "
+                'means or groups: set "kind" to "equations"'
+            )
+        return model
+
+
+_KEYS = (
+    *("format", "version", "kind", "source", "observed", "latent", "groups", "levels"),
+    *("ordinal", "rows", "equalities", "definitions", "questions"),
+)
+
+
+def as_model(value: object) -> LinearModel:
+    """A model, or the model of a graph."""
+    if isinstance(value, LatentFactorGraph):
+        return LinearModel.of_diagram(value)
+    if not isinstance(value, LinearModel):
+        raise GraphError(
+            f"a LinearModel or a LatentFactorGraph is needed, not a {type(value).__name__}: "
+            "see read_model, read_graph and from_networkx"
+        )
+    return value
+
+
+def _pairs(document: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
+    pairs = [
+        strings({key: p}, key, "the model") for p in field(document, key, list, "the model", ())
+    ]
+    if any(len(pair) != 2 for pair in pairs):
+        raise FormatError(f'"{key}" of the model must be a list of pairs')
+    return [(pair[0], pair[1]) for pair in pairs]

@@ -1,0 +1,112 @@
+"""The moments of a linear model at a point over a prime field.
+
+Vectors are sparse and computed on demand, so a question about one corner of a large model is cheap.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cached_property
+from random import Random
+
+from flint import nmod
+
+from ..support.errors import GraphError
+from .affine import CONSTANT, Coefficient
+from .paths import PathSums
+from .point import PRIME
+from .structure import Structure
+from .subjects import Subject, value_of
+
+_DRAWS = 3
+
+Vector = dict[int, int]
+
+
+class Moments:
+    """`parameters` holds the value of each parameter, and `rows` that of each row."""
+
+    def __init__(self, structure: Structure, parameters: Mapping[int, int], prime: int) -> None:
+        self.structure, self.parameters, self.prime = structure, parameters, prime
+        self.rows = self.row_values({**parameters, CONSTANT: 1}, prime)
+        rows, effects = self.rows, structure.effects
+        self._paths: PathSums[int] = PathSums(
+            structure.components,
+            effects,
+            structure.children,
+            lambda tail, head: rows[effects[head][tail]],
+            prime,
+        )
+        self._noise: dict[int, Vector] = {}
+        self._with_noise: dict[int, Vector] = {}
+
+    @classmethod
+    def random(cls, structure: Structure, source: Random, prime: int = PRIME) -> Moments:
+        """A point at which I - B is singular is drawn again."""
+        for _ in range(_DRAWS):
+            try:
+                return cls(
+                    structure, {p: source.randrange(1, prime) for p in structure.parameters}, prime
+                )
+            except ZeroDivisionError:
+                continue
+        raise GraphError("the fixed values on a feedback loop leave the model without a solution")
+
+    def row_values(self, values: Mapping[int, int], modulus: int) -> list[int]:
+        """Each row's affine function at `values`, where what is missing counts as zero."""
+        return [
+            values.get(row, 0)
+            if row in entry
+            else sum(residue(c, modulus) * values.get(p, 0) for p, c in entry.items()) % modulus
+            for row, entry in enumerate(self.structure.entries)
+        ]
+
+    def number(self, exact: Coefficient) -> nmod:
+        return nmod(residue(exact, self.prime), self.prime)
+
+    def value(self, subject: Subject) -> nmod:
+        found: nmod = value_of(
+            subject, self.structure, lambda row: nmod(self.rows[row], self.prime), self.number
+        )
+        return found
+
+    def in_noise(self, variable: int) -> Vector:
+        """The variable as a combination of the noise terms: its row of the inverse of I - B."""
+        if variable not in self._noise:
+            self._noise[variable] = self.spread({variable: 1}, upwards=True)
+        return self._noise[variable]
+
+    def with_noise(self, variable: int) -> Vector:
+        """Cov(X_variable, ε_i) by i."""
+        if variable not in self._with_noise:
+            self._with_noise[variable] = self.times_psi(self.in_noise(variable))
+        return self._with_noise[variable]
+
+    def covariance(self, a: int, b: int) -> int:
+        left, right = self.in_noise(a), self.with_noise(b)
+        return sum([value * right[i] for i, value in left.items() if i in right]) % self.prime
+
+    @cached_property
+    def means(self) -> Vector:
+        intercepts = {i: self.rows[row] for i, row in self.structure.intercepts.items()}
+        return self.spread(intercepts, upwards=False)
+
+    def times_psi(self, vector: Vector) -> Vector:
+        result: Vector = defaultdict(int)
+        rows, covariances = self.rows, self.structure.covariances
+        for i, value in vector.items():
+            for j, row in covariances[i].items():
+                result[j] += value * rows[row]
+        return {i: value % self.prime for i, value in result.items()}
+
+    def spread(self, start: Vector, upwards: bool) -> Vector:
+        """Multiply by the inverse of I - B, or upwards by its transpose."""
+        return self._paths.spread(start, upwards)
+
+
+def residue(exact: Coefficient, modulus: int) -> int:
+    if isinstance(exact, Fraction):
+        return exact.numerator * pow(exact.denominator, -1, modulus) % modulus
+    return exact % modulus

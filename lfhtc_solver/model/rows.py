@@ -1,0 +1,101 @@
+"""The rows of a parameter table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..support.documents import field
+from ..support.errors import FormatError, GraphError, LimitError, suggestion
+from .graph import Edge
+
+LOADING, EFFECT, COVARIANCE, INTERCEPT = "=~", "~", "~~", "~1"
+OPERATORS = LOADING, EFFECT, COVARIANCE, INTERCEPT
+MAX_GROUPS = 1000
+
+# The block, and the entry of that block's matrices.
+RowKey = tuple[int, str, str, str]
+
+
+class Row(NamedTuple):
+    """One row of a parameter table. It is free unless it has a `value`.
+
+    `op` is =~, ~, ~~ or ~1, and `rhs` is empty for ~1. `default` says that the file does not state
+    the row, and that a default of its format added it.
+    """
+
+    lhs: str
+    op: str
+    rhs: str = ""
+    block: int = 1
+    value: float | None = None
+    label: str | None = None
+    default: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.lhs} {self.op} {self.rhs}" if self.rhs else f"{self.lhs} {self.op}"
+
+    @property
+    def edge(self) -> Edge | None:
+        """The tail and the head of a loading or an effect."""
+        if self.op == LOADING:
+            return self.lhs, self.rhs
+        return (self.rhs, self.lhs) if self.op == EFFECT else None
+
+    @property
+    def key(self) -> RowKey:
+        """The same for `f =~ x` and `x ~ f`, and for `a ~~ b` and `b ~~ a`."""
+        lhs, op, rhs, block = self[:4]
+        if op == LOADING:
+            return block, rhs, EFFECT, lhs
+        return (block, rhs, op, lhs) if op == COVARIANCE and rhs < lhs else (block, lhs, op, rhs)
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> Row:
+        row = cls(
+            field(document, "lhs", str, where),
+            field(document, "op", str, where),
+            field(document, "rhs", str, where, ""),
+            field(document, "block", int, where, 1),
+            field(document, "value", float, where, None),
+            field(document, "label", str, where, None) or None,
+            field(document, "default", bool, where, False),
+        )
+        assert isinstance(document, dict)
+        for key in sorted(document.keys() - cls._fields):
+            raise FormatError(f"{where} has an unknown key {key!r}{suggestion(key, cls._fields)}")
+        return row
+
+
+def require_rows(rows: Iterable[Row], groups: int, levels: int) -> tuple[Row, ...]:
+    """The rows, once each is known to be well formed and to have an entry of its own."""
+    if type(groups) is not int or groups < 1 or levels not in (1, 2):
+        raise GraphError("a model has one group or more, and one level or two")
+    if groups > MAX_GROUPS:
+        raise LimitError(f"the model has more than the limit of {MAX_GROUPS:,} groups")
+    table: dict[RowKey, Row] = {}
+    for row in rows:
+        if problem := _problem(row, groups * levels):
+            raise GraphError(f"the row {getattr(row, 'name', row)!r} {problem}")
+        if (other := table.setdefault(row.key, row)) is not row:
+            raise GraphError(f"the rows {other.name!r} and {row.name!r} are the same parameter")
+    return tuple(table.values())
+
+
+def _problem(row: Row, blocks: int) -> str | None:
+    if not isinstance(row, Row):
+        return "is not a Row"
+    lhs, op, rhs, block, value = row[:5]
+    if op not in OPERATORS:
+        return f"has an operator other than {', '.join(OPERATORS)}"
+    if not (lhs and type(lhs) is type(rhs) is str) or bool(rhs) == (op == INTERCEPT):
+        return "needs a name on each side, or on the left alone for ~1"
+    if lhs == rhs and op != COVARIANCE:
+        return "is a self-loop"
+    if not 1 <= block <= blocks:
+        return f"is in block {block}, and the blocks are 1 to {blocks}"
+    if value is not None and not (abs(value) < 1e300 and math.isfinite(value)):
+        return "is not fixed at a finite number"
+    return None

@@ -1,0 +1,208 @@
+"""The rescalings of the latents, which leave the observed moments alone.
+
+Rescaling each latent f by t_f multiplies B_ij by t_i/t_j, Ψ_ij by t_i t_j and α_i by t_i. The
+exponents of the t_f in such a factor are the row's weight.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from fractions import Fraction
+from typing import Any
+
+from .affine import CONSTANT, Affine, combination, solve, substituted
+from .expressions import Expression, leaves
+from .rows import COVARIANCE, EFFECT, INTERCEPT
+from .structure import Structure, Variable
+
+
+class Gauge:
+    """A way to give elimination a foothold in factors that no fixed loading scales.
+
+    A constant that sets a scale indirectly, as a fixed variance does, is multiplied by a new
+    unknown, a `multiplier`. That frees the scale, so one loading in each free direction, an
+    `anchor`, may be taken to be 1. What is found under this convention is called gauged. The true
+    value of a row is its gauged value times the powers of the true anchors in `weights[row]`.
+
+    `sizes` gives an anchor as powers of the gauged multipliers, where these fix it. With an
+    exponent of a half it is fixed up to sign, and `flips` lists the latents that flip with it.
+    Only an identifiable anchor can pass on its size, so `moving` rows are a last resort.
+    """
+
+    def __init__(self, structure: Structure, moving: Collection[int] = ()) -> None:
+        self.structure = structure
+        self.anchors: list[int] = []
+        self.weights: dict[int, dict[int, int]] = {}
+        self.multipliers: list[dict[int, int]] = []
+        self.multiplier_of: dict[int, int] = {}
+        self.sizes: dict[int, Affine] = {}
+        self.flips: dict[int, list[int]] = {}
+        exponents = _exponents_by_anchor(structure, moving) or (
+            _exponents_by_anchor(structure, ()) if moving else {}
+        )
+        if exponents:
+            self._weigh(exponents)
+            self._size(exponents)
+
+    def _weigh(self, exponents: dict[int, Affine]) -> None:
+        structure, kinds = self.structure, dict[tuple[tuple[int, int], ...], int]()
+        self.anchors = sorted({anchor for exponent in exponents.values() for anchor in exponent})
+        for row, entry in enumerate(structure.entries):
+            if entry and (weight := _weight(structure, row, exponents)):
+                whole = self.weights[row] = {a: int(power) for a, power in sorted(weight.items())}
+                if CONSTANT in entry:
+                    self.multiplier_of[row] = kinds.setdefault(tuple(whole.items()), len(kinds))
+        self.multipliers = list(map(dict, kinds))
+
+    def _size(self, exponents: dict[int, Affine]) -> None:
+        """The true multipliers are 1. In logarithms, that is a linear system for the anchors."""
+        shift = len(self.multipliers)
+        solved = solve(
+            {k: 1, **{shift + anchor: power for anchor, power in weight.items()}}
+            for k, weight in enumerate(self.multipliers)
+        )
+        for anchor in self.anchors:
+            size = solved.get(shift + anchor)
+            if size is None or any(k >= shift or (2 * power) % 1 for k, power in size.items()):
+                continue
+            if any(power % 1 for power in size.values()):
+                if any(weight.get(anchor, 0) % 2 for weight in self.multipliers):
+                    continue
+                self.flips[anchor] = [f for f, e in exponents.items() if e.get(anchor, 0) % 2]
+            self.sizes[anchor] = size
+
+    def gauged_row(
+        self,
+        row: int,
+        parameter: Callable[[int], Any],
+        multiplier: Callable[[int], Any],
+        number: Callable[[Fraction], Any],
+    ) -> Any:
+        """A row in any field, from the gauged unknowns."""
+        total = number(Fraction(0))
+        for p, coefficient in self.structure.entries[row].items():
+            term = number(Fraction(coefficient))
+            if p != CONSTANT:
+                term = term * parameter(p)
+            elif row in self.multiplier_of:
+                term = term * multiplier(self.multiplier_of[row])
+            total = total + term
+        return total
+
+    def anchor_power(
+        self, anchor: int, power: int, multiplier: Callable[[int], Any], one: Any
+    ) -> Any:
+        """A power of a true anchor in any field. It must be even if the anchor can flip."""
+        powers = ((multiplier(k), int(power * e)) for k, e in self.sizes[anchor].items())
+        return product_of_powers(powers, one)
+
+    def signs_of(self, subject: Expression) -> tuple[str, ...]:
+        """The latents that can flip and whose signs a subject may depend on."""
+        structure, names = self.structure, dict[str, None]()
+        for leaf in leaves(subject):
+            if leaf[0] == "row":
+                ends, anchors = structure.places[leaf[1]][1:], self.odd_anchors(leaf[1])
+            elif leaf[0] == "total":
+                i, j = ends = tuple(structure.index[Variable(leaf[1], n)] for n in leaf[2:])  # type: ignore[assignment]
+                anchors = [a for a, flip in self.flips.items() if (i in flip) != (j in flip)]
+            else:
+                continue
+            flipped = (v for v in ends for anchor in anchors if v in self.flips[anchor])
+            names |= dict.fromkeys(structure.variables[v].name for v in flipped)
+        return tuple(sorted(names, key=structure.model.latent.index))
+
+    def odd_anchors(self, row: int) -> list[int]:
+        """The anchors whose flips change the sign of a row."""
+        return [
+            a for a, power in self.weights.get(row, {}).items() if power % 2 and a in self.flips
+        ]
+
+
+def product_of_powers(powers: Any, start: Any) -> Any:
+    """`start` times each base to its whole exponent, in any field."""
+    for base, exponent in powers:
+        for _ in range(abs(exponent)):
+            start = start * base if exponent > 0 else start / base
+    return start
+
+
+def free_scales(structure: Structure) -> list[Affine]:
+    """A basis of the rescalings that keep the model as it stands, as exponents by latent."""
+    directions: dict[int, Affine] = {}
+    for latent, exponent in _exponents(structure, relaxed=False).items():
+        for direction, power in exponent.items():
+            directions.setdefault(direction, {})[latent] = power
+    return list(directions.values())
+
+
+def rescaled_rows(structure: Structure, direction: Affine) -> dict[int, Any]:
+    """The rows that one of `free_scales` moves, each with its exponent."""
+    exponents = {latent: {0: power} for latent, power in direction.items()}
+    near = structure.effects, structure.children, structure.covariances
+    rows = {row for f in direction for entries in near for row in entries[f].values()}
+    rows.update(structure.intercepts[f] for f in direction if f in structure.intercepts)
+    return {row: w[0] for row in sorted(rows) if (w := _weight(structure, row, exponents))}
+
+
+def _weight(structure: Structure, row: int, exponents: dict[int, Affine]) -> Affine:
+    op, i, j = structure.places[row]
+    if i not in exponents and j not in exponents:
+        return {}
+    second = {EFFECT: -1, COVARIANCE: 1, INTERCEPT: 0}[op]
+    return combination([(1, exponents.get(i, {})), (second, exponents.get(j, {}))])
+
+
+def _exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
+    """log t_f for each latent that can be rescaled, in terms of those that are free to choose."""
+    entries, hidden = structure.entries, structure.is_latent
+    own: dict[int, Affine] = {
+        f: {f: 1}
+        for f, children in enumerate(structure.children)
+        if hidden[f]
+        and not any(not hidden[c] and entries[r].keys() == {CONSTANT} for c, r in children.items())
+    }
+
+    def conditions() -> Iterator[Affine]:
+        for row, entry in enumerate(entries if own else ()):
+            if row in entry:
+                continue
+            weight, (op, i, j) = _weight(structure, row, own), structure.places[row]
+            for parameter in structure.uses(row):
+                yield combination([(1, weight), (-1, _weight(structure, parameter, own))])
+            indirect = len(entry) > 1 or (op == COVARIANCE and i == j)
+            if CONSTANT in entry and not (relaxed and indirect):
+                yield weight
+
+    solved = solve(conditions())
+    return {f: e for f in own if (e := substituted(own[f], solved))}
+
+
+def _exponents_by_anchor(structure: Structure, moving: Collection[int]) -> dict[int, Affine]:
+    """The relaxed exponents, in terms of the logarithms of the anchors."""
+    exponents = _exponents(structure, relaxed=True)
+
+    def preference(parameter: int) -> tuple[bool, bool, bool]:
+        op, head, _ = structure.places[parameter]
+        return parameter in moving, op != EFFECT, structure.is_latent[head]
+
+    usable = (
+        p
+        for p in (structure.parameters if exponents else ())
+        for op, i, j in [structure.places[p]]
+        if op == EFFECT or (moving and p not in moving and (op, i) != (COVARIANCE, j))
+    )
+    candidates = sorted(usable, key=preference)
+    shift = len(candidates)
+    # `solve` keeps the earliest unknowns free, so those candidates become the anchors.
+    solved = solve(
+        {k: -1, **{shift + f: power for f, power in weight.items()}}
+        for k, p in enumerate(candidates)
+        if (weight := _weight(structure, p, exponents))
+    )
+    result = {}
+    for latent, exponent in exponents.items():
+        moved = substituted({shift + f: power for f, power in exponent.items()}, solved)
+        if anchored := {candidates[k]: power for k, power in moved.items() if k < shift}:
+            result[latent] = anchored
+    whole = not any(power % 1 for exponent in result.values() for power in exponent.values())
+    return result if whole else {}

@@ -1,0 +1,125 @@
+"""What can be asked about: expressions in a model's rows and in its sums over paths.
+
+| Leaf | Meaning |
+| --- | --- |
+| `("row", i)` | The row at position i of the table. |
+| `("effect", tail, head)` | The semi-direct effect: the paths whose inner nodes are all latent. |
+| `("total", block, tail, head)` | The total effect: all paths. |
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from .affine import CONSTANT
+from .expressions import Expression, Node, evaluate, leaves
+from .structure import Structure, Variable
+
+if TYPE_CHECKING:
+    pass
+
+Subject = Expression
+
+
+def paths(structure: Structure, leaf: Node) -> tuple[int, int, dict[tuple[int, int], int]]:
+    """The ends of a sum over paths, and the rows of the edges on those paths.
+
+    The head of a semi-direct effect is numbered -1, since a path may return to its tail.
+    """
+    block = leaf[1] if leaf[0] == "total" else 1
+    tail, head = (structure.index[Variable(block, name)] for name in leaf[-2:])
+
+    def reach(start: int, neighbours: list[dict[int, int]]) -> set[int]:
+        order, seen = [start], {start}
+        for node in order:
+            fresh = [
+                other
+                for other in neighbours[node]
+                if other not in seen and (leaf[0] == "total" or structure.is_latent[other])
+            ]
+            order += fresh
+            seen.update(fresh)
+        return seen
+
+    below, above = reach(tail, structure.children), reach(head, structure.effects)
+    if leaf[0] != "total":
+        above -= {tail} - {head}
+    edges = {
+        (i, j if leaf[0] == "total" or j != head else -1): row
+        for i in sorted(below)
+        for j, row in structure.children[i].items()
+        if j in above
+    }
+    return tail, head if leaf[0] == "total" else -1, edges
+
+
+def path_sum(weights: Mapping[tuple[Any, Any], Any], tail: Any, head: Any, one: Any) -> Any:
+    """The sum over all walks from tail to head, in any field, by removing one node at a time.
+
+    >>> path_sum({("x", "m"): 2, ("m", "y"): 3, ("x", "y"): 1}, "x", "y", 1)
+    7
+    """
+    start, end = object(), object()
+    out: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    into: dict[Any, dict[Any, None]] = defaultdict(dict)
+    for (i, j), weight in {**weights, (start, tail): one, (head, end): one}.items():
+        out[i][j], into[j][i] = weight, None
+    inner = dict.fromkeys(node for node in [*out, *into] if node not in (start, end))
+    while inner:
+        node = min(inner, key=lambda n: len(into[n]) * len(out[n]))
+        del inner[node]
+        onward, loop = out.pop(node), into[node].pop(node, True) is None
+        if loop:
+            gain = one / (one - onward.pop(node))
+            onward = {j: weight * gain for j, weight in onward.items()}
+        for j in onward:
+            del into[j][node]
+        for i in into.pop(node):
+            first = out[i].pop(node)
+            for j, second in onward.items():
+                out[i][j] = out[i][j] + first * second if j in out[i] else first * second
+                into[j][i] = None
+    return out[start].get(end, one - one)
+
+
+def value_of(
+    subject: Subject,
+    structure: Structure,
+    row: Callable[[int], Any],
+    number: Callable[[Fraction], Any],
+) -> Any:
+    """A subject in any field, given the value of each row."""
+
+    def leaf(node: Node) -> Any:
+        if node[0] == "row":
+            return row(node[1])
+        tail, head, edges = paths(structure, node)
+        weights = {edge: row(position) for edge, position in edges.items()}
+        return path_sum(weights, tail, head, number(Fraction(1)))
+
+    return evaluate(subject, leaf, number)
+
+
+def rows_in(subject: Subject, structure: Structure) -> Iterator[int]:
+    """The rows on which a subject may depend."""
+    for leaf in leaves(subject):
+        yield from [leaf[1]] if leaf[0] == "row" else paths(structure, leaf)[2].values()
+
+
+def row_value(
+    structure: Structure,
+    row: int,
+    parameter: Callable[[int], Any],
+    number: Callable[[Fraction], Any],
+) -> Any:
+    """A row in any field, given the value of each parameter."""
+    entry = structure.entries[row]
+    if row in entry:
+        return parameter(row)
+    total = number(Fraction(entry.get(CONSTANT, 0)))
+    for p in structure.uses(row):
+        total = total + number(Fraction(entry[p])) * parameter(p)
+    return total

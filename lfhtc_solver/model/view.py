@@ -1,0 +1,141 @@
+"""A parameter table as a latent-factor graph, where it is one.
+
+The graph has the same covariances as the table, so an effect that is identified in the graph is
+identified in the model. The converse needs more, because a graph says nothing of means: see
+`means_may_inform`.
+
+>>> from lfhtc_solver.io.models import parse_model
+>>> parse_model("f =~ a + b + c").graph.latent
+('f',)
+>>> [(o.cause, o.row.name) for o in obstacles(parse_model("f =~ a + b; g =~ c + d"))]
+[('correlated', 'f ~~ g')]
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from .graph import Edge, LatentFactorGraph
+from .rows import COVARIANCE, INTERCEPT, Row
+
+if TYPE_CHECKING:
+    from .linear import LinearModel
+
+# The causes that a diagram can show, although a latent-factor graph cannot.
+LATENT_STRUCTURE = ("parents", "correlated", "covaries")
+
+
+class Obstacle(NamedTuple):
+    """Why a model is no latent-factor graph, and the row that shows it.
+
+    Besides `LATENT_STRUCTURE`, the causes are groups and equality, which have no row, and label,
+    fixed, variance and scale. For scale, `other` is the row that has set the scale already.
+    """
+
+    cause: str
+    row: Row | None = None
+    other: Row | None = None
+
+
+def graph_view(model: LinearModel) -> LatentFactorGraph | None:
+    """The graph with the same covariances. A fixed value may only set the scale of a factor."""
+    if any(obstacles(model)):
+        return None
+    return LatentFactorGraph(model.observed, model.latent, *links(model), notes=model.notes)
+
+
+def links(model: LinearModel) -> tuple[list[Edge], list[Edge]]:
+    """The directed and the bidirected edges: the rows that are not fixed at zero."""
+    rows = [row for row in model.rows if row.value != 0]
+    return (
+        [edge for row in rows if (edge := row.edge)],
+        [(row.lhs, row.rhs) for row in rows if row.op == COVARIANCE and row.lhs != row.rhs],
+    )
+
+
+def obstacles(model: LinearModel) -> Iterator[Obstacle]:
+    """Everything that keeps a model from being a latent-factor graph."""
+    if model.groups * model.levels > 1:
+        yield Obstacle("groups")
+    if model.equalities:
+        yield Obstacle("equality")
+    yield from _latent_structure(model)
+    yield from _repeated_labels(model)
+    yield from _fixed_values(model)
+
+
+def means_may_inform(model: LinearModel) -> bool:
+    """Whether the means are restricted, so that they may identify what the view does not.
+
+    If each observed variable has a free intercept of its own, any means fit any other parameters.
+    """
+    if all(row.op != INTERCEPT for row in model.rows):
+        return False
+    own = {row.lhs for row in model.free_rows if row.op == INTERCEPT}
+    own -= {row.lhs for row in _tied(model) if row.op == INTERCEPT}
+    return not own.issuperset(model.observed)
+
+
+def _tied(model: LinearModel) -> list[Row]:
+    uses = Counter(row.label for row in model.rows if row.label)
+    return [row for row in model.free_rows if uses[row.label or ""] > 1] if uses else []
+
+
+def _repeated_labels(model: LinearModel) -> Iterator[Obstacle]:
+    """A label that only intercepts or fixed rows share leaves the covariances alone."""
+    binding = {row.label for row in _tied(model) if row.op != INTERCEPT}
+    first: dict[str | None, Row] = {}
+    for row in model.rows if binding else ():
+        if row.label in binding and first.setdefault(row.label, row) is not row:
+            yield Obstacle("label", row)
+
+
+def _latent_structure(model: LinearModel) -> Iterator[Obstacle]:
+    latent = set(model.latent)
+    for row in model.rows if latent else ():
+        if row.value == 0 or row.lhs == row.rhs:
+            continue
+        if (edge := row.edge) and edge[1] in latent:
+            yield Obstacle("parents", row)
+        elif row.op == COVARIANCE and (ends := (row.lhs in latent) + (row.rhs in latent)):
+            yield Obstacle("correlated" if ends == 2 else "covaries", row)
+
+
+def _fixed_values(model: LinearModel) -> Iterator[Obstacle]:
+    """One fixed value only sets a factor's scale. Any other restricts the covariances."""
+    latent, absorbed = set(model.latent), _with_private_latent(model)
+    scales: dict[tuple[int, str], Row] = {}
+    for row in _fixed_rows(model):
+        source = row.edge[0] if row.edge else row.lhs
+        variance = row.lhs == row.rhs
+        if variance and source in absorbed:
+            continue
+        if variance and (source not in latent or (row.value or 0) <= 0):
+            yield Obstacle("variance", row)
+        elif not variance and (row.op == COVARIANCE or source not in latent):
+            yield Obstacle("fixed", row)
+        elif (first := scales.setdefault((row.block, source), row)) is not row:
+            yield Obstacle("scale", row, first)
+
+
+def _fixed_rows(model: LinearModel) -> Iterator[Row]:
+    """The fixed variances, those without a row among them, and the other non-zero constants."""
+    varying = set()
+    for row in model.rows:
+        if row.lhs == row.rhs:
+            varying.add(row.lhs)
+        if row.value is not None and row.op != INTERCEPT and (row.value or row.lhs == row.rhs):
+            yield row
+    for name in model.observed + model.latent:
+        if name not in varying:
+            yield Row(name, COVARIANCE, name, value=0, default=True)
+
+
+def _with_private_latent(model: LinearModel) -> set[str]:
+    """Observed variables with a latent parent that has no other child, and acts as their noise."""
+    latent = set(model.latent)
+    loadings = [edge for edge in links(model)[0] if edge[0] in latent] if latent else []
+    children = Counter(tail for tail, _ in loadings)
+    return {head for tail, head in loadings if children[tail] == 1} - latent

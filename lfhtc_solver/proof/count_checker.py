@@ -1,0 +1,149 @@
+"""Counting the values of some subjects from a certificate with one unknown.
+
+At most: the conditions and the claims are identities on the parameter space, so they hold at every
+point of a generic fibre, and no divisor vanishes there. So the unknown is a common root of the
+conditions at which the steps can be run, and the subjects follow from it.
+
+At least: a root counts once its completion is seen to have the same moments.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+from functools import cache
+from math import lcm
+from typing import Any, NamedTuple
+
+from flint import fmpz_mod_poly_ctx, fq_default_ctx, fq_default_poly_ctx
+
+from ..model.expressions import Node, leaves
+from ..model.ratio import Ratio
+from ..model.structure import Structure
+from ..model.subjects import Subject
+from ..support.clock import Clock
+from ..support.errors import TooLarge
+from .derivation import Count
+from .derivation_checker import (
+    Knows,
+    check_claims,
+    degree_bound,
+    earlier,
+    fresh_point,
+    invalid,
+    known_value,
+    run,
+)
+from .implied import Implied
+
+# Native calls on polynomials cannot be interrupted, so their sizes are bounded.
+MOST_CANDIDATES = 24
+_LARGEST_EXTENSION = 12
+_DRAWS = 12
+
+
+class Values(NamedTuple):
+    """A subject has between `least` and `most` values."""
+
+    least: int
+    most: int
+
+
+def check_count(
+    structure: Structure, count: Count, knows: Knows, clock: Clock
+) -> dict[Subject, Values]:
+    """The number of values of each subject, or CertificateError."""
+    degree = degree_bound(structure, count.bound) + degree_bound(structure, count.completion)
+    for _ in range(_DRAWS):
+        try:
+            # Two candidates coincide, or one passes by chance, where a resultant vanishes.
+            found = _count_at(fresh_point(structure, degree**3, clock), count, knows)
+        except ZeroDivisionError:
+            continue
+        if found is not None:
+            return found
+    raise invalid("it divides by zero, or has too many candidates")
+
+
+def _count_at(point: Implied, count: Count, knows: Knows) -> dict[Subject, Values] | None:
+    known = cache(lambda leaf: known_value(point, leaf, knows))
+    true = point.value(count.unknown)
+    values = check_claims(point, count.bound, lambda n, _: true if n == ("unknown",) else known(n))
+    if any(earlier(values, step) != 0 for step in count.conditions):
+        raise invalid("a condition does not hold")
+    factors = [f for f, _ in _common_divisor(point, count, known).factor()[1]]
+    roots = any(leaf[0] == "sqrt" for step in count.completion.steps for leaf in leaves(step))
+    extension = lcm(*(factor.degree() for factor in factors))
+    if extension > _LARGEST_EXTENSION:
+        return None
+    field = fq_default_ctx(int(point.ring.modulus()), extension * (1 + roots), check_prime=False)  # type: ignore[attr-defined]
+    polynomials = fq_default_poly_ctx(field)
+    lifted = {p: field(int(value)) for p, value in point.parameters.items()}
+    truth = Implied(point.structure, lifted, field, point.clock)
+    possible, real = [], []
+    for factor in factors:
+        for root, _ in polynomials(factor).roots():
+
+            def leaf(node: Node, _: object, root: Any = root) -> Any:
+                return root if node == ("unknown",) else field(int(known(node)))
+
+            try:
+                steps = run(count.bound.steps, leaf, truth.number, point.clock)
+            except ZeroDivisionError:
+                continue
+            possible.append([steps[step] for _, step in count.bound.claims])
+            if other := _completed(truth, count, leaf):
+                real.append([other.value(subject) for subject, _ in count.bound.claims])
+    real.append([truth.value(subject) for subject, _ in count.bound.claims])
+    return {
+        subject: Values(*(len({str(row[k]) for row in rows}) for rows in (real, possible + real)))
+        for k, (subject, _) in enumerate(count.bound.claims)
+    }
+
+
+def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) -> Any:
+    polynomials = fmpz_mod_poly_ctx(point.ring)  # type: ignore[arg-type]
+    one = polynomials([1])
+
+    def leaf(node: Node, values: list[Ratio]) -> Ratio:
+        return Ratio(polynomials([0, 1] if node == ("unknown",) else [known(node)]), one)
+
+    functions = run(
+        count.bound.steps, leaf, lambda x: Ratio(polynomials([point.number(x)]), one), point.clock
+    )
+    common = polynomials([0])
+    for step in count.conditions:
+        common = common.gcd(functions[step].top)
+    if common.degree() < 0:
+        raise invalid("its conditions say nothing about the unknown")
+    if common.radical().degree() > MOST_CANDIDATES:
+        raise TooLarge(f"a count has more than {MOST_CANDIDATES} candidates")
+    return common
+
+
+def _completed(truth: Implied, count: Count, leaf: Callable[[Node, Any], Any]) -> Implied | None:
+    """The point that the completion gives, if it has the same moments."""
+
+    def read(node: Node, values: list[Any]) -> Any:
+        if node[0] == "sqrt":
+            square = earlier(values, node[1])
+            if not square.is_square():
+                raise ZeroDivisionError
+            return square.sqrt()
+        return truth.value(node) if node[0] == "row" else leaf(node, values)
+
+    parameters, seed = dict(truth.parameters), random.Random().getrandbits(64)
+    try:
+        steps = run(count.completion.steps, read, truth.number, truth.clock)
+        for subject, step in count.completion.claims:
+            if (
+                not isinstance(subject, tuple)
+                or subject[0] != "row"
+                or subject[1] not in parameters
+            ):
+                raise invalid("its completion gives something other than a parameter")
+            parameters[subject[1]] = earlier(steps, step)
+        other = Implied(truth.structure, parameters, truth.ring, truth.clock)
+    except ZeroDivisionError:
+        return None
+    return other if other.fingerprint(seed) == truth.fingerprint(seed) else None

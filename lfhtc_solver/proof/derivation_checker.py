@@ -1,0 +1,167 @@
+"""Re-testing a derivation at a fresh random point, over a fresh random prime.
+
+A derivation reads only observed moments, so each step is a rational function of them. If a step
+equals its subject at a random parameter point, the two are the same function, except with
+probability degree/prime (Schwartz–Zippel). The prime is chosen to make that `ERROR_BOUND`.
+
+A root takes the true value of its row, once its square is known. Any other point with the same
+moments has that row up to sign, and a flip carries it to one with the same sign. So the subjects
+are identified up to the flips.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import fmpz_mod_ctx
+
+from ..model.expressions import Expression, Node, evaluate, operands
+from ..model.structure import Structure
+from ..model.subjects import Subject
+from ..support.clock import Clock
+from ..support.errors import CertificateError, TooLarge
+from .derivation import Derivation, Flip
+from .implied import Implied, random_prime
+from .signs import check_flips
+
+SPARE_BITS = 62
+ERROR_BOUND = 2.0 ** (2 - SPARE_BITS)
+_MOST_BITS = 2048
+_DRAWS = 3
+
+Knows = Callable[[str, str], bool]
+
+
+def check_derivation(
+    structure: Structure, derivation: Derivation, knows: Knows, clock: Clock
+) -> Implied:
+    """Raise CertificateError unless every claim holds. `knows` says which effects are certified.
+
+    Returns the point of the test.
+    """
+    check_flips(structure, derivation.flips)
+    degree = degree_bound(structure, derivation, settled=True)
+    for _ in range(_DRAWS):
+        try:
+            point = fresh_point(structure, degree, clock)
+            check_claims(point, derivation, _reader(point, derivation.flips, knows))
+        except ZeroDivisionError:
+            continue
+        return point
+    raise invalid("it divides by zero")
+
+
+def fresh_point(structure: Structure, degree: int, clock: Clock) -> Implied:
+    bits = SPARE_BITS + degree.bit_length()
+    if bits > _MOST_BITS:
+        raise TooLarge("a formula is too deep to be checked with a known chance of error")
+    prime, source = random_prime(bits), random.Random()
+    ring = fmpz_mod_ctx(prime)
+    return Implied(
+        structure, {p: ring(source.randrange(prime)) for p in structure.parameters}, ring, clock
+    )
+
+
+def run(
+    steps: Sequence[Expression],
+    leaf: Callable[[Node, list[Any]], Any],
+    number: Callable[[Any], Any],
+    clock: Clock,
+) -> list[Any]:
+    """The value of each step. `leaf` gets every leaf but "step", with the values so far."""
+    values: list[Any] = []
+
+    def read(node: Node) -> Any:
+        return earlier(values, node[1]) if node[0] == "step" else leaf(node, values)
+
+    for step in steps:
+        clock.check()
+        values.append(evaluate(step, read, number))
+    return values
+
+
+def earlier(values: list[Any], step: int) -> Any:
+    if not 0 <= step < len(values):
+        raise invalid(f"it uses step {step} before that is defined")
+    return values[step]
+
+
+def check_claims(
+    point: Implied, derivation: Derivation, leaf: Callable[[Node, list[Any]], Any]
+) -> list[Any]:
+    values = run(derivation.steps, leaf, point.number, point.clock)
+    for subject, step in derivation.claims:
+        if earlier(values, step) != point.value(subject):
+            raise invalid(f"step {step} is not the value of {_words(point.structure, subject)}")
+    return values
+
+
+def known_value(point: Implied, leaf: Node, knows: Knows) -> Any:
+    """An observed moment or a certified effect."""
+    if leaf[0] != "effect":
+        return point.moment(leaf)
+    if not knows(*leaf[1:]):
+        raise invalid(f"no step identifies {leaf[1]!r} -> {leaf[2]!r}")
+    return point.value(leaf)
+
+
+def _reader(
+    point: Implied, flips: Sequence[Flip], knows: Knows
+) -> Callable[[Node, list[Any]], Any]:
+    flipping, seen = {flip.row for flip in flips}, dict[Node, Any]()
+
+    def read(leaf: Node, values: list[Any]) -> Any:
+        if leaf[0] != "root":
+            if leaf not in seen:
+                seen[leaf] = known_value(point, leaf, knows)
+            return seen[leaf]
+        _, row, square = leaf
+        if row not in flipping or earlier(values, square) != point.rows[row] * point.rows[row]:
+            raise invalid(f"step {square} is not the square of a row that a flip negates")
+        return point.rows[row]
+
+    return read
+
+
+def degree_bound(structure: Structure, derivation: Derivation, settled: bool = False) -> int:
+    """A bound on the total degree of the identities that the steps take part in.
+
+    With denominators cleared, a moment has degree at most 2n + 2 in the parameters. When `settled`,
+    a step that equals its subject counts from then on with the degree of the subject.
+    """
+    degrees: list[int] = []
+    subjects = {step: subject for subject, step in derivation.claims if settled}
+
+    def degree(part: Expression) -> int:
+        if not isinstance(part, tuple):
+            return 0
+        if part[0] == "^":
+            return degree(part[1]) * abs(int(part[2]))
+        if part[0] in ("step", "sqrt"):
+            return int(earlier(degrees, part[1]))
+        inner = operands(part)
+        return sum(map(degree, inner)) if inner else 2 * len(structure.variables) + 2
+
+    total = 1 + sum(degree(subject) for subject, _ in derivation.claims)
+    for k, step in enumerate(derivation.steps):
+        own = degree(step)
+        total += own
+        degrees.append(min(own, degree(subjects[k])) if k in subjects else own)
+        if own >> _MOST_BITS:
+            break
+    return total
+
+
+def _words(structure: Structure, subject: Subject) -> str:
+    match subject:
+        case ("row", row):
+            return repr(structure.model.rows[row].name)
+        case ("effect" | "total", *_, tail, head):
+            return f"{tail!r} -> {head!r}"
+    return "its subject"
+
+
+def invalid(reason: str) -> CertificateError:
+    return CertificateError(f"invalid derivation: {reason}", "equations")

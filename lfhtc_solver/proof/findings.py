@@ -1,0 +1,192 @@
+"""What one run has found beyond its graphical and linear steps.
+
+A formula, a count or a "not identifiable" gets in only by passing its checker.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..model.diagram import AnyGraph
+from ..model.graph import Edge
+from ..model.linear import LinearModel
+from ..model.view import means_may_inform
+from ..support.clock import Clock
+from .checker import Ledger
+from .verdicts import (
+    COUNTING,
+    ELIMINATION,
+    FINITE_TO_ONE,
+    IDENTIFIED,
+    JACOBIAN,
+    NOT_IDENTIFIABLE,
+    UNDECIDED,
+    Dimension,
+    Finding,
+    Problem,
+)
+
+if TYPE_CHECKING:
+    from ..model.quantities import Quantity
+    from ..model.structure import Structure
+    from ..model.subjects import Subject
+    from .derivation import Count, Derivation
+    from .motion import Motion
+
+_NOTHING = Finding()
+
+
+class Findings:
+    """`ledger` holds the steps on the model's diagram or graph view, where it has one."""
+
+    def __init__(
+        self,
+        model: LinearModel,
+        ledger: Ledger[AnyGraph] | None,
+        quantities: Sequence[Quantity] = (),
+    ) -> None:
+        self.model, self.ledger, self.quantities = model, ledger, quantities
+        self.about: dict[Subject, Finding] = {}
+        self.moves_with: dict[Edge, tuple[Edge, ...]] = {}
+        self.derivation: Derivation | None = None
+        self.counts: list[Count] = []
+        self.dimension: Dimension | None = None
+        self.rank: int | None = None
+        self.problems: tuple[Problem, ...] = ()
+        self.solutions: int | None = None
+
+    @cached_property
+    def edge_rows(self) -> dict[Edge, list[int]]:
+        """In equations, the free rows of each direct effect between observed variables."""
+        rows: dict[Edge, list[int]] = {}
+        observed = set(self.model.observed)
+        for position, row in enumerate(self.model.rows):
+            if row.value is None and (edge := row.edge) and observed.issuperset(edge):
+                rows.setdefault(edge, []).append(position)
+        return rows
+
+    @cached_property
+    def graph_says_all(self) -> bool:
+        """Whether what the graph view cannot identify, the model cannot. Fixed means can help."""
+        return self.model.diagram is not None or not means_may_inform(self.model)
+
+    def subject(self, edge: Edge) -> Subject:
+        """An effect of the ledger's graph."""
+        return ("effect", *edge) if self.model.diagram else ("row", self.edge_rows[edge][0])
+
+    def knows(self, tail: str, head: str) -> bool:
+        """Whether the ledger's steps identify this effect."""
+        ledger = self.ledger
+        return bool(
+            ledger and tail in ledger.graph.parents.get(head, ()) and ledger.knows(tail, head)
+        )
+
+    def open_edges(self) -> list[Edge]:
+        """The effects of the ledger's graph that its steps do not identify."""
+        ledger = self.ledger
+        if ledger is None or len(ledger.solved) == len(ledger.graph.observed):
+            return []
+        return [edge for edge in ledger.graph.effects if not ledger.knows(*edge)]
+
+    def known_edges(self) -> list[Edge]:
+        ledger = self.ledger
+        return [edge for edge in ledger.graph.effects if ledger.knows(*edge)] if ledger else []
+
+    def edge_subjects(self) -> dict[Edge, Subject]:
+        """The edges that no step identifies. Of several blocks, the first counts."""
+        if self.ledger:
+            return {edge: self.subject(edge) for edge in self.open_edges()}
+        return {edge: ("row", rows[0]) for edge, rows in self.edge_rows.items()}
+
+    def moving_rows(self) -> set[int]:
+        """The rows that are known not to be identifiable."""
+        moving = (s for s, finding in self.about.items() if finding.status == NOT_IDENTIFIABLE)
+        return {s[1] for s in moving if isinstance(s, tuple) and s[0] == "row"}
+
+    def tally(self) -> tuple[int, int]:
+        """How much is settled, of how much: the nodes of a diagram, or the rows of equations."""
+        if self.model.diagram and self.ledger:
+            return len(self.ledger.solved), len(self.model.observed)
+        total = len(self.model.free_rows)
+        return max(0, total - len(self.hopeful())), total
+
+    def status(self, subject: Subject) -> str:
+        return self.about.get(subject, _NOTHING).status
+
+    def asked(self) -> list[Subject]:
+        """Every subject that needs a verdict, and that no step identifies."""
+        subjects = [self.subject(edge) for edge in self.open_edges()]
+        if self.model.diagram is None:
+            subjects += [
+                ("row", position)
+                for position, row in enumerate(self.model.rows)
+                if row.value is None and not ((edge := row.edge) and self.knows(*edge))
+            ]
+        return list(dict.fromkeys([*subjects, *(p for q in self.quantities for p in q.parts)]))
+
+    def hopeful(self) -> list[Subject]:
+        return [subject for subject in self.asked() if self.status(subject) == UNDECIDED]
+
+    def derive(self, derivation: Derivation, clock: Clock) -> None:
+        """Accept a derivation in the place of the last one, or raise CertificateError."""
+        from .derivation_checker import ERROR_BOUND, check_derivation
+        from .signs import sign_dependence
+
+        point = check_derivation(self.model.structure, derivation, self.knows, clock)
+        subjects = [subject for subject, _ in derivation.claims]
+        signs = sign_dependence(point, derivation.flips, subjects)
+        found = {
+            s: Finding(IDENTIFIED, ELIMINATION, names, ERROR_BOUND, True, 1)
+            for s, names in zip(subjects, signs, strict=True)
+        }
+        self.derivation, self.about = derivation, self.about | found
+
+    def count(self, count: Count, clock: Clock) -> None:
+        """Accept what a count shows, or raise CertificateError."""
+        from .count_checker import check_count
+        from .derivation_checker import ERROR_BOUND
+
+        bound, useful = ERROR_BOUND, False
+        for subject, (least, most) in check_count(
+            self.model.structure, count, self.knows, clock
+        ).items():
+            if least > 1 or most == 1:
+                status = IDENTIFIED if most == 1 else FINITE_TO_ONE
+                finding = Finding(
+                    status, COUNTING, (), bound, True, most if least == most else None
+                )
+                useful |= self.note_values(subject, finding)
+        if useful:
+            self.counts.append(count)
+
+    def note_values(self, subject: Subject, finding: Finding) -> bool:
+        """Record a number of values. The square of a row counts its values apart from the sign."""
+        subjects = [subject]
+        match subject:
+            case ("^", ("row", _) as row, 2) if finding.status == FINITE_TO_ONE:
+                subjects.append(row)
+        news = [s for s in subjects if self.about.get(s, _NOTHING).solutions is None]
+        self.about |= dict.fromkeys(news, finding)
+        return bool(news)
+
+    def test(
+        self,
+        structure: Structure | None,
+        motion: Motion | None,
+        outcomes: Mapping[Subject, tuple[Subject, bool]],
+        bound: float,
+        clock: Clock,
+    ) -> None:
+        """Accept a Jacobian test, or raise CertificateError. `outcomes` gives, for each subject,
+        what it is in `structure`, which may be that of the graph view, and whether it moves."""
+        from .motion import check_motion
+
+        moving = {subject: there for subject, (there, moves) in outcomes.items() if moves}
+        if moving or motion:
+            assert structure is not None and motion is not None
+            check_motion(structure, motion, moving.values(), clock)
+        local = Finding(UNDECIDED, JACOBIAN, (), bound, True)
+        self.about |= {subject: local for subject in outcomes if self.status(subject) == UNDECIDED}
+        self.about |= dict.fromkeys(moving, Finding(NOT_IDENTIFIABLE, JACOBIAN, (), bound, False))

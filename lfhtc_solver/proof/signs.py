@@ -1,0 +1,81 @@
+"""Flips of the signs of latents: that they keep the model, and what they change."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ..model.affine import CONSTANT
+from ..model.expressions import Node, evaluate, leaves
+from ..model.rows import INTERCEPT
+from ..model.structure import Structure
+from ..model.subjects import Subject
+from ..support.errors import CertificateError
+from .derivation import Flip
+from .implied import Implied
+
+
+class _Flips:
+    def __init__(self, structure: Structure, flips: Sequence[Flip]) -> None:
+        self.structure = structure
+        self._of: dict[tuple[int, str], set[int]] = defaultdict(set)
+        for k, flip in enumerate(flips):
+            for latent in flip.latents:
+                if (
+                    latent not in structure.index
+                    or not structure.is_latent[structure.index[latent]]
+                ):
+                    _fail(f"{latent.name!r} is not a latent of block {latent.block}")
+                self._of[latent].add(k)
+
+    def negating(self, leaf: Node) -> dict[int, str]:
+        """The flips that negate a row or a sum over paths, each with the latent at fault."""
+        ends: list[tuple[int, str]] = []
+        if leaf[0] == "total":
+            ends = [(leaf[1], name) for name in leaf[2:]]
+        elif leaf[0] == "row":
+            op, i, j = self.structure.places[leaf[1]]
+            ends = [self.structure.variables[v] for v in ([i] if op == INTERCEPT else [i, j])]
+        found: dict[int, str] = {}
+        for end in ends:
+            for k in self._of.get(end, ()):
+                if found.pop(k, None) is None:
+                    found[k] = end[1]
+        return found
+
+
+def check_flips(structure: Structure, flips: Sequence[Flip]) -> None:
+    """Each flip keeps every constraint, and negates its own row and that of no other flip."""
+    table = _Flips(structure, flips)
+    for k, (row, _) in enumerate(flips):
+        if not 0 <= row < len(structure.entries) or table.negating(("row", row)).keys() != {k}:
+            _fail("it must negate its own row, and no other flip's")
+    for row, entry in enumerate(structure.entries if flips else ()):
+        own = table.negating(("row", row)).keys()
+        if any(
+            own != (set() if p == CONSTANT else table.negating(("row", p)).keys()) for p in entry
+        ):
+            _fail(f"it breaks the constraint on {structure.model.rows[row].name}")
+
+
+def sign_dependence(
+    point: Implied, flips: Sequence[Flip], subjects: Iterable[Subject]
+) -> Iterator[tuple[str, ...]]:
+    """For each subject, the latents on whose signs it depends."""
+    table = _Flips(point.structure, flips)
+
+    def changes(subject: Subject, k: int) -> bool:
+        def flipped(leaf: Node) -> Any:
+            return -point.value(leaf) if k in table.negating(leaf) else point.value(leaf)
+
+        return bool(evaluate(subject, flipped, point.number) != point.value(subject))
+
+    for subject in subjects:
+        touching = (item for leaf in leaves(subject) for item in table.negating(leaf).items())
+        names = {name for k, name in touching if changes(subject, k)} if flips else set()
+        yield tuple(sorted(names, key=point.structure.model.latent.index))
+
+
+def _fail(reason: str) -> None:
+    raise CertificateError(f"invalid flip of signs: {reason}", "form")

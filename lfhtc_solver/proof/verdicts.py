@@ -1,0 +1,224 @@
+"""The four verdicts, and what is known about one edge, parameter or quantity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..model.graph import Edge
+from ..support.documents import field, strings
+from ..support.errors import FormatError, GraphError
+
+if TYPE_CHECKING:
+    from ..model.linear import LinearModel
+    from ..model.quantities import Quantity
+
+IDENTIFIED = "identified"
+NOT_IDENTIFIABLE = "not_identifiable"
+FINITE_TO_ONE = "finite_to_one"
+UNDECIDED = "undecided"
+WORST_FIRST = NOT_IDENTIFIABLE, UNDECIDED, FINITE_TO_ONE, IDENTIFIED
+
+# The methods whose verdicts come with no entry in a result's `steps`.
+ELIMINATION, COUNTING, JACOBIAN, GROEBNER = "elimination", "counting", "jacobian", "groebner"
+ALGEBRAIC = ELIMINATION, COUNTING, JACOBIAN, GROEBNER
+
+
+def overall_verdict(statuses: Iterable[str]) -> str:
+    """The verdict on a whole is that on its worst part."""
+    present = set(statuses)
+    return next((status for status in WORST_FIRST if status in present), IDENTIFIED)
+
+
+class Finding(NamedTuple):
+    """The fields that the verdicts on parameters and quantities share."""
+
+    status: str = UNDECIDED
+    by: str | None = None
+    up_to_sign: tuple[str, ...] = ()
+    error_bound: float | None = None
+    locally_identifiable: bool | None = None
+    solutions: int | None = None
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> Finding:
+        return cls(
+            field(document, "status", str, where),
+            field(document, "by", str, where, None),
+            strings(document, "up_to_sign", where, ()),
+            field(document, "error_bound", float, where, None),
+            field(document, "locally_identifiable", bool, where, None),
+            field(document, "solutions", int, where, None),
+        )
+
+
+class EdgeVerdict(NamedTuple):
+    """What is known about one edge, and how.
+
+    `by` names the method, and `step` is the position of its certificate among the result's steps.
+    `error_bound` is 0 for a graphical proof and bounds the chance of error of a randomized test.
+    `moves_with` is a minimal set of other edges that can change along with this one while Σ stays.
+    `solutions` counts the complex values of the effect that give the same Σ.
+    """
+
+    tail: str
+    head: str
+    status: str = UNDECIDED
+    by: str | None = None
+    step: int | None = None
+    error_bound: float | None = None
+    locally_identifiable: bool | None = None
+    moves_with: tuple[Edge, ...] = ()
+    solutions: int | None = None
+
+    @property
+    def evidence(self) -> str | None:
+        if self.by is None:
+            return None
+        return "graphical proof" if self.error_bound == 0 else "randomized exact test"
+
+    def to_dict(self) -> dict[str, Any]:
+        moves_with = [list(edge) for edge in self.moves_with]
+        return {**self._asdict(), "moves_with": moves_with, "evidence": self.evidence}
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> EdgeVerdict:
+        pairs = [
+            strings({"moves_with": pair}, "moves_with", where)
+            for pair in field(document, "moves_with", list, where, ())
+        ]
+        if any(len(pair) != 2 for pair in pairs):
+            raise FormatError(f'"moves_with" of {where} must be a list of edges')
+        return cls(
+            field(document, "tail", str, where),
+            field(document, "head", str, where),
+            field(document, "status", str, where),
+            field(document, "by", str, where, None),
+            field(document, "step", int, where, None),
+            field(document, "error_bound", float, where, None),
+            field(document, "locally_identifiable", bool, where, None),
+            tuple((pair[0], pair[1]) for pair in pairs),
+            field(document, "solutions", int, where, None),
+        )
+
+
+class ParameterVerdict(NamedTuple):
+    """What is known about one free row of a parameter table, and how.
+
+    `up_to_sign` lists the latents whose signs, which no data can tell, decide that of the row.
+    The other fields are those of an `EdgeVerdict`.
+    """
+
+    block: int
+    lhs: str
+    op: str
+    rhs: str
+    label: str | None = None
+    status: str = UNDECIDED
+    by: str | None = None
+    up_to_sign: tuple[str, ...] = ()
+    error_bound: float | None = None
+    locally_identifiable: bool | None = None
+    solutions: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self._asdict(), "up_to_sign": list(self.up_to_sign)}
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> ParameterVerdict:
+        return cls(
+            field(document, "block", int, where),
+            field(document, "lhs", str, where),
+            field(document, "op", str, where),
+            field(document, "rhs", str, where),
+            field(document, "label", str, where, None),
+            *Finding.from_dict(document, where),
+        )
+
+
+class QuantityVerdict(NamedTuple):
+    """What is known about a `:=` definition, or about the total effect of `tail` on `head`.
+
+    The other fields are those of a `ParameterVerdict`.
+    """
+
+    name: str
+    block: int | None = None
+    tail: str | None = None
+    head: str | None = None
+    status: str = UNDECIDED
+    by: str | None = None
+    up_to_sign: tuple[str, ...] = ()
+    error_bound: float | None = None
+    locally_identifiable: bool | None = None
+    solutions: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self._asdict(), "up_to_sign": list(self.up_to_sign)}
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> QuantityVerdict:
+        return cls(
+            field(document, "name", str, where),
+            field(document, "block", int, where, None),
+            field(document, "tail", str, where, None),
+            field(document, "head", str, where, None),
+            *Finding.from_dict(document, where),
+        )
+
+    def asked_of(self, model: LinearModel) -> Quantity:
+        """The quantity that this verdict is about."""
+        from ..model.quantities import quantities
+
+        question = self.name if self.tail is None else (self.tail, str(self.head))
+        for quantity in quantities(model, [question]):
+            if quantity.name == self.name and (quantity.ends or (None,) * 3) == self[1:4]:
+                return quantity
+        raise GraphError(f"the model has no quantity {self.name!r} as the result describes it")
+
+
+class Problem(NamedTuple):
+    """One reason why some parameters are not identifiable.
+
+    Its `kind` is "scale" if the `latents`, each a block and a name, can be rescaled together, and
+    otherwise "trade_off". `rows` holds the positions, in the model's rows, of what moves.
+    `freedom` is the number of constraints that it takes to end the problem.
+    """
+
+    kind: str
+    rows: tuple[int, ...]
+    freedom: int
+    latents: tuple[tuple[int, str], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        latents = [list(latent) for latent in self.latents]
+        return {**self._asdict(), "rows": list(self.rows), "latents": latents}
+
+    @classmethod
+    def from_dict(cls, document: object, where: str, model: LinearModel) -> Problem:
+        rows, latents = (field(document, key, list, where) for key in ("rows", "latents"))
+        if not all(type(row) is int and 0 <= row < len(model.rows) for row in rows):
+            raise FormatError(f'"rows" of {where} must list positions in the rows of the model')
+        if not all(isinstance(f, list) and list(map(type, f)) == [int, str] for f in latents):
+            raise FormatError(f'"latents" of {where} must list pairs of a block and a name')
+        kind, freedom = field(document, "kind", str, where), field(document, "freedom", int, where)
+        return cls(kind, tuple(rows), freedom, tuple((block, name) for block, name in latents))
+
+
+class CriterionOutcome(NamedTuple):
+    """The nodes by what the criterion alone says. With any time-out, `no_triple` is provisional."""
+
+    solved: tuple[str, ...]
+    no_triple: tuple[str, ...]
+    timed_out: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: list(nodes) for key, nodes in self._asdict().items()}
+
+
+class Dimension(NamedTuple):
+    """dim Im(τ), the dimension of the model, and d(d + 1)/2 less that dimension."""
+
+    latent_covariance: int
+    model: int
+    degrees_of_freedom: int

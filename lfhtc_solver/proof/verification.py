@@ -1,0 +1,38 @@
+"""The result of `verify`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..model.graph import LatentFactorGraph
+from ..model.linear import LinearModel
+from ..support.views import Viewable
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Viewable, view="verification"):
+    """True when nothing is wrong. `unchecked` lists the claims that carry no certificate."""
+
+    graph: LatentFactorGraph | None
+    steps: int
+    problems: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()
+    model: LinearModel | None = None
+
+    @property
+    def valid(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "lfhtc-verification",
+            "version": 1,
+            "valid": self.valid,
+            "steps": self.steps,
+            "problems": list(self.problems),
+            "unchecked": list(self.unchecked),
+        }

@@ -1,0 +1,54 @@
+"""Witnesses, as two columns of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...advice.witness import Witness, Witnesses
+from ...model.linear import LinearModel
+from ...model.rows import Row
+from .layout import listed, page, table
+
+_MOST_WITNESSES = 3
+
+
+def text(witnesses: Witnesses) -> str:
+    lines: list[str] = []
+    for witness in witnesses.found[:_MOST_WITNESSES]:
+        lines += [*_witness(witness, witnesses.model), ""]
+    if rest := [d.name for w in witnesses.found[_MOST_WITNESSES:] for d in w.differences]:
+        lines.append(f"The JSON output also has witnesses for {listed(rest)}.")
+    if witnesses.missing:
+        why = " in the time given" if witnesses.stopped else ""
+        lines.append(f"No witness was found{why} for {listed(witnesses.missing)}.")
+    lines += (f"Note: {note}" for note in witnesses.notes)
+    return page(lines).rstrip() or "There is no witness, as nothing was found not identifiable."
+
+
+def _witness(witness: Witness, model: LinearModel) -> Iterator[str]:
+    yield "Witness: two sets of parameters that give the same observed moments, and disagree on"
+    yield from table(
+        [(d.name, f"{d.first:.4f}", "against", f"{d.second:.4f}") for d in witness.differences],
+        (1, 3),
+    )
+    yield "The sets are these. Their moments differ by less than 1e-9."
+    values = zip(witness.rows, witness.first, witness.second, strict=True)
+    rows = [
+        (_name(row, model), _number(a), "the same" if _number(a) == _number(b) else _number(b))
+        for row, a, b in values
+        if row.value != 0
+    ]
+    yield from table([("", "first", "second"), *rows])
+
+
+def _name(row: Row, model: LinearModel) -> str:
+    if model.diagram is None:
+        return f"{row.block}: " * (model.groups * model.levels > 1) + row.name
+    if row.lhs == row.rhs:
+        return f"error variance of {row.lhs}"
+    return " -> ".join(row.edge) if row.edge else f"{row.lhs} <-> {row.rhs}"
+
+
+def _number(value: float) -> str:
+    """With enough digits for a reader to repeat the check."""
+    return f"{round(value, 12) + 0.0:.13g}"

@@ -1,0 +1,248 @@
+"""The result of `formulas`, and its printed forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..model.expressions import leaves
+from ..model.graph import LatentFactorGraph, Name
+from ..model.linear import LinearModel
+from ..model.quantities import quantities
+from ..model.rows import Row
+from ..support.errors import GraphError
+from ..support.views import Viewable
+from .atoms import DEFINED, INTERMEDIATE, LAMBDA, PARAMETER, SIGMA, SIGN, TOTAL, Atom, Atoms
+from .notation import PREAMBLE, Latex, Python, Text
+from .polynomials import Matrix, Ratio
+from .program import Assignment
+
+
+class Formula(NamedTuple):
+    """The right-hand side for one effect.
+
+    `step` is its position among the result's steps, or None if elimination found it.
+    """
+
+    tail: str
+    head: str
+    step: int | None
+    text: str
+    latex: str
+
+
+class NamedFormula(NamedTuple):
+    """The right-hand side for a parameter or a quantity."""
+
+    name: str
+    text: str
+    latex: str
+
+
+class MissingEffect(NamedTuple):
+    """An effect without a formula. `status` is the verdict of `identify`."""
+
+    tail: str
+    head: str
+    status: str
+    reason: str
+
+
+class MissingFormula(NamedTuple):
+    """A parameter or a quantity without a formula.
+
+    `kind` is "parameter", "total effect" or "definition".
+    """
+
+    kind: str
+    name: str
+    status: str
+    reason: str
+
+
+class Unknown(NamedTuple):
+    """An effect: a plain `ratio`, or else the unknown at `column` of its system."""
+
+    name: Atom
+    column: int
+    ratio: Ratio | None
+
+
+class SolvedSystem(NamedTuple):
+    step: int
+    system: Matrix
+    unknowns: tuple[Unknown, ...]
+
+    def definitions(self, notation: Text) -> list[str]:
+        needed = any(unknown.ratio is None for unknown in self.unknowns)
+        return notation.system(self.step + 1, self.system) if needed else []
+
+    def written(self, unknown: Unknown, notation: Text) -> str:
+        if unknown.ratio:
+            return notation.ratio(unknown.ratio)
+        return notation.cramer(self.step + 1, unknown.column)
+
+
+@dataclass(frozen=True, repr=False)
+class Formulas(Viewable, view="formulas"):
+    """The answer of `formulas`.
+
+    `effects` has the formulas of the effects between observed variables, in solving order, and
+    `missing` the effects without one. `parameters` has those of the other free rows, `quantities`
+    those of total effects and definitions, and `others_missing` the ones without. With several
+    groups or levels, every row is among the `parameters`. `graph` is None without a graph view.
+    """
+
+    graph: LatentFactorGraph | None
+    missing: tuple[MissingEffect, ...]
+    warnings: tuple[str, ...]
+    _systems: tuple[SolvedSystem, ...] = field(hash=False)
+    model: LinearModel
+    others_missing: tuple[MissingFormula, ...]
+    _program: tuple[Assignment, ...]
+
+    @cached_property
+    def effects(self) -> tuple[Formula, ...]:
+        solved = (
+            Formula(
+                u.name.first, u.name.second, s.step, s.written(u, Text()), s.written(u, Latex())
+            )
+            for s in self._systems
+            for u in s.unknowns
+        )
+        derived = (
+            Formula(name.first, name.second, None, Text().sum(value), Latex().sum(value))
+            for name, value, _ in self._program
+            if name.kind == LAMBDA
+        )
+        return (*solved, *derived)
+
+    @cached_property
+    def parameters(self) -> tuple[NamedFormula, ...]:
+        return self._named(PARAMETER)
+
+    @cached_property
+    def quantities(self) -> tuple[NamedFormula, ...]:
+        return self._named(TOTAL, DEFINED)
+
+    def _named(self, *kinds: str) -> tuple[NamedFormula, ...]:
+        return tuple(
+            NamedFormula(Text().title(name), Text().sum(value), Latex().sum(value))
+            for name, value, _ in self._program
+            if name.kind in kinds
+        )
+
+    @cached_property
+    def _assignments(self) -> list[Assignment]:
+        """Without the intermediate results that expansion has made needless."""
+        needed: set[object] = set()
+        kept = []
+        for assignment in reversed(self._program):
+            if assignment.name.kind != INTERMEDIATE or assignment.name in needed:
+                kept.append(assignment)
+                needed.update(leaves(assignment.expression))
+        return kept[::-1]
+
+    def symbols_used(self) -> set[Atom]:
+        """The symbols that a legend must explain. Two stand for all those of the linear systems."""
+        found = {Atom(SIGMA, "", ""), Atom(LAMBDA, "", "")} if self._systems else set()
+        for name, value, _ in self._assignments:
+            found.update((name, *(leaf for leaf in leaves(value) if isinstance(leaf, Atom))))
+        return found
+
+    def to_text(self) -> str:
+        return "\n".join(self._lines(Text()))
+
+    def to_latex(self) -> str:
+        """An `align*` environment, which needs amsmath."""
+        body = " \\\\\n".join(self._lines(Latex()))
+        return f"\\begin{{align*}}\n{body}\n\\end{{align*}}" if body else ""
+
+    def to_python(self) -> str:
+        """A script that builds `formulas`, which `to_sympy` returns, and its part `effects`."""
+        return "\n".join([PREAMBLE, *self._lines(Python())])
+
+    def to_sympy(self) -> dict[Any, Any]:
+        """The expression for each symbol, in solving order. Determinants are left for `doit`."""
+        from .sympy_values import assigned, cramer, quotient, symbol
+
+        solved = {
+            symbol(u.name): quotient(u.ratio) if u.ratio else cramer(s.system, u.column)
+            for s in self._systems
+            for u in s.unknowns
+        }
+        return solved | dict(assigned(self._assignments))
+
+    def _lines(self, notation: Text) -> Iterator[str]:
+        for solved in self._systems:
+            yield from solved.definitions(notation)
+            for unknown in solved.unknowns:
+                yield notation.equation(unknown.name, solved.written(unknown, notation))
+        for name, value, signs in self._assignments:
+            remark = notation.sign_remark(signs) if signs else ""
+            yield notation.equation(name, notation.sum(value)) + remark
+
+    def covariance_symbol(self, a: Name, b: Name, block: int = 1) -> Any:
+        """The SymPy symbol of a covariance."""
+        return _symbol(self._atoms.covariance(self._observed(a), self._observed(b), block))
+
+    def mean_symbol(self, a: Name, group: int = 1) -> Any:
+        """The SymPy symbol of a mean."""
+        return _symbol(self._atoms.mean(self._observed(a), group))
+
+    def effect_symbol(self, tail: Name, head: Name) -> Any:
+        """The SymPy symbol of an effect between observed variables."""
+        tail, head = self._observed(tail), self._observed(head)
+        if (basis := self.graph or self.model.diagram) is None:
+            return self.parameter_symbol(head, "~", tail)
+        if tail not in basis.parents[head]:
+            raise GraphError(f"the graph has no edge {tail!r} -> {head!r}")
+        return _symbol(self._atoms.effect(tail, head))
+
+    def parameter_symbol(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> Any:
+        """The SymPy symbol of a row, such as ("f", "=~", "x2")."""
+        return _symbol(self._row(Row(str(lhs), op, str(rhs), block)))
+
+    def sign_symbol(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> Any:
+        """The SymPy symbol, 1 or -1, for the sign of a row whose formula is a square root."""
+        return _symbol(self._row(Row(str(lhs), op, str(rhs), block))._replace(kind=SIGN))
+
+    def quantity_symbol(self, name: str, block: int = 1) -> Any:
+        """The SymPy symbol of a definition, or of a total effect "x -> y"."""
+        atom = self._atoms.quantity(quantities(self.model, [name])[0])
+        return _symbol(atom._replace(block=block) if atom.block else atom)
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return Atoms(self.model)
+
+    def _observed(self, name: Name) -> str:
+        found = self.graph.observed_node(name) if self.graph else self.model.variable(name)
+        if found in self.model.latent:
+            raise GraphError(f"{found!r} is latent, and an observed variable is needed")
+        return found
+
+    def _row(self, row: Row) -> Atom:
+        if (position := self.model.structure.row_of.get(row.key)) is None:
+            raise GraphError(f"block {row.block} of the model has no parameter {row.name!r}")
+        return self._atoms.row(position)
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = "effects", "missing", "parameters", "quantities", "others_missing"
+        return {
+            "format": "lfhtc-formulas",
+            "version": 1,
+            **{key: [entry._asdict() for entry in getattr(self, key)] for key in lists},
+            "text": self.to_text(),
+            "latex": self.to_latex(),
+            "sympy": self.to_python(),
+            "warnings": list(self.warnings),
+        }
+
+
+def _symbol(atom: Atom) -> Any:
+    from .sympy_values import symbol
+
+    return symbol(atom)

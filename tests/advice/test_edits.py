@@ -1,0 +1,70 @@
+"""The lines to paste give the changed model, under the defaults of the user's own file."""
+
+import pytest
+
+import lfhtc_solver as lf
+from tests.advice.by_hand import meaning, pasted
+
+PATHS = "y ~ x + v + w; q ~ v + y; u =~ y + q"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (PATHS, {}),
+        (PATHS, {"format": "semopy"}),
+        (PATHS, {"meanstructure": True, "std_lv": True}),
+        ("y ~ x + v + w; x ~~ y + v", {"format": "semopy"}),
+        ("f =~ a + b; g =~ c + d + a; a ~~ c", {"format": "semopy"}),
+        ("f =~ a; g =~ b + c; f ~ g; a ~~ b; b ~~ c", {}),
+        ("p ~ x; q ~ x; q ~ 0*z; u =~ a + b; u ~~ 0*p", {"orthogonal": True}),
+        ("f =~ 1*a + b; a ~~ a; b ~~ b; f ~~ f", {"defaults": "lavaan"}),
+        ("i =~ 1*a + 1*b; s =~ 0*a + 1*b", {"defaults": "growth"}),
+        ("f =~ NA*a + p*a + q*b; p + q == 2", {}),
+        ("f =~ a + b", {"groups": 2}),
+        ("f =~ a + c(1, NA)*b", {"groups": 2}),
+        ("f =~ a + b", {"groups": 2, "group_equal": "loadings,intercepts,means"}),
+    ],
+)
+def test_equations(text, options):
+    text = text.replace("; ", "\n")
+    suggestions = lf.advise(lf.parse_model(text, **options), most=4).suggestions
+    assert suggestions
+    for suggestion in suggestions:
+        edited = lf.parse_model(pasted(text, suggestion.paste), **options)
+        assert (
+            meaning(edited)
+            == meaning(suggestion.changed)
+            == meaning(lf.parse_model(suggestion.model))
+        )
+
+
+def test_a_default_covariance_is_removed_by_a_new_line():
+    model = lf.parse_model("f =~ a + b + c; g =~ d + e + h; k =~ a + b + c + d + e + h")
+    found = lf.advise(model, allow="remove", keep=model.observed).suggestions[0]
+    assert {edit.action for edit in found.paste} == {"add"}
+    assert all("~~ 0*" in edit.line for edit in found.paste)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'dag {\nu [latent]\nu -> "x 1"\nu -> y\n"x 1" -> y\n}',
+        "dag {\nx <-> y\nx -> y\n}",
+        'digraph {\n"x" [shape=box]; "y" [shape=box];\n"u" -> "x";\n"u" -> "y";\n"x" -> "y";\n}',
+        'digraph {\n"u" [latent=true];\n"u" -> "x";\n"u" -> "y";\n"x" -> "y";\n}',
+        'digraph {\n"x" -> "y" [dir=both];\n"x" -> "y";\n}',
+    ],
+)
+def test_diagrams(text):
+    suggestions = lf.advise(lf.parse_model(text)).suggestions
+    assert len(suggestions) > 1
+    for suggestion in suggestions:
+        lines = text.split("\n")
+        for edit in suggestion.paste:
+            if edit.action == "add":
+                lines.insert(-1, edit.line)
+            else:
+                lines.remove(edit.line)
+        assert lf.parse_model("\n".join(lines)) == lf.parse_model(suggestion.model)
+        assert suggestion.model.split()[0] == text.split()[0]
