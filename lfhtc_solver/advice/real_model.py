@@ -77,7 +77,7 @@ class RealModel:
             self._w[:, levels] = source.normal(size=(shape[0], 1))
 
     def rows(self, point: Reals) -> Reals:
-        return self._offset + self._weights @ point
+        return np.asarray(self._offset + self._weights @ point)
 
     def start(self, variance: float) -> Reals:
         """Round values, with free variances of about `variance` and weak feedback."""

@@ -223,7 +223,7 @@ def _symmetric(names: Sequence[str], matrix: Array) -> Array:
             f"the matrix is not symmetric: {names[i]!r} and {names[j]!r} have "
             f"{full[i, j]:g} and {full[j, i]:g}"
         )
-    return (full + full.T) / 2
+    return np.asarray((full + full.T) / 2)
 
 
 def _dependent(names: Sequence[str], correlation: Array) -> str:

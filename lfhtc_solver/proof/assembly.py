@@ -34,7 +34,8 @@ def assemble(findings: Findings, method: str, **run: Any) -> Identification:
     if model.graph and model.diagram and not (findings.about or findings.quantities):
         return Identification(model.graph, method, steps=steps, dimension=findings.dimension, **run)
     verdicts = _Verdicts(findings, method)
-    shared = run | {
+    shared: dict[str, Any] = {
+        **run,
         "method": method,
         "steps": steps,
         "findings": tuple(verdicts.edges()),

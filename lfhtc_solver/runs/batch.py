@@ -187,7 +187,8 @@ class _BatchPlan(NamedTuple):
             return _part(index, name, _error(_FAILURE, f"{type(error).__name__}: {error}"))
 
     def _holds(self, model: LinearModel | LatentFactorGraph) -> bool:
-        return identify(model, **self.options | {"method": "auto"}).verdict == IDENTIFIED
+        options: dict[str, Any] = {**self.options, "method": "auto"}
+        return identify(model, **options).verdict == IDENTIFIED
 
     def _document(self, result: Identification) -> dict[str, Any]:
         if result.verdict != UNDECIDED and all(edge.status != UNDECIDED for edge in result.edges):

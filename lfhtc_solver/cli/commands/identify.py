@@ -91,7 +91,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _identify(
     model: LinearModel, method: str, arguments: argparse.Namespace, clock: Clock
 ) -> Identification:
-    options = search_options(arguments) | {"time_limit": clock.remaining(), "seed": arguments.seed}
+    options = search_options(arguments)
+    options.update(time_limit=clock.remaining(), seed=arguments.seed)
     with showing_partial(arguments), progress_line() as progress:
         return identify(model, method, quantities=arguments.quantity, progress=progress, **options)
 

@@ -49,7 +49,7 @@ class Starts:
     def _shaken(self, spread: float) -> Array:
         noise = spread * self.source.standard_normal(len(self.guess))
         variances = self.guess * np.exp(noise)
-        return np.where(self._is_variance, variances, self.guess + noise * self.unit)
+        return np.asarray(np.where(self._is_variance, variances, self.guess + noise * self.unit))
 
     def _reflected(self, values: Array) -> Array:
         """Turn one latent round. A descent cannot, if its fixed loading has the wrong sign."""
