@@ -8,23 +8,24 @@ cancels the latents in H, as in the proof of Theorem 3.7.
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator
-from itertools import combinations, compress, islice
+from itertools import combinations, islice
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from flint import nmod_poly
 from numpy.typing import NDArray
 
 from ..model.graph import Edge, LatentFactorGraph
 from ..proof.certificates import LfhtcStep, LinearStep, Step, Term
 from ..proof.definitions import equations
-from .point import MatrixPoint
+from .point import MatrixPoint, Residues
 from .systems import System, subtracted
 
 Names = tuple[str, ...]
 Pair = tuple[Names, Names]
 Places = NDArray[np.intp]
+
+_NONE: Residues = np.zeros(0, np.uint64)
 
 
 class Equation(NamedTuple):
@@ -59,8 +60,7 @@ class Candidates:
         self._add_rows([*self._plain, *self.residual.values()])
         self._residual_places = np.array([self._place[row] for row in self.residual.values()])
         self._served: Places = np.zeros(0, int)
-        self._polynomials: dict[tuple[Term, int], nmod_poly] = {}
-        self._against: dict[Term, NDArray[np.object_]] = {}
+        self._against: dict[Term, Residues] = {}
         # Each try costs about d² operations, so a small graph is searched in full.
         self.budget = min(500, max(20, 100_000 // len(graph.observed) ** 2))
 
@@ -155,7 +155,7 @@ class Candidates:
         linked[chosen] = False
         return System(step, self._terms(places[linked]), equation.proxies)
 
-    def _square(self, places: Places, cross: NDArray[np.object_]) -> Places:
+    def _square(self, places: Places, cross: Residues) -> Places:
         """The positions of independent rows. Which ones they are does not change the estimates,
         and those of the last system usually serve again."""
         likely = np.flatnonzero((places[:, None] == self._served).any(axis=1))
@@ -171,11 +171,8 @@ class Candidates:
         point, count = self.point, len(self._plain)
         hints = [row for row in equation.hints if self._available(row)]
         self._add_rows(hints)
-        error = self._packed(equation.target)
-        for term, value in equation.coefficients.items():
-            error = error - self._packed(term) * value
-        valid = np.ones(len(self._rows), bool)
-        valid[list(compress(range(len(valid)), error.coeffs()))] = False
+        error = [(equation.target, -1), *equation.coefficients.items()]
+        valid = point.vanishing([(value, self._with_rows(term)) for term, value in error])
         places = np.where(valid[:count], np.arange(count), self._residual_places)
         places = places[valid[places]]
         if hints := [row for row in hints if self._place[row] not in places]:
@@ -183,7 +180,7 @@ class Candidates:
             return np.array([self._place[row] for row in rows], int)
         return places
 
-    def _linked(self, places: Places, cross: NDArray[np.object_]) -> NDArray[np.bool_]:
+    def _linked(self, places: Places, cross: Residues) -> NDArray[np.bool_]:
         """Rows that are independent of the whole system would add nothing but noise."""
         linked = np.asarray(cross.astype(bool).any(axis=0))
         stack = places[linked].tolist()
@@ -202,18 +199,11 @@ class Candidates:
                 self._place[row] = len(self._rows)
                 self._rows.append(row)
 
-    def _packed(self, term: Term) -> nmod_poly:
-        """`_with_rows` as the coefficients of a polynomial, whose arithmetic is native."""
-        key = term, len(self._rows)
-        if key not in self._polynomials:
-            self._polynomials[key] = nmod_poly(self._with_rows(term).tolist(), self.point.prime)
-        return self._polynomials[key]
-
-    def _with_rows(self, term: Term) -> NDArray[np.object_]:
+    def _with_rows(self, term: Term) -> Residues:
         """The covariance of `term` with each of the possible rows."""
-        known = self._against.get(term, np.zeros(0, object))
+        known = self._against.get(term, _NONE)
         if len(known) < len(self._rows):
             values = self.point.against(term)
             more = [self.point.evaluate(row, values) for row in self._rows[len(known) :]]
-            known = self._against[term] = np.append(known, np.array(more, object))
+            known = self._against[term] = np.append(known, np.array(more, np.uint64))
         return known

@@ -14,6 +14,7 @@ from .planning import Planner
 from .request import GRACE_SECONDS, Proxies, Request, identification
 from .sample import Sample
 from .summary import Summary
+from .threads import one_thread
 from .uncertainty import bootstrap_draws
 
 # Of the time that is left when each begins.
@@ -30,6 +31,7 @@ def certificates(graph: LatentFactorGraph, request: Request) -> Identification:
     return identification(ordered, replace(request, method=method))
 
 
+@one_thread()
 def fit_systems(
     graph: LatentFactorGraph, verdicts: Identification, sample: Sample, request: Request
 ) -> Estimation:

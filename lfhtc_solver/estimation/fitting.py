@@ -5,15 +5,14 @@ from __future__ import annotations
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from ..model.graph import Edge
 from ..proof.certificates import Term
 from .sample import Array
 from .systems import System, subtracted
+from .whitening import Whiteners, whitener
 
 # Staiger and Stock's rule of thumb for the first-stage F.
 WEAK_BELOW = 10.0
@@ -74,43 +73,31 @@ class Fitter:
         self.effects: dict[Edge, float] = {}
         self._place = {Term(name): i for name, i in self.index.items()}
         self._weights, self._among = np.eye(len(names)), covariance
+        self._whiteners = Whiteners()
 
     def fit(self, system: System) -> Fit | None:
         """The fit, or None if the system is singular on these data."""
         return self.fit_each([system])[0]
 
     def fit_each(self, systems: Sequence[System]) -> list[Fit | None]:
-        """Rival systems share most of their rows, and those are whitened once for all."""
-        if not systems:
-            return []
-        rows = [set(self._places(s.step.rows + s.spare_rows)) for s in systems]
+        """Rival systems cost less together than one by one."""
+        rows = [frozenset(self._places(s.step.rows + s.spare_rows)) for s in systems]
         sides = [self._places([*s.step.columns, s.step.target]) for s in systems]
-        shared = set.intersection(*rows)
-        extras = [sorted(own - shared) for own in rows]
-        others = sorted(set().union(*extras, *sides))
-        try:
-            white = _whitened(self._among, sorted(shared), others)[1]
-        except np.linalg.LinAlgError:
-            return [None] * len(systems)
-        partial = self._among[np.ix_(others, others)] - white.T @ white
-        fits: list[Fit | None] = []
-        for system, extra, side in zip(systems, extras, sides, strict=True):
-            own, wanted = np.searchsorted(others, extra), np.searchsorted(others, side)
-            try:
-                more = _whitened(partial, own, wanted)[1]
-                fits.append(self._solved(system, side, np.vstack([white[:, wanted], more])))
-            except np.linalg.LinAlgError:
-                fits.append(None)
-        return fits
+        whiteners = self._whiteners.each(self._among, rows)
+        return [
+            self._solved(system, side, white.cross(self._among, side)) if white else None
+            for system, side, white in zip(systems, sides, whiteners, strict=True)
+        ]
 
     def _solved(self, system: System, side: list[int], cross: Array) -> Fit | None:
         """`cross` has the covariances of the whitened rows with the columns, then the target."""
         *columns, target = side
-        whitener = np.linalg.inv(np.linalg.cholesky(self._among[np.ix_(columns, columns)]))
-        left, canonical, right = np.linalg.svd(cross[:, :-1] @ whitener.T, full_matrices=False)
+        if not (white := whitener(self._among, columns)):
+            return None
+        left, canonical, right = np.linalg.svd(white.solve(cross[:, :-1].T).T, full_matrices=False)
         if not canonical[-1] > _SINGULAR:
             return None
-        inverse = whitener.T @ right.T / canonical
+        inverse = white.solve(right.T, transposed=True) / canonical
         solution = inverse @ (cross[:, -1] @ left)
         error = self._weights[target] - solution @ self._weights[columns]
         used = np.flatnonzero(error)
@@ -121,13 +108,13 @@ class Fitter:
     def transform(self, system: System, spare: bool) -> Array:
         """From the moments Cov(rows, error) to the change in the solution, or else to the `spare`
         standardized moments that no solution can absorb."""
-        root, cross = _whitened(
-            self._among, self._places(system.rows), self._places(system.step.columns)
-        )
+        white = whitener(self._among, self._places(system.rows))
+        assert white, "only a system that was fitted has errors"
+        cross = white.cross(self._among, self._places(system.step.columns))
         axes, triangle = np.linalg.qr(cross, mode="complete" if spare else "reduced")
         if spare:
-            return _below(root, axes[:, cross.shape[1] :], transposed=True).T
-        return np.asarray(np.linalg.solve(triangle, _below(root, axes, transposed=True).T), float)
+            return white.solve(axes[:, cross.shape[1] :], transposed=True).T
+        return np.asarray(np.linalg.solve(triangle, white.solve(axes, transposed=True).T), float)
 
     def weights(self, terms: Sequence[Term]) -> Array:
         """Each term as a combination of the variables, one in each row."""
@@ -165,17 +152,3 @@ class Fitter:
         self._weights = np.vstack([self._weights, weights])
         new = weights @ self.covariance @ self._weights.T
         self._among = np.vstack([np.hstack([self._among, new[:, :old].T]), new])
-
-
-def _whitened(covariance: Array, rows: Any, others: Any) -> tuple[Array, Array]:
-    """The Cholesky factor of the rows, and the covariances of the whitened rows with others."""
-    if not len(rows):
-        return np.zeros((0, 0)), np.zeros((0, len(others)))
-    of_rows = covariance.take(rows, axis=0)
-    root = cholesky(of_rows.take(rows, axis=1).T, lower=True, overwrite_a=True, check_finite=False)
-    return root, _below(root, of_rows[:, others])
-
-
-def _below(root: Array, right: Array, transposed: bool = False) -> Array:
-    """Solve with a lower triangular matrix, or with its transpose."""
-    return np.asarray(solve_triangular(root, right, int(transposed), True, check_finite=False))

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import chdtrc
 
 from ..model.graph import Edge
@@ -29,34 +30,34 @@ _Item = TypeVar("_Item")
 class _Stage:
     """A fit made linear in its sources: the changes in Σ·error, then those in earlier effects.
 
-    `products` adds up the outer products of the sources, where there is a spare row to test.
+    `moments` leads from the sources to the changes in Cov(rows, error), and `products` adds up the
+    outer products of those, where there is a spare row to test.
     """
 
     def __init__(self, fitter: Fitter, fit: Fit, position: Mapping[Edge, int]) -> None:
         self.fitter, self.fit, system = fitter, fit, fit.system
-        self.inputs, self.outputs = (
-            [position[e] for e in part] for part in (system.needs, system.edges)
+        needs = {edge: i for i, edge in enumerate(system.needs)}
+        self.inputs, self.outputs = ([position[e] for e in part] for part in (needs, system.edges))
+        self.moments = (
+            csr_array(fitter.weights(system.rows)),
+            csr_array(fitter.sensitivity(fit, needs)),
         )
-        self.effects = fitter.transform(system, spare=False)[: len(self.outputs)] @ self._moments()
-        self.products = np.zeros((self.effects.shape[1] if system.spare_rows else 0,) * 2)
-
-    def _moments(self) -> Array:
-        """From the sources to the changes in Cov(rows, error)."""
-        system = self.fit.system
-        earlier = self.fitter.sensitivity(self.fit, {e: i for i, e in enumerate(system.needs)})
-        return np.hstack([self.fitter.weights(system.rows), earlier])
+        self.effects = fitter.transform(system, spare=False)[: len(self.outputs)]
+        self.products = np.zeros((len(system.rows) if system.spare_rows else 0,) * 2)
 
     def push(self, u: Array, v: Array, changes: Array) -> None:
         """Fill in the changes of its effects along a block of directions."""
-        error = self.fit.error
-        sources = np.empty((self.effects.shape[1], u.shape[1]))
-        np.multiply(u, error @ v, out=sources[: len(u)])
+        (rows, earlier), error = self.moments, self.fit.error
+        used = np.flatnonzero(error)
+        moments = rows @ u
+        moments *= error[used] @ v[used]
         if v is not u:
-            sources[: len(u)] = (sources[: len(u)] + v * (error @ u)) / 2
-        sources[len(u) :] = changes[self.inputs]
-        changes[self.outputs] = self.effects @ sources
+            moments = (moments + (rows @ v) * (error[used] @ u[used])) / 2
+        if self.inputs:
+            moments += earlier @ changes[self.inputs]
+        changes[self.outputs] = self.effects @ moments
         if len(self.products):
-            self.products += sources @ sources.T
+            self.products += moments @ moments.T
 
     def test(self, sample: Sample) -> OveridentificationTest | None:
         """The Wald test that the spare moments are zero.
@@ -67,8 +68,8 @@ class _Stage:
         if not len(self.products):
             return None
         fit = self.fit
-        spare = self.fitter.transform(fit.system, spare=True) @ self._moments()
-        moments = spare[:, : len(fit.error)] @ (sample.correlation @ fit.error)
+        spare = self.fitter.transform(fit.system, spare=True)
+        moments = spare @ (self.moments[0] @ (sample.correlation @ fit.error))
         floor = max(sample.n**-0.5 if self.inputs else 0, 1e-10) * fit.error_variance / sample.n
         statistic, freedom = _wald(moments, spare @ self.products @ spare.T, floor)
         if not freedom:
