@@ -90,6 +90,32 @@ def test_layouts(read, form):
     assert bool(sample.warnings) == (form == "bare reliabilities")
 
 
+ALPHAS = "z .84 / x .5 .77 / y -.2 -.6 .81"
+SPREADS = "z 2 / x .5 3 / y -.2 -.6 6"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "guessed"),
+    [
+        (f"Means, standard deviations, and correlations (diagonal: alpha) / {ALPHAS}", R, False),
+        (f"{ALPHAS} / Note: SD = standard deviation, diagonal values are roots of AVE", R, False),
+        (f"{ALPHAS} / Note: The diagonal is the root of the variance shared with items.", R, False),
+        (f"{ALPHAS} / Note. Alphas, in bold, are on the diagonal.", R, True),
+        (f"Table 4. Discriminant validity / {ALPHAS}", R, True),
+        ("¦AVE¦z¦x¦y / z¦.7¦.84 / x¦.6¦.5¦.77 / y¦.6¦-.2¦-.6¦.78", R, True),
+        ("Correlations for the analysis of covariance / z (.8) / x .5 (.9) / y -.2 -.6 (.8)", R, True),
+        (f"{SPREADS} / Note. Diagonal entries are the square roots of the variances.", S, False),
+        (f"{SPREADS} / Note. Variances are not given, and SDs are on the diagonal.", S, False),
+        ("Covariances / z .04 / x .03 .09 / y -.024 -.108 .36 / Note. No correlations.", S / 100, False),
+    ],
+    ids=range(10),
+)  # fmt: skip
+def test_what_a_caption_puts_on_the_diagonal(read, text, expected, guessed):
+    sample = read(text)
+    assert sample.covariance == pytest.approx(expected)
+    assert bool(sample.warnings) == guessed
+
+
 def test_a_mediator_may_be_called_m(read):
     sample = read(WITH_MEANS["plain"].replace("x", "M"), "zMy")
     assert sample.covariance == pytest.approx(S) and sample.mean == pytest.approx(MEANS)
@@ -106,8 +132,10 @@ def test_a_mediator_may_be_called_m(read):
         ("z .85 / x .50** .90 / y -.20* -.60** .78", "taken to hold reliabilities"),
         ("z .85 / x .50 .90 / y -.20 -.60 .78", "read as covariances"),
         ("z 2 / x .50** 3 / y -.20* -.60** 6", "read as covariances"),
+        (f"Correlations for the analysis of covariance / {SPREADS}", "read as covariances"),
+        ("Correlations / z (85) / x 50 (90) / y -20 -60 (78)", "leaves out its decimal points"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_what_is_left_out_or_guessed_is_said(read, text, words):
     sample = read(text)

@@ -166,7 +166,8 @@ class _Reading:
     def covariance(self) -> Array:
         """The matrix in the units of the data, with NaN where the file leaves a triangle out."""
         matrix, deviations = self._entries(), self._deviations()
-        caption = "\n".join(" ".join(cells) for _, cells in self.layout.captions)
+        texts = [" ".join(cells) for _, cells in self.layout.captions]
+        caption = "\n".join([*(f"{line.name}." for line in self.layout.margins), *texts])
         bracketed = any(map(is_bracketed, self.cells))
         starred = any("*" in cell for cell in self.cells)
         rounded = not any(re.search(r"[.,]\d{4}", cell) for cell in self.cells)
