@@ -57,6 +57,10 @@ WITH_MEANS = {
     "p-values": "¦M¦SD¦1¦2 / z¦.5¦2 / x¦1¦3¦.50 (.001) / y¦4¦6¦-.20 (<.05)¦-.60 [-.7, -.5]",
     "numbers in a column": "¦Variable¦M¦SD¦(1)¦(2) / 1¦z¦.5¦2 / 2¦x¦1¦3¦.5 / 3¦y¦4¦6¦-.2¦-.6",
     "bare row numbers": "Variable M SD 1 2 / 1 z .5 2 / 2 x 1 3 .5 / 3 y 4 6 -.2 -.6",
+    "sections": "¦M¦SD¦1¦2 / Predictors / 1. z¦.5¦2 / 2. x¦1¦3¦.5 / Outcome¦¦ / 3. y¦4¦6¦-.2¦-.6",
+    "sections, blanks": "Variable M SD 1 2 / Causes / 1. z .5 2 / 2. x 1 3 .5 / Main outcome / 3. y 4 6 -.2 -.6",
+    "(SD) row": "¦z¦x¦y / z¦1 / x¦.5¦1 / y¦-.2¦-.6¦1 / M¦.5¦1¦4 / (SD)¦(2)¦(3)¦(6)",
+    "colons and hyphens": "z 1 / x .5 1 / y \u2010.2 \u2011.6 1 / Means: .5 1 4 / SDs: 2 3 6",
     "decimal commas": "¦M (SD)¦1¦2 / 1. z¦0,5 (2,0) / 2. x¦1,0 (3,0)¦,50** / 3. y¦4,0 (6,0)¦-,20¦-,60",
 }
 WITHOUT_MEANS = {
@@ -134,8 +138,9 @@ def test_a_mediator_may_be_called_m(read):
         ("z 2 / x .50** 3 / y -.20* -.60** 6", "read as covariances"),
         (f"Correlations for the analysis of covariance / {SPREADS}", "read as covariances"),
         ("Correlations / z (85) / x 50 (90) / y -20 -60 (78)", "leaves out its decimal points"),
+        (WITH_MEANS["M (SD) column"].replace(" (SD)", ""), "'M' has figures beside its own"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_left_out_or_guessed_is_said(read, text, words):
     sample = read(text)
@@ -159,8 +164,14 @@ def test_what_is_left_out_or_guessed_is_said(read, text, words):
             "z x / z 1.0 .5 / x .5 1.0 / y -.2 -.6 / z x y / z 1 / x .4 1 / y .1 .1 1",
             "second table",
         ),
+        (
+            "¦N¦M¦SD / z¦9¦1¦2 / x¦9¦1¦3 / ¦z¦x¦y / z¦1 / x¦.5¦1 / y¦.2¦.6¦1",
+            "line 4 starts a second",
+        ),
+        ("SD¦2¦3¦6 / ¦z¦x¦y / z¦1 / x¦.5¦1 / y¦.2¦.6¦1", "line 2 starts a second"),
+        ("z x y / z 1 / x .5 1 / .001 / y .2 .6 1 / .04 .001", "line 4 has numbers but no name"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_the_cause_is_named(read, text, words):
     with pytest.raises(lf.DataError, match=words):

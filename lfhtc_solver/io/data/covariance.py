@@ -54,7 +54,7 @@ def read_matrix(
     reading.require_symmetry(matrix, positions)
     sample = MatrixSample(names, matrix[np.ix_(positions, positions)], n, means)
     sample.notes += (*case_notes(names, variables), *reading.notes, *reading.passed_over())
-    sample.warnings = tuple(reading.warnings)
+    sample.warnings = tuple(dict.fromkeys(reading.warnings))
     if not labels and options.names is None:
         sample.warnings += (
             f"the matrix has no names, so its rows were taken to be {', '.join(variables)}: "
@@ -129,6 +129,11 @@ class _Reading:
                 f"{line.place} must hold {len(self.variables)} positive standard deviations"
             )
         texts = [parts(cells[at])[second] for at in positions]
+        if statistic(line.name) != printed.MEAN_AND_DEVIATION and any(parts(c)[1] for c in cells):
+            self.warnings.append(
+                f"{line.place} has figures beside its own, which were not used: if they are "
+                "standard deviations, write the heading as 'M (SD)'"
+            )
         values = np.array(
             [self._value(t, line.place) if printed.is_value(t) else np.nan for t in texts]
         )

@@ -40,17 +40,34 @@ class MatrixLayout:
             raise DataError(f"a matrix has at most {MAX_ROWS:,} rows: are these rows of data?")
         rows, self.spaced = printed.cleaned(given, grid.separator)
         rows, self.asides = printed.without_asides(_without_margin(rows))
-        at = self._find_header(rows)
-        header = rows[at][1] if at >= 0 else []
-        body = self._body(_without_row_numbers(rows[at + 1 :]))
-        inside = {number for number, _ in body}
-        self.captions = [row for i, row in enumerate(rows) if i != at and row[0] not in inside]
+        table = self._without_sections(rows)
+        at = self._find_header(table)
+        header = table[at][1] if at >= 0 else []
+        body = self._body(_without_row_numbers(table[at + 1 :]))
+        inside = {number for number, _ in body + table[at : at + 1]}
+        self.captions = [row for row in rows if row[0] not in inside]
         self.margins: list[PrintedLine] = []
         self.lines = self._without_statistic_rows(body, header)
         self.header = self._without_side_columns(self._without_corner(self._as_in_rows(header)))
 
     def _known(self, cell: str) -> bool:
         return bool(names_found(self.names, [unnumbered(cell)]))
+
+    def _without_sections(self, rows: list[Row]) -> list[Row]:
+        """Where the variables are numbered, a lone heading such as "Controls" is none of them."""
+        starts = [printed.row_number(cells) for _, cells in rows]
+        if not counts_up(filter(None, starts)):
+            return rows
+        return [
+            row
+            for row, start, following in zip(rows, starts, [*starts[1:], ""], strict=True)
+            if start or not following or not self._is_lone_heading(row[1])
+        ]
+
+    def _is_lone_heading(self, cells: list[str]) -> bool:
+        name, values = self._split(cells)
+        names_columns = self.spaced and any(self._known(c) or statistic(c) for c in cells)
+        return bool(name) and not any(values) and not self._known(name) and not names_columns
 
     def _find_header(self, rows: list[Row]) -> int:
         """Its index, or -1. A title may name variables too, but stands higher."""
@@ -59,19 +76,19 @@ class MatrixLayout:
         numbers_as_names = any(map(is_number, self.names))
         # Where names are numbers, a row of whole numbers can pass for a header.
         at = -1 if not found else found[0] if numbers_as_names else found[-1]
-        if any(
-            self._is_row(cells) and self._known(cells[0]) and self._has_fraction(cells)
-            for _, cells in rows[: max(at, 0)]
-        ):
+        if any(self._holds_figures(cells) for _, cells in rows[: max(at, 0)]):
             raise DataError(
                 f"{self.grid.place(rows[at][0])} starts a second table, or a second part of one: "
-                "keep one table, with each row on one line"
+                "keep one table, with each row on one line and any means and deviations in it"
             )
         return at
 
-    @staticmethod
-    def _has_fraction(cells: list[str]) -> bool:
-        return any(is_value(cell) and not cell.isdigit() for cell in cells[1:2])
+    def _holds_figures(self, cells: list[str]) -> bool:
+        """Whether the row has the name of a variable, of means or of deviations, and numbers."""
+        name, values = self._split(cells)
+        wanted = self._known(name) or statistic(name) not in ("", printed.OTHER)
+        filled = list(filter(None, values))
+        return wanted and any(map(is_value, filled)) and not any(map(is_word, filled))
 
     def _is_header(self, cells: list[str], below: list[str]) -> bool:
         filled = [unnumbered(cell) for cell in cells if cell]
@@ -136,7 +153,22 @@ class MatrixLayout:
             (self.margins if beside else lines).append(line)
         if not lines:
             raise DataError("the file holds no matrix of numbers")
+        self._require_names(lines, header)
         return lines
+
+    def _require_names(self, lines: list[PrintedLine], header: list[str]) -> None:
+        nameless = next((line for line in lines if not line.name), None)
+        if nameless is None or not any(self._known(line.name) for line in lines):
+            return
+        if nameless is lines[0] and not header:
+            raise DataError(
+                f"{nameless.place} is no header that can be read: head the columns with M, SD, and "
+                "the names or the numbers 1, 2, 3 and so on"
+            )
+        raise DataError(
+            f"{nameless.place} has numbers but no name: remove it if it holds p-values or counts, "
+            "or join it to the row that it continues"
+        )
 
     def _as_in_rows(self, header: list[str]) -> list[str]:
         """The header with each name spelt as in its row."""

@@ -13,7 +13,7 @@ from .numbers import is_number
 MEAN, DEVIATION, VARIANCE, MEAN_AND_DEVIATION, OTHER = "mean", "sd", "variance", "both", "other"
 
 _MEAN = r"m|means?|mw|mittelwert|moyenne|media|average"
-_DEVIATION = r"s\.? ?d\.?|std?\.? ?dev(iation)?s?\.?|std\.?|standard deviations?|standardabweichung"
+_DEVIATION = r"s\.? ?d\.?s?|(std?\.?|standard) ?dev(iation)?s?\.?|std\.?|standardabweichung"
 _STATISTICS = {
     MEAN: _MEAN,
     DEVIATION: _DEVIATION,
@@ -25,6 +25,8 @@ _STATISTICS = {
 }
 _PATTERNS = {kind: re.compile(words, re.IGNORECASE) for kind, words in _STATISTICS.items()}
 _PLACEHOLDER = re.compile(r"[-–—−.]+|na|nan|n/a", re.IGNORECASE)
+# Typesetters use these for a minus sign, and they look like the one on the keyboard.
+_HYPHENS = str.maketrans("\u2010\u2011\u2012", "---")
 _RULE = re.compile(r"[-–—=_:+|─━ ]*[-=_─━]{3}[-–—=_:+|─━ ]*|(:?-+:? ){2,}")
 _NUMBERING = re.compile(r"^\(?\d+[.)] *(?=[^\d\s])|^\(?\d+[.)] +(?=\S)")
 _MARKS = re.compile(r"\s*(?:\\?[*†‡+∗⁎ᵃᵇᶜ]|(?<=\d)(?:ns|[abc]))+$")
@@ -41,7 +43,8 @@ def statistic(heading: str) -> str:
     >>> statistic("Std. Dev."), statistic("M (SD)"), statistic("α"), statistic("wage")
     ('sd', 'both', 'other', '')
     """
-    return next((kind for kind, words in _PATTERNS.items() if words.fullmatch(heading)), "")
+    bare = re.sub(r"^\((.*)\)$|:$", r"\1", heading)
+    return next((kind for kind, words in _PATTERNS.items() if words.fullmatch(bare)), "")
 
 
 def is_placeholder(cell: str) -> bool:
@@ -76,6 +79,12 @@ def parts(cell: str) -> tuple[str, str]:
 
 def unnumbered(cell: str) -> str:
     return _NUMBERING.sub("", cell)
+
+
+def row_number(cells: list[str]) -> str:
+    """The number before the name of a row, as in "2. wage", or nothing."""
+    found = re.match(r"\(?(\d+)[.)]? +[^\W\d]", " ".join(filter(None, cells)))
+    return found[1] if found else ""
 
 
 def counts_up(cells: Iterable[str]) -> bool:
@@ -121,6 +130,7 @@ def without_asides(rows: list[Row]) -> tuple[list[Row], list[int]]:
     def is_aside(cells: list[str]) -> bool:
         text = " ".join(filter(None, cells))
         brackets = named and not _BRACKETED.sub("", text).strip() and not counts_up(cells)
+        brackets = brackets and statistic(cells[0]) in ("", OTHER)
         return brackets or (stacked and bool(_SIGNIFICANCE.fullmatch(text)))
 
     kept = [(n, cells) for n, cells in rows if not is_aside(cells)]
@@ -134,7 +144,7 @@ def _is_rule(cells: list[str]) -> bool:
 
 def _plain(cell: str) -> str:
     """A cell without the emphasis of Markdown. Stars on their own belong to a neighbour."""
-    text = tidy(unguarded(cell))
+    text = tidy(unguarded(cell)).translate(_HYPHENS)
     emphasized = re.fullmatch(r"(\*{1,2}|__)([^*]+)\1", text)
     return emphasized[2] if emphasized else text if text.strip("*†") else ""
 
