@@ -152,6 +152,18 @@ def test_subtotals_are_refused(read):
         read(frame)
 
 
+def test_a_matrix_holds_no_cases(read):
+    matrix = pd.DataFrame(_random.normal(size=(30, 7)), columns=[*"ab", *NAMES, *"cd"]).corr()
+    rounded = matrix.round(3)
+    spss = "ROWTYPE_,VARNAME_,iq,school,wage\nMEAN,,1,2,3\nSTDDEV,,2,3,6\nN,,90,90,90\n"
+    spss += "CORR,iq,1,.5,.2\nCORR,school,.5,1,.6\nCORR,wage,.2,.6,1\n"
+    lower = rounded.where(np.tri(7, dtype=bool))
+    for data in matrix, lower, csv(rounded), csv(rounded, index=True), csv(lower, index=True), spss:
+        with pytest.raises(lf.DataError, match="--covariance"):
+            read(data)
+    assert holds(read(csv(DATA.assign(id=[*NAMES, *range(57)]))))
+
+
 def write_table(separator, quote='"', names=None, row_names=range(1, 61), site="site"):
     def line(cells):
         return separator.join(f"{quote}{c}{quote}" if isinstance(c, str) else str(c) for c in cells)

@@ -12,9 +12,13 @@ from ...estimation.sample import Array, MatrixSample
 from ...support.errors import DataError
 from .cases import CaseBlock, Cases, group_label
 from .coding import Coding
+from .grid import HEAD_ROWS
+from .misplaced import refuse_matrix
 from .summaries import STATISTIC
 
 _BLOCK_ROWS = 1 << 16
+# A matrix may have rows of means, deviations and counts too.
+_STATISTICS = 3
 
 
 class FrameCases(Cases):
@@ -24,12 +28,24 @@ class FrameCases(Cases):
         super().__init__(coding, group)
         self.frame = _frame(data)
         self.find_columns(list(self.frame.columns))
+        self._refuse_matrix()
         labels = self.frame.index
         if len(labels) and STATISTIC.fullmatch(last := str(labels[-1])) and labels.is_unique:
             raise DataError(
                 f"the last row is called {last!r}, and looks like a summary of the rows above it: "
                 "remove it, or rename it if it is a case"
             )
+
+    def _refuse_matrix(self) -> None:
+        frame = self.frame
+        if len(frame) > len(frame.columns) + _STATISTICS:
+            return
+        # A computed matrix is symmetric only up to rounding.
+        rows = [
+            [f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row]
+            for row in frame.iloc[:HEAD_ROWS].itertuples()
+        ]
+        refuse_matrix(["", *map(str, frame.columns)], rows)
 
     def blocks(self) -> Iterator[CaseBlock]:
         for start in range(0, len(self.frame), _BLOCK_ROWS):

@@ -17,6 +17,7 @@ from ..delimited import SEPARATORS, MalformedRow, Row, split_rows, unguarded
 from .cases import CaseBlock, Cases, group_label
 from .coding import Coding, Missing
 from .grid import HEAD_ROWS, Grid, names_found
+from .misplaced import refuse_matrix
 from .numbers import BadCell, Numbers, is_number
 from .options import DataOptions
 from .summaries import ANY_STATISTIC, STATISTIC, TOTAL, ColumnStatistics
@@ -64,6 +65,7 @@ class GridCases(Cases):
             self._find_header(head) if options.names is None else self._name(head, options.names)
         )
         self.find_columns(list(map(unguarded, self.header)))
+        refuse_matrix(self.header, [cells for _, cells in below])
         self.width = max(i for i, cell in enumerate(self.header, 1) if cell.strip())
         self.rows = chain(self._without_subheadings(below, options.missing), grid.rows)
 

@@ -1,0 +1,44 @@
+"""Recognising a covariance or correlation matrix that was given in the place of rows of data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from ...estimation.columns import tidy
+from ...support.errors import DataError
+from .coding import MISSING_WORDS
+from .numbers import is_number
+
+_EMPTY = set(map(str.casefold, MISSING_WORDS))
+_LEAST_VARIABLES = 3
+# The names of the rows stand in one of the first columns.
+_LABEL_COLUMNS = 2
+
+# The cells of some rows, each with the position of the column that mirrors it.
+_Mirrors = Sequence[tuple[int, Sequence[str]]]
+
+
+def refuse_matrix(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """`rows` are the first of the table. They are a matrix if they mirror its columns."""
+    columns = {tidy(name): at for at, name in enumerate(header) if tidy(name)}
+    table = [[*map(tidy, row), *[""] * (len(header) - len(row))] for row in rows if row]
+    ways: list[_Mirrors] = [
+        [(columns[row[at]], row) for row in table if row[at] in columns and not is_number(row[at])]
+        for at in range(min(_LABEL_COLUMNS, len(header)))
+    ]
+    if len(table) == len(columns):
+        ways.append(list(zip(columns.values(), table, strict=True)))
+    if any(map(_is_symmetric, ways)):
+        raise DataError(
+            "the rows mirror the columns, so this is a covariance or correlation matrix and its "
+            "rows are no cases: give it with --covariance (covariance=) and its n"
+        )
+
+
+def _is_symmetric(rows: _Mirrors) -> bool:
+    """One triangle may be empty."""
+    if not _LEAST_VARIABLES <= len(rows) == len(dict(rows)):
+        return False
+    pairs = [(first[j], second[i]) for (i, first), (j, second) in combinations(rows, 2)]
+    return all(len({cell.casefold() for cell in pair} - _EMPTY) == 1 for pair in pairs)
