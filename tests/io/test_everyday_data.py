@@ -142,10 +142,26 @@ def test_cases_that_resemble_summaries_stay(read):
         assert read(csv(scales) + f"{last},{last},{last}\n").n == 61
 
 
+@pytest.mark.parametrize(
+    ("top", "foot", "words"),
+    [
+        ("", summary("", "median"), "line 62 counted as a case, but it has nothing in 'id'"),
+        ("", summary("SEM", "sem") + summary("CV", "skew"), "line 62 and 1 more below it"),
+        ("Item,1,2,3,4\n", "", "line 2 counted as a case, but it has 'Item' in 'id'"),
+    ],
+)
+def test_a_row_unlike_the_cases_is_reported(read, top, foot, words):
+    (warning,) = read(csv().replace("\n", f"\n{top}", 1) + foot).warnings
+    assert words in warning
+    assert read(csv(DATA.assign(other=[*range(59), None]))).warnings == ()
+
+
 def test_subtotals_are_refused(read):
     lines = csv().splitlines(keepends=True)
     with pytest.raises(lf.DataError, match="line 11 starts with 'North Total'"):
         read("".join([*lines[:10], "North Total,900,100,20000,\n", *lines[10:]]))
+    with pytest.raises(lf.DataError, match="line 2 starts with 'Mean'"):
+        read("".join([lines[0], summary("Mean", "mean"), *lines[1:]]))
     frame = DATA[NAMES].copy()
     frame.loc["Total"] = frame.sum()
     with pytest.raises(lf.DataError, match=r"'Total'.*summary"):

@@ -20,11 +20,10 @@ from .grid import HEAD_ROWS, Grid, names_found
 from .misplaced import refuse_matrix
 from .numbers import BadCell, Numbers, is_number
 from .options import DataOptions
+from .pattern import FOOT_ROWS, CasePattern
 from .summaries import ANY_STATISTIC, STATISTIC, TOTAL, ColumnStatistics
 
 _BLOCK_CELLS = 100_000
-# Summaries are looked for among this many last rows.
-_FOOT_ROWS = 20
 # Qualtrics writes the questions and their identifiers below the names.
 _SUBHEADINGS = 2
 # A row is a summary if a case would agree with the statistics less often than this.
@@ -67,7 +66,9 @@ class GridCases(Cases):
         self.find_columns(list(map(unguarded, self.header)))
         refuse_matrix(self.header, [cells for _, cells in below])
         self.width = max(i for i, cell in enumerate(self.header, 1) if cell.strip())
-        self.rows = chain(self._without_subheadings(below, options.missing), grid.rows)
+        below = self._without_subheadings(below, options.missing)
+        self.pattern = CasePattern(self.header, below, self.positions)
+        self.rows = chain(below, grid.rows)
 
     def _find_header(self, head: list[Row]) -> list[Row]:
         """Set the header, and give the rows below it."""
@@ -126,16 +127,17 @@ class GridCases(Cases):
 
     def blocks(self) -> Iterator[CaseBlock]:
         records, size = self._records(), max(100, _BLOCK_CELLS // len(self.header))
-        held = list(islice(records, _FOOT_ROWS))
+        held = list(islice(records, FOOT_ROWS))
         while more := list(islice(records, size)):
             held += more
-            body, held = held[:-_FOOT_ROWS], held[-_FOOT_ROWS:]
+            body, held = held[:-FOOT_ROWS], held[-FOOT_ROWS:]
             self._settle(body + held)
             self._refuse_subtotals(body)
             yield self._block(body, self._values(body))
         self._settle(held)
         yield from self._foot(held)
         self.notes += self.numbers.notes()
+        self.warnings += self.pattern.warnings(self.grid.place)
         if self.skipped:
             more_like_it = f" and {self.skipped - 1:,} more like it" * (self.skipped > 1)
             place = self.grid.place(self.first_skipped)
@@ -194,7 +196,9 @@ class GridCases(Cases):
         self.tally.add(values)
         at = self.group_position
         groups = [] if at is None else [self._group(cells[at]) for _, cells in rows]
-        return CaseBlock(self.coding.decoded(values, self.numbers.mark == ","), groups)
+        values = self.coding.decoded(values, self.numbers.mark == ",")
+        self.pattern.add(rows, values)
+        return CaseBlock(values, groups)
 
     def _group(self, cell: str) -> str:
         number = re.fullmatch(r"\s*(-?\d+)[.,]0\s*|(-?\d+\.\d+)e0", cell)
@@ -204,7 +208,8 @@ class GridCases(Cases):
         for row in rows:
             label = row[1][0] or _label(row[1])
             if not label[-1:].isdigit() and ANY_STATISTIC.fullmatch(label):
-                if TOTAL.fullmatch(label):
+                among_numbers = self.pattern.is_numeric(row[1].index(label))
+                if TOTAL.fullmatch(label) or (among_numbers and STATISTIC.fullmatch(label)):
                     raise self._doubtful_summary(row)
                 self.categories.add(label)
 
