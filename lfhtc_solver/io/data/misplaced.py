@@ -14,6 +14,8 @@ _EMPTY = set(map(str.casefold, MISSING_WORDS))
 _LEAST_VARIABLES = 3
 # The names of the rows stand in one of the first columns.
 _LABEL_COLUMNS = 2
+# A matrix may have rows of p-values and counts, but not as many as cases with a matrix below them.
+_ROWS_A_VARIABLE = 4
 
 # The cells of some rows, each with the position of the column that mirrors it.
 _Mirrors = Sequence[tuple[int, Sequence[str]]]
@@ -29,7 +31,7 @@ def refuse_matrix(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     ]
     if len(table) == len(columns):
         ways.append(list(zip(columns.values(), table, strict=True)))
-    if any(map(_is_symmetric, ways)):
+    if any(len(table) <= _ROWS_A_VARIABLE * len(way) and _is_symmetric(way) for way in ways):
         raise DataError(
             "the rows mirror the columns, so this is a covariance or correlation matrix and its "
             "rows are no cases: give it with --covariance (covariance=) and its n"
