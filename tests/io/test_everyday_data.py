@@ -101,6 +101,17 @@ def test_a_code_with_a_decimal_comma_is_no_list(read):
     assert (sample.dropped, sample.warnings) == (1, ())
 
 
+@pytest.mark.parametrize(("separator", "sign", "decimal"), [("\t", ".", ","), (";", ",", ".")])
+def test_thousands_are_not_taken_for_decimals(read, separator, sign, decimal):
+    whole = DATA.assign(wage=DATA.wage.round().astype(int) + 1000)
+    for frame in whole.assign(other=f"2{decimal}5"), whole.assign(wage=whole.wage - 2300 + 600):
+        wages = [f"{wage:,}".replace(",", sign) for wage in frame.wage]
+        text = csv(frame.assign(wage=wages), sep=separator)
+        with pytest.raises(lf.DataError, match=r"'wage'.*--decimal"):
+            read(text)
+        assert holds(read(text, decimal=decimal), frame)
+
+
 def summary(label, statistic, digits=2):
     values = DATA[NAMES].agg(statistic).round(digits)
     return ",".join([label, *map(str, values), ""]) + "\n"

@@ -27,6 +27,8 @@ _GRAMMAR = {
     )
     for mark, other in _OTHER.items()
 }
+# Codes for a missing value, such as 888 or 997, are left out.
+_HUNDREDS = re.compile(r"(?!99|(\d)\1\1)[1-9]\d\d")
 _GROUPING = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER.items()}
 
 
@@ -45,6 +47,20 @@ def _clean(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
     return any(grammar.fullmatch(_clean(cell)) for grammar in _GRAMMAR.values())
+
+
+def shown_mark(cell: str) -> str:
+    """The decimal mark, if the cell is a number under only one."""
+    marks = [mark for mark, grammar in _GRAMMAR.items() if grammar.fullmatch(_clean(cell))]
+    return marks[0] if len(marks) == 1 else ""
+
+
+def _doubt(cell: str, position: int) -> BadCell:
+    return BadCell(
+        f"{cell!r} may have a decimal mark or a thousands separator: "
+        "say which mark the file uses with --decimal . or --decimal ,",
+        position,
+    )
 
 
 class Numbers:
@@ -66,26 +82,36 @@ class Numbers:
         if self.grouped:
             yield f"numbers such as {self.grouped} were read as having a thousands separator"
 
-    def settle(self, cells: Iterable[str]) -> None:
-        """Look for the decimal mark, unless it is known."""
+    def settle(self, cells: Iterable[str]) -> bool:
+        """Look for the decimal mark, unless it is known. True if the usual one was assumed."""
         doubtful: dict[bool, tuple[int, str]] = {}
         for position, cell in enumerate(() if self.mark else cells):
             if "." in cell or "," in cell:
-                marks = [m for m, grammar in _GRAMMAR.items() if grammar.fullmatch(_clean(cell))]
-                if len(marks) == 1:
-                    self.mark = marks[0]
-                    return
-                if marks:
+                if mark := shown_mark(cell):
+                    self.mark = mark
+                    return False
+                if is_number(cell):
                     doubtful.setdefault(self._usual in cell, (position, cell.strip()))
         if False in doubtful:
             position, cell = doubtful[False]
-            raise BadCell(
-                f"{cell!r} may have a decimal mark or a thousands separator: "
-                "say which mark the file uses with --decimal . or --decimal ,",
-                position,
-            )
+            raise _doubt(cell, position)
         if doubtful:
             self.mark = self._usual
+        return bool(doubtful)
+
+    def require_undisputed(self, cells: Sequence[str], shown: set[str]) -> None:
+        """Where only the separator spoke for the mark, nothing may speak against it.
+
+        A column does if it has 950 beside 1.250. `shown` has the marks of the file's other numbers.
+        """
+        marked = next(
+            (i for i, cell in enumerate(cells) if self._usual in cell and is_number(cell)), None
+        )
+        if marked is None:
+            return
+        hundreds = {cell for cell in map(_clean, cells) if _HUNDREDS.fullmatch(cell)}
+        if len(hundreds) > 1 or shown == {_OTHER[self._usual]}:
+            raise _doubt(cells[marked].strip(), marked)
 
     def column(self, cells: Sequence[str], word: Callable[[str], float | None]) -> Array:
         """The values. `word` gives the value of a cell that is not a plain number, if it can."""

@@ -18,7 +18,7 @@ from .cases import CaseBlock, Cases, group_label
 from .coding import Coding, Missing
 from .grid import HEAD_ROWS, Grid, names_found
 from .misplaced import refuse_matrix
-from .numbers import BadCell, Numbers, is_number
+from .numbers import BadCell, Numbers, is_number, shown_mark
 from .options import DataOptions
 from .pattern import FOOT_ROWS, CasePattern
 from .summaries import ANY_STATISTIC, STATISTIC, TOTAL, ColumnStatistics
@@ -174,10 +174,20 @@ class GridCases(Cases):
 
     def _settle(self, rows: list[Row]) -> None:
         try:
-            self.numbers.settle(cells[at] for at in self.positions for _, cells in rows)
+            assumed = self.numbers.settle(cells[at] for at in self.positions for _, cells in rows)
         except BadCell as error:
             column, row = divmod(error.position, len(rows))
             raise self._bad_cell(rows[row], column, error) from None
+        if not assumed:
+            return
+        # Between commas, "1,2" is more likely a list of ticked answers than a number.
+        others = {cell for _, cells in rows for cell in cells if self.grid.separator != ","}
+        shown = set(map(shown_mark, others)) - {""}
+        for column, at in enumerate(self.positions):
+            try:
+                self.numbers.require_undisputed([cells[at] for _, cells in rows], shown)
+            except BadCell as error:
+                raise self._bad_cell(rows[error.position], column, error) from None
 
     def _values(self, rows: list[Row]) -> Array:
         values, table = np.empty((len(rows), len(self.names))), [cells for _, cells in rows]
