@@ -205,6 +205,7 @@ QUESTIONS = 'Response ID,"Your IQ,\nroughly",Years of school,Monthly wage,Site'
 IMPORT_IDS = ",".join(f'"{{""ImportId"":""QID{i}""}}"' for i in range(5))
 EXPORTS = {
     "Qualtrics": "\n".join([HEADER, QUESTIONS, IMPORT_IDS, BODY]),
+    "numbers as questions": "\n".join([HEADER, "ID,Your IQ,2,3,Site", IMPORT_IDS, BODY]),
     "older Qualtrics": "\n".join([HEADER, QUESTIONS, BODY]),
     "units": "\n".join([HEADER, ",-,-,USD,", BODY]),
     "write.table": write_table(" "),
@@ -223,6 +224,12 @@ EXPORTS = {
 def test_exports(read, form):
     sample = read(EXPORTS[form])
     assert holds(sample) and (sample.dropped, sample.warnings) == (0, ())
+
+
+def test_row_names_beside_an_empty_last_column(read):
+    assert "if the first is a row name" in read(write_table(",", site="")).warnings[0]
+    late = read(write_table(",", site=[""] * 59 + ["a"]))
+    assert holds(late) and late.warnings == ()
 
 
 @pytest.mark.parametrize("separator", [" ", "\t", ",", ";"])

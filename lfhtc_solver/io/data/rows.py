@@ -26,6 +26,7 @@ from .summaries import ANY_STATISTIC, STATISTIC, TOTAL, ColumnStatistics
 _BLOCK_CELLS = 100_000
 # Qualtrics writes the questions and their identifiers below the names.
 _SUBHEADINGS = 2
+_IMPORT_ID = '{"ImportId":'
 # A row is a summary if a case would agree with the statistics less often than this.
 _CHANCE, _CHANCE_IF_SET_APART = 1e-5, 1e-2
 
@@ -83,13 +84,26 @@ class GridCases(Cases):
         if not score(start)[0] and 2 * sum(map(is_number, first)) > len(first):
             raise DataError("there are no column names: give them in order with --names A,B,C")
         self.header, below = head[start][1], head[start + 1 :]
-        if _has_row_names(self.header, below):
+        if _has_spare_cell(self.header, below):
+            self._place_spare_cell(below)
+        return below
+
+    def _place_spare_cell(self, rows: list[Row]) -> None:
+        """It is a row name, unless it is the empty one that a last separator leaves."""
+        start = "the rows have one cell more than the header"
+        if any(cells[-1] for _, cells in rows if len(cells) > len(self.header)):
             self.header = ["", *self.header]
             from_r = self.grid.starts_quoted or self.grid.separator in (" ", "\t")
             (self.notes if from_r else self.warnings).append(
-                "the rows have one cell more than the header, so the first was taken as a row name"
+                f"{start}, so the first was taken as a row name"
             )
-        return below
+        elif self.grid.separator and (
+            self.grid.starts_quoted or names_found(self.names, self.header[:1])
+        ):
+            self.warnings.append(
+                f"{start}, and the last is empty, so it was passed over: if the first is a row "
+                "name, give it a heading, or every column is misread"
+            )
 
     def _name(self, head: list[Row], names: Sequence[str]) -> list[Row]:
         self.header = list(map(str, names))
@@ -109,6 +123,8 @@ class GridCases(Cases):
 
     def _without_subheadings(self, below: list[Row], missing: Missing) -> list[Row]:
         """Rows of questions or units have no numbers, and words that stand for no value."""
+        identifiers = [any(_IMPORT_ID in c for c in cells) for _, cells in below[:_SUBHEADINGS]]
+        known = identifiers.index(True) + 1 if any(identifiers) else 0
         coding = Coding(self.names, missing)
         for index, (number, cells) in enumerate(below[: _SUBHEADINGS + 1]):
             ours = [cells[at] for at in self.positions if at < len(cells)]
@@ -116,7 +132,7 @@ class GridCases(Cases):
             prose = None in meanings and not {0, 1} & set(meanings)
             # A case has its number somewhere, and one code in several cells is no row of questions.
             distinct = len(set(ours)) == len(ours) > 1
-            if (
+            if index >= known and (
                 index == _SUBHEADINGS
                 or not prose
                 or any(map(is_number, ours if distinct else cells))
@@ -287,11 +303,14 @@ def _label(cells: list[str]) -> str:
     return next(filter(None, cells), "")
 
 
-def _has_row_names(header: list[str], below: list[Row]) -> bool:
-    """R's write.table gives the column of row names no heading, not even an empty one."""
+def _has_spare_cell(header: list[str], below: list[Row]) -> bool:
+    """R's write.table gives the column of row names no heading, not even an empty one.
+
+    The first cells must be fit to name the rows.
+    """
     rows = [cells for _, cells in below if cells]
     if len(rows) < 2 or any(len(cells) != len(header) + 1 for cells in rows[:10]):
         return False
     firsts = [cells[0] for cells in rows[:10]]
     like_names = all(name.isdigit() or (name and not is_number(name)) for name in firsts)
-    return like_names and len(set(firsts)) == len(firsts) and any(cells[-1] for cells in rows[:10])
+    return like_names and len(set(firsts)) == len(firsts)
