@@ -275,6 +275,14 @@ def test_groups_come_in_order_of_first_appearance(read, source):
         read(source(frame), group="id")
 
 
+@pytest.mark.parametrize("missing", ["wave=9", {"wave": 9}, "9.0,refused"])
+def test_the_group_column_has_missing_codes(read, missing):
+    frame = DATA.assign(school=DATA.school + 2, wave=[1.0, 9.0, 2.0] * 20)
+    for source in frame, csv(frame), csv(frame, float_format="%.2f"):
+        groups = read(source, group="wave", missing=missing)
+        assert {label: sample.n for label, sample in groups.items()} == {"1": 20, "2": 20}
+
+
 def test_written_names_are_no_formulas_and_read_back(read, tmp_path):
     names, values = ["=1+1", "@a,b", "'-x"], DATA[NAMES].to_numpy()
     write_data(tmp_path / "out.csv", names, {"=A1": [values[:30]], "-1": [values[30:]]}, "+g")

@@ -66,6 +66,9 @@ def test_groups_take_their_value_labels(tmp_path):
         "female",
         "male",
     ]
+    for code in "sex=2", "female":
+        options = DataOptions(missing=code)
+        assert list(read_groups(NAMES, tmp_path / "data.sav", "sex", options)) == ["male"]
 
 
 def test_a_matrix_file_of_spss_holds_no_cases(tmp_path):

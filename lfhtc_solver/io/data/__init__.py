@@ -58,10 +58,10 @@ def read_groups(
 
     def from_frame(frame: Any) -> dict[str, RawSample]:
         frame = _with_names(frame, options.names)
-        return FrameCases(frame, Coding(variables, options.missing), group).samples()
+        return FrameCases(frame, Coding(variables, options.missing, group)).samples()
 
     def from_grid(grid: Grid) -> dict[str, RawSample]:
-        return GridCases(grid, Coding(variables, options.missing), group, options).samples()
+        return GridCases(grid, Coding(variables, options.missing, group), options).samples()
 
     if not isinstance(data, (str, os.PathLike)):
         _refuse_file_options(options)

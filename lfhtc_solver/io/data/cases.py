@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from numbers import Real
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from ...support.errors import DataError, OptionError
 from .coding import Coding
 
 MAX_GROUPS = 1000
+# The key, in the attributes of a DataFrame, of the value labels of its group column.
+GROUP_NAMES = "lfhtc: names of the groups"
 
 
 class CaseBlock(NamedTuple):
@@ -37,11 +39,13 @@ class Cases(ABC):
     positions: list[int]
     group_position: int | None = None
 
-    def __init__(self, coding: Coding, group: str | None) -> None:
+    def __init__(self, coding: Coding) -> None:
+        group = coding.group
         if group in coding.names:
             raise OptionError(f"{group!r} is a variable of the model, so it cannot form the groups")
         self.coding, self.names, self.group = coding, coding.names, group
-        self.wanted = [*self.names] if group is None else [*self.names, group]
+        self.wanted = coding.columns
+        self.group_names: Mapping[str, str] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
@@ -88,12 +92,16 @@ class Cases(ABC):
             opened.pop_all()
         return samples
 
+    def _group_name(self, cell: str) -> str:
+        """Nothing if the cell, or its value label, marks a missing value."""
+        name = self.group_names.get(cell, cell)
+        return "" if any(map(self.coding.is_missing_group, (cell, name))) else name
+
     def _by_group(self) -> dict[str, list[Array]]:
         parts: dict[str, list[Array]] = {}
         for values, groups in self.blocks():
-            cells = np.array(groups, object)
-            absent = [cell for cell in set(groups) if self.coding.is_missing_group(cell)]
-            cells[np.isin(cells, absent)] = ""
+            names = {cell: self._group_name(cell) for cell in set(groups)}
+            cells = np.array([names[cell] for cell in groups], object)
             for label in dict.fromkeys(cells):
                 parts.setdefault(label, []).append(values[cells == label])
                 if len(parts) > MAX_GROUPS:

@@ -64,10 +64,16 @@ class _Code:
 
 
 class Coding:
-    """Reads the words and codes in the columns `names`, and remembers what is worth reporting."""
+    """Reads the words and codes in the columns `names`, and remembers what is worth reporting.
 
-    def __init__(self, names: Sequence[str], missing: Missing = ()) -> None:
-        self.names = names
+    The column `group` may have codes too, and is numbered after the others.
+    """
+
+    def __init__(
+        self, names: Sequence[str], missing: Missing = (), group: str | None = None
+    ) -> None:
+        self.names, self.group = names, group
+        self.columns = [*names] if group is None else [*names, group]
         self._codes: list[_Code] = []
         self._lists: dict[tuple[int | None, str], list[_Code]] = {}
         for column, text in self._entries(missing):
@@ -81,12 +87,12 @@ class Coding:
             return
         for name, codes in missing.items():
             if (column := self._column(name)) is None:
-                hint = suggestion(str(name), self.names)
+                hint = suggestion(str(name), self.columns)
                 raise OptionError(f"missing names {name!r}, which is not in the model{hint}")
             yield from ((column, text) for text in _texts(codes))
 
     def _column(self, name: str) -> int | None:
-        return next(iter(matches([name], self.names)[name]), None)
+        return next(iter(matches([name], self.columns)[name]), None)
 
     def _add(self, column: int | None, text: str) -> None:
         """Take `A,B`, `COLUMN=A,B` or `COLUMN=A,OTHER=B`. The whole text is a code too."""
@@ -115,7 +121,13 @@ class Coding:
 
     def is_missing_group(self, label: str) -> bool:
         """As `is_missing`, but "None" is a common name of a group."""
-        return label.casefold() != "none" and self.is_missing(None, label)
+        column, spellings = len(self.names), [label]
+        if _NUMBER.fullmatch(label):
+            numbers = (code.text for code in self._codes if _NUMBER.fullmatch(code.text))
+            spellings += [text for text in numbers if float(text) == float(label)]
+        if label.casefold() == "none" and (column, "none") not in self._lists:
+            return False
+        return any(self.is_missing(column, text) for text in spellings)
 
     def word(self, column: int, text: str) -> float | None:
         """The value of a cell that holds no number, or None if it has none."""
@@ -174,9 +186,9 @@ class Coding:
     def _unmatched(self, code: _Code) -> str:
         start = f"the missing code {code.text!r} matched nothing"
         if code.column == -1:
-            hint = suggestion(code.text.partition("=")[0], self.names)
+            hint = suggestion(code.text.partition("=")[0], self.columns)
             return f"{start}: its column is not in the model{hint}"
-        where = "the model's columns" if code.column is None else repr(self.names[code.column])
+        where = "the model's columns" if code.column is None else repr(self.columns[code.column])
         hint = "; beside decimal commas, a list takes semicolons" * ("," in code.text)
         return f"{start} in {where}{hint}"
 

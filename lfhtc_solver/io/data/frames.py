@@ -10,7 +10,7 @@ import numpy as np
 from ...estimation.columns import case_notes, locate
 from ...estimation.sample import Array, MatrixSample
 from ...support.errors import DataError
-from .cases import CaseBlock, Cases, group_label
+from .cases import GROUP_NAMES, CaseBlock, Cases, group_label
 from .coding import Coding
 from .grid import HEAD_ROWS
 from .misplaced import refuse_matrix
@@ -24,10 +24,11 @@ _STATISTICS = 3
 class FrameCases(Cases):
     """The rows of a DataFrame, or of a mapping from names to columns."""
 
-    def __init__(self, data: Any, coding: Coding, group: str | None = None) -> None:
-        super().__init__(coding, group)
+    def __init__(self, data: Any, coding: Coding) -> None:
+        super().__init__(coding)
         self.frame = _frame(data)
         self.find_columns(list(self.frame.columns))
+        self.group_names = self.frame.attrs.get(GROUP_NAMES, {})
         self._refuse_matrix()
         labels = self.frame.index
         if len(labels) and STATISTIC.fullmatch(last := str(labels[-1])) and labels.is_unique:

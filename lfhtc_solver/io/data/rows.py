@@ -51,8 +51,8 @@ def data_separator(names: Sequence[str], head: list[str]) -> str:
 class GridCases(Cases):
     """The rows below a header, or of a table that `options.names` heads."""
 
-    def __init__(self, grid: Grid, coding: Coding, group: str | None, options: DataOptions) -> None:
-        super().__init__(coding, group)
+    def __init__(self, grid: Grid, coding: Coding, options: DataOptions) -> None:
+        super().__init__(coding)
         self.grid, self.numbers = grid, Numbers(options.decimal, grid.usual_mark)
         self.skipped, self.first_skipped = 0, 0
         self.tally = ColumnStatistics(len(self.names))
@@ -125,7 +125,7 @@ class GridCases(Cases):
         """Rows of questions or units have no numbers, and words that stand for no value."""
         identifiers = [any(_IMPORT_ID in c for c in cells) for _, cells in below[:_SUBHEADINGS]]
         known = identifiers.index(True) + 1 if any(identifiers) else 0
-        coding = Coding(self.names, missing)
+        coding = Coding(self.names, missing, self.group)
         for index, (number, cells) in enumerate(below[: _SUBHEADINGS + 1]):
             ours = [cells[at] for at in self.positions if at < len(cells)]
             meanings = [coding.word(j, cell) for j, cell in enumerate(ours)]
@@ -227,7 +227,7 @@ class GridCases(Cases):
         return CaseBlock(values, groups)
 
     def _group(self, cell: str) -> str:
-        number = re.fullmatch(r"\s*(-?\d+)[.,]0\s*|(-?\d+\.\d+)e0", cell)
+        number = re.fullmatch(r"\s*(-?\d+)[.,]0{1,2}\s*|(-?\d+\.\d+)e0", cell)
         return number[1] or number[2] if number else group_label(unguarded(cell))
 
     def _refuse_subtotals(self, rows: list[Row]) -> None:

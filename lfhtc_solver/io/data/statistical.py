@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...estimation.columns import matches
+from ...estimation.columns import matches, tidy
 from ...support.errors import DataError, OptionError, suggestion
 from ..files import PathLike
 from ..source import first_bytes, label
+from .cases import GROUP_NAMES, group_label
 from .grid import best_fitting
 from .libraries import library, reading_as
 from .options import DataOptions
@@ -82,7 +83,9 @@ def _readstat(function: str, program: str, request: _Request) -> Any:
         if matches([str(request.group)], [name])[str(request.group)]:
             meanings = about.variable_value_labels.get(name, {})
             if len(set(meanings.values())) == len(meanings):
-                frame[name] = [meanings.get(value, value) for value in frame[name]]
+                frame.attrs[GROUP_NAMES] = {
+                    group_label(v): tidy(text) for v, text in meanings.items()
+                }
     return frame
 
 
