@@ -12,8 +12,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...estimation.columns import matches, tidy
 from ...support.errors import DataError, OptionError, suggestion
 from ..files import PathLike
@@ -22,6 +20,7 @@ from .cases import GROUP_NAMES, group_label
 from .grid import best_fitting
 from .libraries import library, reading_as
 from .options import DataOptions
+from .r_files import r_tables
 
 
 class _Request(NamedTuple):
@@ -105,47 +104,8 @@ def _feather(program: str, request: _Request) -> Any:
 
 
 def _r_file(program: str, request: _Request) -> Any:
-    rdata = library("rdata", program)
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "haven_labelled_spss": _without_user_missing}
-    sequences = {**rdata.parser.DEFAULT_ALTREP_MAP}
-    sequences[b"compact_intseq"] = partial(_whole_sequence, sequences[b"compact_intseq"])
-    parsed = rdata.parser.parse_file(
-        os.fspath(request.path),
-        altrep_constructor_dict=sequences,
-        extension=_r_ending(request.path),
-    )
-    content = rdata.conversion.convert(
-        parsed, classes, default_encoding=request.options.encoding or "utf-8"
-    )
-    objects = content if isinstance(content, dict) else {"": content}
-    tables = {str(n): _r_table(o) for n, o in objects.items() if getattr(o, "ndim", 0) == 2}
+    tables = r_tables(request.path, request.options.encoding)
     return tables[_r_object(tables, request)]
-
-
-def _whole_sequence(expand: Callable[[Any], Any], state: Any) -> Any:
-    """rdata 1.1 drops the last two numbers of a falling sequence such as 6:1."""
-    size, start, step = map(int, state.value)
-    return expand(state)[0], (start + step * np.arange(size)).astype(np.int32)
-
-
-def _r_ending(path: PathLike) -> str:
-    return ".rda" if first_bytes(path, unpacked=True).startswith(b"RD") else ".rds"
-
-
-def _r_table(table: Any) -> Any:
-    """A matrix with names arrives as an array of xarray."""
-    return table.to_pandas() if hasattr(table, "to_pandas") else table
-
-
-def _without_user_missing(values: Any, attributes: dict[str, Any]) -> Any:
-    """A column that R's package haven read from SPSS keeps its declared codes as attributes."""
-    import pandas as pd
-
-    column = pd.Series(values)
-    declared = column.isin(attributes.get("na_values", ()))
-    if "na_range" in attributes:
-        declared |= column.between(*attributes["na_range"])
-    return column.mask(declared).to_numpy()
 
 
 def _r_object(tables: dict[str, Any], request: _Request) -> str:
