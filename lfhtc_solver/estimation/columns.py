@@ -61,6 +61,8 @@ def locate(
         used = {position for positions in found.values() for position in positions}
         spare = [tidy(label) for position, label in enumerate(labels) if position not in used]
         listing = ", ".join(f"{name!r}{suggestion(name, spare)}" for name in absent[:10])
+        if advice and all(":" in name for name in absent):
+            advice = "; a product term is not computed: add it to the data under that name"
         raise DataError(f"there is no {kind} {listing}{' and more' * (len(absent) > 10)}{advice}")
     owners: dict[int, str] = {}
     for name, (position, *others) in found.items():

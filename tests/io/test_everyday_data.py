@@ -248,6 +248,11 @@ def test_names_for_an_array_and_beside_a_header(read):
         read(csv(), names=["id", "school", "iq", "wage", "site"])
 
 
+def test_a_product_term_needs_its_column(read):
+    with pytest.raises(lf.DataError, match=r"'iq:school'.*product term is not computed"):
+        read(csv(), [*NAMES, "iq:school"])
+
+
 def test_the_spellings_of_r(read):
     theirs, ours = (
         ["2nd test", "years school", "wage (USD)"],
