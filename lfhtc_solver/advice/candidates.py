@@ -84,6 +84,9 @@ def candidates(
     """Measurements come first. Only a row that is not identified is equated or fixed, unless
     `anywhere` says otherwise."""
     model = probe.model
+    # The variance and the mean of an ordinal variable's response are conventions of the reader.
+    unseen = (r for r in model.rows if r.lhs in model.ordinal and r.rhs in ("", r.lhs))
+    kept = {*kept, *(row.key for row in unseen)}
     free = {p: rows for p, rows in tied_rows(model).items() if all(r.key not in kept for r in rows)}
     loose = {p: rows for p, rows in free.items() if anywhere or rows[0].key in probe.moving}
     makers = {

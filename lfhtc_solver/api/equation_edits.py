@@ -192,7 +192,9 @@ def _values(rows: Iterable[Row]) -> Values:
 
 def _line(row: Row, modifiers: Sequence[str]) -> str:
     op, rhs = ("~", "1") if row.op == INTERCEPT else (row.op, row.rhs)
-    return f"{row.lhs} {op} {' + '.join(modifier + rhs for modifier in modifiers)}"
+    # lavaan 0.6 takes a product term only on the right.
+    lhs, rhs = (rhs, row.lhs) if op == COVARIANCE and ":" in row.lhs else (row.lhs, rhs)
+    return f"{lhs} {op} {' + '.join(modifier + rhs for modifier in modifiers)}"
 
 
 def _number(value: float) -> str:

@@ -21,6 +21,7 @@ PATHS = "y ~ x + v + w; q ~ v + y; u =~ y + q"
         ("f =~ 1*a + b; a ~~ a; b ~~ b; f ~~ f", {"defaults": "lavaan"}),
         ("i =~ 1*a + 1*b; s =~ 0*a + 1*b", {"defaults": "growth"}),
         ("f =~ NA*a + p*a + q*b; p + q == 2", {}),
+        ("f =~ a + b; a | t1; b | t1", {}),
         ("f =~ a + b", {"groups": 2}),
         ("f =~ a + c(1, NA)*b", {"groups": 2}),
         ("f =~ a + b", {"groups": 2, "group_equal": "loadings,intercepts,means"}),
@@ -37,6 +38,11 @@ def test_equations(text, options):
             == meaning(suggestion.changed)
             == meaning(lf.parse_model(suggestion.model))
         )
+
+
+def test_a_product_term_stands_on_the_right():
+    best = lf.advise(lf.parse_model("y ~ x + w + x:w; x ~~ y")).suggestions[0]
+    assert "x_iv1 ~~ x:w" in [edit.line for edit in best.paste]
 
 
 def test_a_default_covariance_is_removed_by_a_new_line():
