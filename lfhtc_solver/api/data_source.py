@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
@@ -72,9 +73,14 @@ def _by_label(source: DataSource) -> dict[str, DataSource]:
 
 def _one_sample(model: LinearModel, source: DataSource) -> Sample:
     data, covariance, n, means, _, options = source
+    is_file, is_bare = isinstance(covariance, (str, os.PathLike)), not hasattr(means, "items")
+    if means is not None and is_file and is_bare and options.names is None:
+        raise OptionError("beside a file, give means by name, as a dict or a Series")
     sample = read_sample(sorted(model.observed), data, covariance, n, options, model.observed)
     if means is not None:
-        order = getattr(covariance, "columns", options.names or model.observed)
+        # The keys of a DataFrame are its columns.
+        named = hasattr(covariance, "keys")
+        order = covariance.keys() if named else options.names or model.observed
         sample.mean = _means(means, list(map(str, order)), sample.names)
     return sample
 

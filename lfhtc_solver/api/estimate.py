@@ -66,7 +66,8 @@ def estimate(
         A covariance or correlation matrix in place of `data`, as a DataFrame, an array or a file,
         and its number of rows. For groups, give two lists, or two dicts with the same keys.
     means
-        The means that go with `covariance`, by name or in the order of `names`.
+        The means that go with `covariance`, by name, or in the order of its columns or of `names`.
+        A file that names its variables takes them by name only.
     names
         The variables of a matrix or of data without names. A matrix otherwise follows the model.
     quantities

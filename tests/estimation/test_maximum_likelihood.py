@@ -305,3 +305,13 @@ def test_a_stored_model_remembers_its_ordinal_variables():
     stored = lf.parse_model(lf.format_model(lf.parse_model("f =~ x + y + z\nx | t1")))
     with pytest.raises(lf.GraphError, match=r"ordinal variables \(x\)"):
         lf.estimate(stored, lf.simulate(stored, 50).data)
+
+
+def test_a_list_of_means_follows_the_matrix(tmp_path):
+    model = lf.parse_model("y ~ x", meanstructure=True)
+    matrix = {"x": {"x": 4.0, "y": 2.0}, "y": {"x": 2.0, "y": 9.0}}
+    result = lf.estimate(model, covariance=matrix, n=100, means=[2, 10])
+    assert result.parameter("y", "~1", "").estimate == pytest.approx(9)
+    (path := tmp_path / "matrix.csv").write_text(",x,y\nx,4,2\ny,2,9\n")
+    with pytest.raises(lf.OptionError, match="means by name"):
+        lf.estimate(model, covariance=path, n=100, means=[2, 10])
