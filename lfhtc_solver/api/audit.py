@@ -17,7 +17,7 @@ from ..proof.assembly import assemble
 from ..proof.certificates import LfhtcStep, LinearStep, Step
 from ..proof.results import Decision, Identification
 from ..proof.stored import saved_edges
-from ..proof.verdicts import GROEBNER, JACOBIAN, NOT_IDENTIFIABLE, overall_verdict
+from ..proof.verdicts import COUNTING, GROEBNER, JACOBIAN, NOT_IDENTIFIABLE, overall_verdict
 from ..support.clock import Clock, TimeUp
 from ..support.errors import CertificateError, GraphError, TooLarge
 
@@ -139,7 +139,8 @@ class Audit:
 
     def _tests(self, ladder: Ladder) -> Iterator[Rung]:
         result, findings = self.result, ladder.findings
-        tested = JACOBIAN in self.methods or GROEBNER in self.methods
+        claims = (claim for key in _LISTS for claim in self.document.get(key) or [])
+        tested = GROEBNER in self.methods or any(map(_rests_on_jacobian, claims))
         if result.graph and findings.graph_says_all and (result.dimension or tested):
             yield ladder.graph_jacobian
         left = any(subject not in findings.about for subject in findings.asked())
@@ -172,6 +173,12 @@ class Audit:
             yield f'"stopped" cannot be {result.stopped!r}'
 
 
+def _rests_on_jacobian(claim: Mapping[str, Any]) -> bool:
+    """A count that gives no number may have left it to that test to show that it is finite."""
+    by = claim.get("by")
+    return by == JACOBIAN or (by == COUNTING and claim.get("solutions") is None)
+
+
 def _list_problems(
     key: str, fields: tuple[str, ...], claims: list[Any], stages: list[dict[str, Any]]
 ) -> Iterator[str]:
@@ -199,7 +206,7 @@ def _differences(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> list[st
     def follows(key: str) -> bool:
         if key != "error_bound" or not claim[key] or not actual[key]:
             return key == "moves_with" or claim[key] == actual.get(key, NotImplemented)
-        least = actual[key] * (_JACOBIAN_SLACK if actual["by"] == JACOBIAN else 1 - 1e-9)
+        least = actual[key] * (_JACOBIAN_SLACK if _rests_on_jacobian(actual) else 1 - 1e-9)
         return bool(
             (_LEAST_GROEBNER_BOUND if actual["by"] == GROEBNER else least) <= claim[key] <= 1
         )

@@ -4,13 +4,14 @@ At most: the conditions and the claims are identities on the parameter space, so
 point of a generic fibre, and no divisor vanishes there. So the unknown is a common root of the
 conditions at which the steps can be run, and the subjects follow from it.
 
-At least: a root counts once its completion is seen to have the same moments.
+At least: a root counts once its completion is seen to have the same moments. A completion is a
+whole point, so it can also show several values of subjects that do not follow from the unknown.
 """
 
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import lcm
 from typing import Any, NamedTuple
@@ -43,21 +44,22 @@ _DRAWS = 12
 
 
 class Values(NamedTuple):
-    """A subject has between `least` and `most` values."""
+    """A subject has between `least` and `most` values. None is no bound."""
 
     least: int
-    most: int
+    most: int | None
 
 
 def check_count(
-    structure: Structure, count: Count, knows: Knows, clock: Clock
+    structure: Structure, count: Count, knows: Knows, clock: Clock, others: Sequence[Subject] = ()
 ) -> dict[Subject, Values]:
-    """The number of values of each subject, or CertificateError."""
+    """The number of values of each subject, or CertificateError. The `others` get a lower bound,
+    in which the sign does not count."""
     degree = degree_bound(structure, count.bound) + degree_bound(structure, count.completion)
     for _ in range(_DRAWS):
         try:
             # Two candidates coincide, or one passes by chance, where a resultant vanishes.
-            found = _count_at(fresh_point(structure, degree**3, clock), count, knows)
+            found = _count_at(fresh_point(structure, degree**3, clock), count, knows, others)
         except ZeroDivisionError:
             continue
         if found is not None:
@@ -65,7 +67,9 @@ def check_count(
     raise invalid("it divides by zero, or has too many candidates")
 
 
-def _count_at(point: Implied, count: Count, knows: Knows) -> dict[Subject, Values] | None:
+def _count_at(
+    point: Implied, count: Count, knows: Knows, others: Sequence[Subject]
+) -> dict[Subject, Values] | None:
     known = cache(lambda leaf: known_value(point, leaf, knows))
     true = point.value(count.unknown)
     values = check_claims(point, count.bound, lambda n, _: true if n == ("unknown",) else known(n))
@@ -80,7 +84,7 @@ def _count_at(point: Implied, count: Count, knows: Knows) -> dict[Subject, Value
     polynomials = fq_default_poly_ctx(field)
     lifted = {p: field(int(value)) for p, value in point.parameters.items()}
     truth = Implied(point.structure, lifted, field, point.clock)
-    possible, real = [], []
+    possible, real = [], [truth]
     for factor in factors:
         for root, _ in polynomials(factor).roots():
 
@@ -93,12 +97,12 @@ def _count_at(point: Implied, count: Count, knows: Knows) -> dict[Subject, Value
                 continue
             possible.append([steps[step] for _, step in count.bound.claims])
             if other := _completed(truth, count, leaf):
-                real.append([other.value(subject) for subject, _ in count.bound.claims])
-    real.append([truth.value(subject) for subject, _ in count.bound.claims])
-    return {
-        subject: Values(*(len({str(row[k]) for row in rows}) for rows in (real, possible + real)))
-        for k, (subject, _) in enumerate(count.bound.claims)
-    }
+                real.append(other)
+    found = {s: Values(len({str(p.value(s) ** 2) for p in real}), None) for s in others}
+    for k, (subject, _) in enumerate(count.bound.claims):
+        seen = {str(p.value(subject)) for p in real}
+        found[subject] = Values(len(seen), len(seen.union(str(row[k]) for row in possible)))
+    return found
 
 
 def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) -> Any:

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..model.diagram import AnyGraph
+from ..model.expressions import OPERATORS
 from ..model.graph import Edge
 from ..model.linear import LinearModel
 from ..model.view import means_may_inform
@@ -56,6 +57,8 @@ class Findings:
         self.rank: int | None = None
         self.problems: tuple[Problem, ...] = ()
         self.solutions: int | None = None
+        # What a count has shown to have several values without bounding them, with the error bound.
+        self._several: dict[Subject, float] = {}
 
     @cached_property
     def edge_rows(self) -> dict[Edge, list[int]]:
@@ -148,18 +151,33 @@ class Findings:
         from .count_checker import check_count
         from .derivation_checker import ERROR_BOUND
 
-        bound, useful = ERROR_BOUND, False
-        for subject, (least, most) in check_count(
-            self.model.structure, count, self.knows, clock
-        ).items():
-            if least > 1 or most == 1:
-                status = IDENTIFIED if most == 1 else FINITE_TO_ONE
-                finding = Finding(
-                    status, COUNTING, (), bound, True, most if least == most else None
+        # A flip of signs can change the size of a sum, and so a definition is left out.
+        others = [s for s in self.hopeful() if isinstance(s, tuple) and s[0] not in OPERATORS]
+        counted = check_count(self.model.structure, count, self.knows, clock, others)
+        useful = False
+        for subject, (least, most) in counted.items():
+            if most is None and least > 1:
+                useful |= subject not in self._several
+                self._several[subject] = ERROR_BOUND
+            elif least > 1 or most == 1:
+                status, values = (
+                    IDENTIFIED if most == 1 else FINITE_TO_ONE,
+                    most if least == most else None,
                 )
-                useful |= self.note_values(subject, finding)
+                useful |= self.note_values(
+                    subject, Finding(status, COUNTING, (), ERROR_BOUND, True, values)
+                )
         if useful:
             self.counts.append(count)
+        self._join_bounds()
+
+    def _join_bounds(self) -> None:
+        """Several values by a count, and finitely many by a Jacobian test, in either order."""
+        for subject, bound in self._several.items():
+            found = self.about.get(subject, _NOTHING)
+            if found.status == UNDECIDED and found.locally_identifiable:
+                bound += found.error_bound or 0
+                self.about[subject] = Finding(FINITE_TO_ONE, COUNTING, (), bound, True)
 
     def note_values(self, subject: Subject, finding: Finding) -> bool:
         """Record a number of values. The square of a row counts its values apart from the sign."""
@@ -190,3 +208,4 @@ class Findings:
         local = Finding(UNDECIDED, JACOBIAN, (), bound, True)
         self.about |= {subject: local for subject in outcomes if self.status(subject) == UNDECIDED}
         self.about |= dict.fromkeys(moving, Finding(NOT_IDENTIFIABLE, JACOBIAN, (), bound, False))
+        self._join_bounds()

@@ -13,6 +13,8 @@ from lfhtc_solver.methods import algebra
 from lfhtc_solver.methods.elimination.equations import Equations
 from lfhtc_solver.methods.elimination.search import Elimination
 from lfhtc_solver.methods.groebner import count
+from lfhtc_solver.proof.findings import Findings
+from lfhtc_solver.support.clock import Clock
 from lfhtc_solver.testing import graphs, linear_models
 
 from ..exact_model import ExactModel
@@ -93,6 +95,21 @@ def test_counts_agree_with_groebner_bases(text, monkeypatch):
     assert [p.solutions for p in counted.parameters] == [p.solutions for p in solved.parameters]
 
 
+def test_a_parameter_that_rests_on_two_counts_has_several_values():
+    """Each factor's regression on w has two solutions, and f ~~ g depends on both choices."""
+    text = "f =~ a + b + c; g =~ d + e + h; f + g ~ w; f + g ~~ w; f ~~ 1*f; g ~~ 1*g"
+    result = identify(text)
+    joint = result.parameter("f", "~~", "g")
+    assert (joint.status, joint.by, joint.solutions) == ("finite_to_one", "counting", None)
+    assert result.parameter("f", "~", "w").solutions == 2 and lf.verify(result).valid
+    assert identify(text, "algebraic").parameter("f", "~~", "g").solutions > 1
+    # The counts alone show several values, but not that they are finitely many.
+    findings = Findings(result.model, None)
+    for certificate in result.counts:
+        findings.count(certificate, Clock())
+    assert findings.status(("row", result.model.structure.row_of[1, "f", "~~", "g"])) == "undecided"
+
+
 @given(linear_models(max_observed=4, max_latent=1, max_groups=1))
 def test_groebner_bases_alone_contradict_no_formula(model):
     default = lf.identify(model)
@@ -137,6 +154,14 @@ def test_a_first_loading_that_is_not_identifiable_does_not_hide_the_others():
     assert named(result, "identified") == {"f =~ b", "f =~ c", "b ~~ b", "c ~~ c"}
 
 
+def cross_lagged_panel(waves):
+    lines = [f"r{v} =~ {' + '.join(f'{v}{t}' for t in range(waves))}" for v in "xy"]
+    for t in range(waves):
+        lines += [f"w{v}{t} =~ {v}{t}; {v}{t} ~~ 0*{v}{t}" for v in "xy"]
+        lines += [f"wx{t} ~~ wy{t}", *[f"wx{t} + wy{t} ~ wx{t - 1} + wy{t - 1}"] * (t > 0)]
+    return "\n".join([*lines, "rx + ry ~~ 0*wx0 + 0*wy0"])
+
+
 MISSES_OF_PLAIN_ELIMINATION = {
     "effects coding": "f =~ NA*a + p*a + q*b + r*c; p + q + r == 3",
     "a bifactor model with correlated specific factors": """
@@ -146,6 +171,7 @@ MISSES_OF_PLAIN_ELIMINATION = {
         a =~ a1 + a2 + a3; b =~ b1 + b2 + b3; c =~ c1 + c2 + c3
         m1 =~ a1 + b1 + c1; m2 =~ a2 + b2 + c2; m3 =~ a3 + b3 + c3
         a + b + c ~~ 0*m1 + 0*m2 + 0*m3""",
+    "a cross-lagged panel whose random intercepts have free loadings": cross_lagged_panel(5),
     "a chain that only nearby equations solve": factor_chain(20),
 }
 

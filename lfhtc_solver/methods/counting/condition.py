@@ -106,6 +106,13 @@ class Condition:
         function = self.function(node)
         return bool((function.top - function.bottom * node.value) % self.polynomial == 0)
 
+    def solve(self) -> bool:
+        """Give the unknown a formula, if there is one candidate and the formula is not too long."""
+        if self.fixes(self.unknown) and (formula := next(self.formulas([self.unknown]), None)):
+            self.unknown.become(formula)
+            return True
+        return False
+
     def formulas(self, nodes: Iterable[Traced]) -> Iterator[Traced]:
         """The numbers that it fixes, without the unknown. It ends where a formula gets too long."""
         budget, zero = Budget(_LONGEST_FORMULA, self._budget.clock), self._one - self._one

@@ -3,6 +3,9 @@
 If the others follow, the equations that are left over are polynomials in t. One common root gives
 a formula for t, and several give a certificate of their number.
 
+Where one unknown is not enough, a second joins it. With t taken as known, the same method gives the
+second a formula in t. Putting that in leaves polynomials in t alone, as a resultant would.
+
 Reference: van der Zander, Wienöbst, Bläser and Liśkiewicz, AISTATS 2022, where this solves trees.
 """
 
@@ -10,8 +13,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import chain, islice
 
 from ...model.expressions import evaluate
+from ...model.rows import EFFECT
 from ...model.scales import product_of_powers
 from ...model.subjects import Subject
 from ...proof.derivation import Count, Derivation
@@ -20,6 +25,11 @@ from ..elimination.search import Elimination
 from ..elimination.trace import Traced, history
 from ..elimination.transcript import transcribe
 from .condition import Condition
+
+# How many pairs are tried before the search gives up, and with how many partners each unknown is.
+_MOST_PAIRS, _MOST_PARTNERS = 60, 2
+
+Choice = tuple[int, ...]
 
 
 class Counting:
@@ -36,41 +46,69 @@ class Counting:
         def wanted() -> list[Subject]:
             return [subject for subject in hopeful() if subject not in search.found]
 
-        tried: set[int] = set()
+        tried: set[Choice] = set()
         while subjects := wanted():
-            known, rank = search.equations.system.known, search.equations.system.rank
-            choices = sorted(search.unknowns(subjects), key=rank, reverse=True) + self.unknowns
-            unknown = next(
-                (u for u in choices if u not in known and u not in tried and u not in self.moving),
-                None,
-            )
-            if unknown is None:
+            choice = next((c for c in self._choices(subjects) if c not in tried), None)
+            if choice is None:
                 return
-            tried.add(unknown)
+            tried.add(choice)
             before = search.equations
-            yield from self._try(unknown, subjects)
+            yield from self._try(choice, subjects)
             if search.equations is not before:
                 tried.clear()
                 search.derive(wanted(), thorough=True)
 
-    def _try(self, unknown: int, subjects: list[Subject]) -> Iterator[Count]:
+    def _choices(self, subjects: list[Subject]) -> Iterator[Choice]:
+        """Single unknowns, those of the subjects first, and then pairs."""
+        system = self.search.equations.system
+        order = (
+            sorted(self.search.unknowns(subjects), key=system.rank, reverse=True) + self.unknowns
+        )
+        usable = [u for u in dict.fromkeys(order) if u not in system.known and u not in self.moving]
+        return chain(zip(usable), islice(self._pairs(usable), _MOST_PAIRS))
+
+    def _pairs(self, unknowns: list[int]) -> Iterator[Choice]:
+        """Effects with a common end, such as two loadings of a factor, meet in many equations."""
+        places = self.search.structure.places
+        ends = {u: places[u][1:] for u in unknowns if u < len(places) and places[u][0] == EFFECT}
+        for first in list(ends):
+            own = set(ends.pop(first))
+            partners = (u for u, others in ends.items() if own.intersection(others))
+            yield from ((first, second) for second in islice(partners, _MOST_PARTNERS))
+
+    def _condition(self, trial: Equations, choice: Choice) -> Condition | None:
+        """Go on as if the choice were known, and see what that says about its first unknown."""
+        search, system, leaves = self.search, trial.system, []
+        vanished = system.vanished = []
+        for unknown in choice:
+            if unknown in system.known:
+                return None
+            leaves.append(
+                trial.leaf(("unknown",), search.point.value(search.gauged_truth(unknown)))
+            )
+            system.assume(unknown, leaves[-1])
+            while system.advance(thorough=True):
+                pass
+        system.vanished = None
+        while True:
+            condition = Condition(leaves.pop(), trial.number(1), vanished, search.budget)
+            if condition.polynomial.degree() < 1:
+                return None
+            if not leaves:
+                return condition
+            if not condition.solve():
+                return None
+
+    def _try(self, choice: Choice, subjects: list[Subject]) -> Iterator[Count]:
         search = self.search
         search.equations.complete(search.unknowns(subjects))
         trial = search.equations.fork()
-        meaning = search.gauged_truth(unknown)
-        t = trial.leaf(("unknown",), search.point.value(meaning))
-        vanished = trial.system.vanished = []
-        trial.system.assume(unknown, t)
-        while trial.system.advance(thorough=True):
-            pass
-        trial.system.vanished = None
-        condition = Condition(t, trial.number(1), vanished, search.budget)
-        if condition.polynomial.degree() < 1:
+        if not (condition := self._condition(trial, choice)):
             return
-        if condition.fixes(t) and (formula := next(condition.formulas([t]), None)):
-            t.become(formula)
+        if condition.solve():
             search.equations = trial
             return
+        t, meaning = condition.unknown, search.gauged_truth(choice[0])
         values = self._values(trial, subjects, t)
         fixed = [s for s in subjects if s in values and condition.fixes(values[s])]
         for subject, formula in zip(
