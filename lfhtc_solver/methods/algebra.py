@@ -84,8 +84,12 @@ class Algebra:
         from .counting.search import Counting
 
         with self._working(clock):
-            for count in Counting(self.search, *self._fibre(clock)).run(self.findings.hopeful):
-                self.findings.count(count, clock)
+            counting = Counting(self.search, *self._fibre(clock))
+            for pairs in (False, True):
+                for count in counting.run(self.findings.hopeful, pairs):
+                    self.findings.count(count, clock)
+                # A formula from a pair may be too deep to check, and must not take these with it.
+                self._submit(clock)
 
     def jacobian(self, clock: Clock) -> None:
         from .jacobian.parameters import derivatives

@@ -38,17 +38,17 @@ class Counting:
     def __init__(self, search: Elimination, free: Sequence[int], moving: set[int]) -> None:
         self.search, self.free, self.moving = search, free, moving
         self.unknowns = search.equations.gauged_unknowns()
+        self._tried: set[Choice] = set()
 
-    def run(self, hopeful: Callable[[], list[Subject]]) -> Iterator[Count]:
+    def run(self, hopeful: Callable[[], list[Subject]], pairs: bool) -> Iterator[Count]:
         """Add formulas to the search, and yield counts, while some subject is `hopeful`."""
-        search = self.search
+        search, tried = self.search, self._tried
 
         def wanted() -> list[Subject]:
             return [subject for subject in hopeful() if subject not in search.found]
 
-        tried: set[Choice] = set()
         while subjects := wanted():
-            choice = next((c for c in self._choices(subjects) if c not in tried), None)
+            choice = next((c for c in self._choices(subjects, pairs) if c not in tried), None)
             if choice is None:
                 return
             tried.add(choice)
@@ -58,14 +58,14 @@ class Counting:
                 tried.clear()
                 search.derive(wanted(), thorough=True)
 
-    def _choices(self, subjects: list[Subject]) -> Iterator[Choice]:
+    def _choices(self, subjects: list[Subject], pairs: bool) -> Iterator[Choice]:
         """Single unknowns, those of the subjects first, and then pairs."""
         system = self.search.equations.system
         order = (
             sorted(self.search.unknowns(subjects), key=system.rank, reverse=True) + self.unknowns
         )
         usable = [u for u in dict.fromkeys(order) if u not in system.known and u not in self.moving]
-        return chain(zip(usable), islice(self._pairs(usable), _MOST_PAIRS))
+        return chain(zip(usable), islice(self._pairs(usable), _MOST_PAIRS if pairs else 0))
 
     def _pairs(self, unknowns: list[int]) -> Iterator[Choice]:
         """Effects with a common end, such as two loadings of a factor, meet in many equations."""
