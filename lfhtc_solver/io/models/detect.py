@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from . import pasted
+from . import documents, pasted
 from .draft import Draft, mistake, numbered_lines
 from .foreign import refuse_other_programs
 
@@ -44,13 +44,17 @@ _CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re
 def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
     """The model without what surrounds it, and its format. `hint` may turn lavaan into semopy."""
     format = draft.options.format
-    text = pasted.notebook_code(text, draft)
+    text = documents.notebook_code(text, draft)
+    # Prose may start as anything does, and a quotation in it looks like a prompt.
+    in_document = documents.is_document(text) and not _opens_graph(text)
+    if in_document:
+        text = documents.code_blocks(text, draft)
     if not text.lstrip().startswith("<") and not _JSON.match(text):
         text = pasted.without_controls(text)
     if not is_structured(text) or text.lstrip().startswith("[1] "):
         text = pasted.without_prompts(text, draft)
-    if not is_structured(text):
-        text, hint = _unwrapped(pasted.code_blocks(text, draft), hint, draft)
+    if not is_structured(text) or (in_document and not _opens_graph(text)):
+        text, hint = _unwrapped(text, hint, draft)
     elif draft.options.model_name is not None:
         raise _no_script()
     if not text or text.isspace():
@@ -92,8 +96,16 @@ def _may_be_script(text: str) -> bool:
 
 def is_structured(text: str) -> bool:
     """Whether the text starts as JSON, XML, GML, DOT or dagitty does, and so is no script."""
-    head = _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
-    return head.startswith(("{", "[", "<")) or bool(_HEADER.match(head) or _GML.match(head))
+    return _start(text).startswith(("{", "[", "<")) or _opens_graph(text)
+
+
+def _opens_graph(text: str) -> bool:
+    head = _start(text)
+    return head.startswith(("<?xml", "<graphml")) or bool(_HEADER.match(head) or _GML.match(head))
+
+
+def _start(text: str) -> str:
+    return _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
 
 
 def detect(text: str) -> str:

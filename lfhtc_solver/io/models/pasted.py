@@ -1,4 +1,4 @@
-"""What comes along when a model is copied from a page, a notebook, a console or a word processor.
+"""What comes along when a model is copied from a page, a console or a word processor.
 
 Each function keeps what remains on its line.
 """
@@ -7,12 +7,8 @@ from __future__ import annotations
 
 import re
 
-from ...support.errors import FormatError
 from .draft import Draft
-from .json_format import parse_json
 
-_FENCE = re.compile(r"(?m)^[ \t]*+```++\{?([\w-]*+)[^`\n]*+$")
-_OTHER_LANGUAGES = ("bash", "sh", "shell", "sql", "css", "yaml", "stan", "latex", "html", "js")
 # For each console, the prompt of a command and that of a continued one.
 _PROMPTS = ((r"R?>", r"\+"), (r">>>", r"\.\.\."), (r"In \[\d+\]:", r"\.\.\.:"))
 _BREAKS = "\x0b\x0c\x85\u2028\u2029"
@@ -66,36 +62,6 @@ def plain_diagram(text: str, draft: Draft) -> str:
         return _SIGNS[found[2]] if found[2] else found[0]
 
     return text if text.isascii() else _TYPOGRAPHY.sub(plain, text)
-
-
-def code_blocks(text: str, draft: Draft) -> str:
-    """What stands within the fences of Markdown, R Markdown or Quarto."""
-    if "```" not in text:
-        return text
-    # Prose and a language, then code and what follows the closing fence, and so on.
-    pieces, kept, prose = _FENCE.split(text), [], False
-    for i in range(0, len(pieces), 2):
-        is_code = i % 4 == 2 and pieces[i - 1].lower() not in _OTHER_LANGUAGES
-        kept.append(pieces[i] if is_code else "\n" * pieces[i].count("\n"))
-        prose |= not is_code and bool(pieces[i].strip())
-    if not "".join(kept).strip():
-        return "".join(pieces[::2])
-    if prose:
-        draft.notes.append("read the code blocks, and passed over the text around them")
-    return "".join(kept)
-
-
-def notebook_code(text: str, draft: Draft) -> str:
-    """The code cells of a Jupyter notebook, one after the other."""
-    if not re.match(r'\s*+\{\s*+"(?:cells|nbformat|metadata)"', text) or '"cell_type"' not in text:
-        return text
-    try:
-        cells = [cell for cell in parse_json(text)["cells"] if cell["cell_type"] == "code"]
-        code = "\n".join("".join(cell["source"]) for cell in cells)
-    except (KeyError, TypeError):
-        raise FormatError("this is not a Jupyter notebook with cells of code") from None
-    draft.notes.append("read the notebook's code cells, and counted their lines from the first")
-    return code
 
 
 def without_prompts(text: str, draft: Draft) -> str:
