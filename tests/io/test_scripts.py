@@ -37,6 +37,14 @@ SAME_AS = {
         "a <- 'y ~ x'\nb <- 'x ~~ y'\nm <- paste(a, b, sep = '\\n')\nsem(m, d)",
         "m <- 'y ~ x'\nm <- paste0(m, '\\nx ~~ y')",
         "a <- 'y ~ x'; b <- 'x ~~ y'; sem(c(a, b), d)",
+        "m <- c(effect = 'y ~ x', 'x ~~ y')\nsem(m, d)",
+        "m <- paste0('y ~', first = ' x;', 'x ~~', sep = ' y')",
+        "m <- 'y ~ x'\nm %<>% paste('; x ~~ y')\nsem(m, d)",
+        "m <- 'y ~ x # effect\\\nx ~~ y'",
+        "if (run) {\n m <- 'y ~ x'\n m <- paste(m, '; x ~~ y')\n}",
+        "v <- 'x'\nf <- function() { v <- 'z' }\nm <- paste('y ~', v, '; x ~~ y')",
+        'm = ["y ~ x"]\nm.append("x ~~ y")\ntext = "\\n".join(m)',
+        'm = ["y ~ x"]\nm += ["x ~~ y"]\ntext = "\\n".join(m + [])',
         "v <- 'x'\nm <- paste(c(paste('y ~', v), paste(v, '~~ y')), collapse = '\\n')",
         f"Here's my model, isn't it fine?\nm <- '{BOW}'",
         f"---\ntitle: 'A ~ B'\n---\nIt's y ~ z.\n```{{r, echo=F}}\nm <- '{BOW}'\n```\nThat's it.",
@@ -66,7 +74,12 @@ SAME_AS = {
     ],
     "y ~ 0*x + b*z": ["y ~ fixed(0)*x + start(1)*b*z", "y ~ x + z\ny ~ 0*x + label(“b”)∗z"],
     "y ~ 0.25*x + 3.141592653589793*z": ["y ~ 1/4*x + pi*z", "y ~ sqrt(1/16)*x + (pi)*z"],
+    "f =~ x1 + x2 + x3 + 0.5*z": [
+        "n <- 3\nm <- paste('f =~', paste0('x', 1:n, collapse = ' + '), '+', 0.5, '*z')"
+    ],
     HIDDEN: [
+        "g <- dagitty('dag { U -> {x y} x -> y }')\ng <- setVariableStatus(g, 'latent', 'U')",
+        "g <- dagitty('dag { U -> {x y} x -> y }')\nfor (i in all) latents(g) <- 'U'",
         "g <- dagitty('dag { U -> x U -> y x -> y }')\nlatents(g) <- c('U')",
         "g <- dagitty::dagitty('x [latent] U -> {x y} x -> y')\nlatents(g) = list('U')\nplot(g)",
         f"g <- dagitty('{HIDDEN}')\ncoordinates(g) <- list(x = c(x = 1))\ng <- graphLayout(g)",
@@ -90,6 +103,15 @@ SAME_AS = {
 OPTIONS = [
     ("cfa(m, data = d, orthogonal = TRUE)", {"orthogonal": True}),
     ("unit <- T; cfa(m, d, std.lv = unit, estimator = 'MLR')", {"std_lv": True}),
+    ("if (is.null(fit <- cfa(mod = m, d, std.lv = TRUE))) stop()", {"std_lv": True}),
+    ("map(all, ~ cfa(m, .x, std.lv = TRUE))", {"std_lv": True}),
+    ("cfa.mi(m, d, m = 5, std.lv = TRUE)", {"std_lv": True}),
+    (
+        "own <- 'f =~ b'; cfa(m, d, group = 'sex', group.partial = own)",
+        {"groups": 2, "meanstructure": True},
+    ),
+    ("cfaList(m, dataList = all, std.lv = TRUE)", {"std_lv": True}),
+    ("o <- list(unit = F); o$unit <- T; cfa(m, d, std.lv = o$unit)", {"std_lv": True}),
     ("lavaan::growth(m, d)", {"defaults": "growth"}),
     ("lavaan(m, d, std.lv = TRUE)", {"defaults": "lavaan", "std_lv": True}),
     ("lavaan(m, d, auto.var = T, auto.fix.first = T, auto.cov.lv.x = T)", {}),
@@ -101,7 +123,19 @@ OPTIONS = [
         {"groups": 2, "group_equal": "loadings,intercepts"},
     ),
 ]
+IN_DOUBT = [
+    "s <- TRUE; if (small) s <- FALSE; cfa(m, d, orthogonal = s)",
+    "s <- TRUE; run <- function(s) cfa(m, d, orthogonal = s)",
+    "s <- TRUE; off <- function() s <<- FALSE; cfa(m, d, orthogonal = s)",
+    "o <- list(s = TRUE); o <- change(o); cfa(m, d, orthogonal = o$s)",
+    "cfa(m, d, TRUE)",
+    "measEq.syntax(configural.model = m, group = 'sex', group.equal = 'loadings')",
+    "lapply(all, growth, model = m)",
+    "o <- list(orthogonal = TRUE); o$model <- m; do.call('cfa', o)",
+]
 WARNINGS = [
+    *((f"m <- '{TWO}'\n{code}", "warning: could not .* on line 3") for code in IN_DOUBT),
+    (f"m <- '{TWO}'\na <- cfa(m, d)\nb <- update(a, add = 'a ~~ d')", "other options.*b on line 4"),
     (f"m <- '{TWO}'\ncfa(m, d, std.lv = flag)", "could not apply from cfa.. on line 3.*std.lv"),
     (f"m <- '{TWO}'\nf <- function(...) cfa(m, ...)", r"could not apply .*: \.\.\."),
     (f"m <- '{TWO}'\ncfa(m, d, marker.int.zero = TRUE)", "could not apply .*marker.int.zero"),
@@ -118,7 +152,17 @@ REFUSALS = [
     ("m <- sprintf('y ~ %s', v)", "line 1: code builds the model"),
     ("m <- 'y ~ x'\nm <- paste(m, extra)\nsem(m, d)", "line 2: code builds"),
     ("m <- 'y ~ x'\nm <- gsub('x', 'z', m)", "code builds"),
-    ("m <- 'y ~ x'\nif (bow) m <- paste(m, '; x ~~ y')", "code builds"),
+    ("m <- 'y ~ x'\nif (bow) m <- paste(m, '; x ~~ y')", r"m \(line 1\), m \(line 2\)"),
+    ("m <- 'y ~ x'\nfor (i in 1:3) m <- paste(m, '+ z')", "line 2: code builds"),
+    ("v <- 'x'\nfor (v in all) sem(paste('y ~', v), d)", "code builds"),
+    ("v <- 'x'\nfor (i in all) { sem(paste('y ~', v), d); v <- 'z' }", "code builds"),
+    ("v <- c('x', 'z'); v[2] <- 'w'\nm <- paste('y ~', v); sem(m, d)", "code builds"),
+    ("v <- 'x'; if (more) v <- c(v, 'z')\nsem(paste('y ~', v), d)", "code builds"),
+    ("v = ['x', 'z']\nv.remove('z')\nm = 'y ~ ' + '+'.join(v)", "line 3: code builds"),
+    ("v = 'x'\nv, w = pair\nm = f'y ~ {v}'", "code builds"),
+    ("v = 'x'\ndef fit(v):\n    return Model(f'y ~ {v}')", "code builds"),
+    ("m <- list('y ~ x', 'y ~ z')\nlapply(m, sem, data = d)", "one model or several"),
+    ("m <- 'y ~ x'\nall[[2]] <- 'y ~ z'", "second model"),
     ("m <- 'y ~ x'\nsem(tweak(m), d)", "code builds"),
     ("m <- '\ny ~ x # Anna's\nx ~~ y\n'", "stray quote"),
     ("m = f'y ~ {v}'", "code builds"),
@@ -200,6 +244,28 @@ def test_a_name_or_a_line_picks_the_model(cli):
     assert cli("convert", "-", "--model-name", "m1", stdin=script).json["edges"] == [["x", "y"]]
     assert "did you mean 'unit'" in cli("convert", "-", "--model-name", "unti", stdin=script).err
     assert "no script" in cli("convert", "-", "--model-name", "m1", stdin=BOW).err
+
+
+def test_each_model_that_a_branch_may_choose_gets_the_options():
+    script = (
+        f"library('lavaan'); m <- if (small) 'f =~ a + b' else\n '{TWO}'\ncfa(m, d, std.lv = TRUE)"
+    )
+    for line, text in enumerate(["f =~ a + b", TWO], 1):
+        assert lf.parse_model(script, model_name=line) == lf.parse_model(text, std_lv=True)
+
+
+def test_an_updated_fit_keeps_the_options_of_the_first():
+    script = f"m <- 'f =~ a + b'; k <- '{TWO}'\na <- cfa(m, d, std.lv = TRUE)\n"
+    script += "b <- update(a, model = k, orthogonal = TRUE)"
+    assert lf.parse_model(script, model_name="b") == lf.parse_model(
+        TWO, std_lv=True, orthogonal=True
+    )
+
+
+def test_the_copy_of_a_graph_has_its_own_latents():
+    script = f"g <- dagitty('{HIDDEN}')\nseen <- g\nlatents(seen) <- NULL"
+    assert lf.parse_model(script, model_name="g").latent == ("U",)
+    assert lf.parse_model(script, model_name="seen").latent == ()
 
 
 def test_strings_cannot_double_without_end():

@@ -25,7 +25,7 @@ def is_document(text: str) -> bool:
 
 def code_blocks(text: str, draft: Draft) -> str:
     """What stands within the fences of Markdown, R Markdown or Quarto, or in Sweave's chunks."""
-    code, prose, position = [], [], 0
+    code, prose, position = list[str](), list[str](), 0
     for start, end in _sweave_chunks(text) if _SWEAVE.search(text) else _fenced_blocks(text):
         prose.append(text[position:start])
         code += "\n" * prose[-1].count("\n"), text[start:end]

@@ -35,9 +35,9 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     model, fits = _choose(walk, draft.options.model_name)
     _require_literal(model, walk)
     draft.notes.append(f"read the string on line {model.line}, and passed over the code around it")
-    if walk.unknown_fits and not fits:
+    if not fits and "~" in model.sketch and (line := walk.doubtful_call(model)):
         draft.notes.append(
-            f"warning: could not tell if the call on line {walk.unknown_fits[0]} fits this model, "
+            f"warning: could not tell if the call on line {line} fits this model, "
             "so its options were not applied"
         )
     apply_fits(fits, draft)
@@ -89,6 +89,9 @@ def _choose(walk: Walk, name: str | None) -> tuple[Value, list[Use]]:
     matches = matches or [
         (v, [fit]) for v in every for fit in v.fits if name in (fit.name, str(fit.line))
     ]
+    if len(matches) > 1 and name.isdigit():
+        names = _listed([model for model, _ in matches])
+        raise mistake(0, f"line {name} stands for several models. Pick one by its name: {names}")
     if len(matches) > 1:
         lines = some(str(fits[0].line if name not in v.names else v.line) for v, fits in matches)
         raise mistake(0, f"{quoted(name)} stands for several models. Pick one by its line: {lines}")
@@ -113,5 +116,5 @@ def _require_literal(model: Value, walk: Walk) -> None:
             "Save the finished model, as with cat(model, file = 'model.lav'), or pick an earlier "
             "string by its line with --model-name",
         )
-    if len(model.strings) > 1 and walk.unknown_fits and not model.fits:
+    if len(model.strings) > 1 and not model.fits and walk.doubtful_call(model):
         raise mistake(model.line, "these strings may be one model or several: save one by itself")

@@ -7,14 +7,14 @@ from typing import Any
 
 from ..draft import Draft, some
 from ..lavaan_options import SWITCHES
-from ..options import GROUP_EQUAL
+from ..options import DEFAULTS, GROUP_EQUAL
 from .values import Use, Value
 
 # The function of lavaan behind each function of lavaan, blavaan, lavaan.mi and semTools.
 _LAVAAN = {
     form.format(function): function
     for function in ("sem", "cfa", "growth", "lavaan")
-    for form in ("{}", "b{}", "{}.mi", "{}.auxiliary")
+    for form in ("{}", "b{}", "{}.mi", "{}.auxiliary", "{}.2stage", "{}List")
 }
 SEMOPY = ("Model", "ModelMeans", "ModelEffects", "ModelGeneralizedEffects")
 # The name of the argument that takes the model.
@@ -25,6 +25,8 @@ MODEL_ARGUMENT = {
     "grViz": "diagram",
     "CausalModel": "graph",
 }
+# R completes the names of these arguments of lavaan.
+_FORMALS = ("model", "data", "ordered", "group", "cluster", "constraints")
 
 _FLAGS = (
     *SWITCHES,
@@ -35,6 +37,7 @@ _LISTS = ("group_equal", "group_partial", "constraints", "effect_coding", "order
 # These change the model in ways that are not followed, unless they have the value given here.
 _NOT_FOLLOWED = {
     **dict.fromkeys(("auto_cov_x", "marker_int_zero", "correlation", "baseline"), False),
+    "add": None,
     "mimic": "lavaan",
     "___": None,
 }
@@ -48,10 +51,24 @@ _IMPLYING = (
     "group_label",
 )
 _MISSING_WITH_MEANS = re.compile(r"(?i)(?:fi)?ml|direct|(?:robust.)?two.?(?:stage|step)|ts$")
-_STATUSES = {"latents": "latent", "exposures": "exposure", "outcomes": "outcome"}
-_LAYOUT = ("coordinates", "adjustedNodes", "label", "names")
+STATUSES = {"latents": "latent", "exposures": "exposure", "outcomes": "outcome"}
+LAYOUT = ("coordinates", "adjustedNodes", "label", "names")
 
 Settings = dict[str, Any]
+
+
+def matched(function: str, named: dict[str, Value], positional: list[Value]) -> dict[str, Value]:
+    """The arguments by their full names. Those that have no known place count as `...`."""
+    formals = _FORMALS if function in _LAVAAN else (MODEL_ARGUMENT[function],)
+    arguments = {}
+    for key, value in named.items():
+        # A wrapper has arguments of its own, such as the `m` of cfa.mi().
+        full = [formal for formal in formals if formal.startswith(key) and function in DEFAULTS]
+        arguments[full[0] if len(full) == 1 else key] = value
+    places = [formal for formal in formals[:2] if formal not in arguments]
+    if len(positional) > len(places) and function in (*_LAVAAN, *SEMOPY):
+        arguments["..."] = Value()
+    return arguments | dict(zip(places, positional, strict=False))
 
 
 def apply_fits(fits: list[Use], draft: Draft) -> None:
@@ -60,7 +77,7 @@ def apply_fits(fits: list[Use], draft: Draft) -> None:
     if not readings:
         return
     readings[0].apply(draft)
-    others = [r.fit for r in readings if r.settings != readings[0].settings]
+    others = [r.fit for r in readings if r.outcome != readings[0].outcome]
     if others:
         places = some(f"{fit.name or fit.function + '()'} on line {fit.line}" for fit in others)
         draft.notes.append(
@@ -72,10 +89,10 @@ def apply_edits(edits: list[Use], draft: Draft) -> None:
     """As in dagitty, `latents(g) <- ...` replaces the latents that the graph had."""
     for edit in edits:
         names, place = edit.arguments["value"].strings, f"on line {edit.line}"
-        if edit.function in _STATUSES and names is not None:
-            draft.statuses[_STATUSES[edit.function]] = names, edit.line
+        if edit.function in STATUSES and names is not None:
+            draft.statuses[STATUSES[edit.function]] = names, edit.line
             draft.notes.append(f"set the {edit.function} as {place}: {some(names) or 'none'}")
-        elif edit.function not in _LAYOUT:
+        elif edit.function not in LAYOUT:
             what = f"the {edit.function}" if edit.function else "the change to the model"
             way = ": name them with --latent" if edit.function == "latents" else ""
             draft.notes.append(f"warning: could not apply {what} {place}, as no code is run{way}")
@@ -96,6 +113,7 @@ class _CallReading:
         # What an argument only implies gives way to what another states.
         for key in sorted(fit.arguments, key=lambda key: key.replace(".", "_") not in _IMPLYING):
             self._read(key, fit.arguments[key])
+        self.outcome = self.settings, set(self._unknown)
 
     def apply(self, draft: Draft) -> None:
         fit, chosen = self.fit, draft.options._asdict()

@@ -8,8 +8,14 @@ import warnings
 
 from .tree import (
     ASSIGN,
+    ASSIGN_OUTSIDE,
+    BLOCK,
     BRANCH,
+    FUNCTION,
+    LOOP,
     OTHER,
+    PLUS,
+    UNKNOWN,
     Argument,
     Call,
     Code,
@@ -17,11 +23,12 @@ from .tree import (
     Identifier,
     StringLiteral,
     call_of,
+    unknown_name,
 )
 
 # The tree takes a hundred times the memory of its text.
 _LONGEST = 2**20
-_BRANCHES = ast.If, ast.For, ast.While, ast.FunctionDef, ast.Try, ast.Match
+_CHANGING = ("insert", "remove", "pop", "clear", "sort", "reverse")
 
 
 def statements(text: str) -> list[Code] | None:
@@ -45,6 +52,8 @@ def _code(node: ast.AST) -> Code:
             return StringLiteral(text, line)
         case ast.Constant(value=bool() | int() | float() | None as value):
             return Constant(value)
+        case ast.Name(id=name, ctx=ast.Store()) | ast.arg(arg=name):
+            return unknown_name(name, line)
         case ast.Name(id=name):
             return Identifier(name)
         case (
@@ -52,21 +61,53 @@ def _code(node: ast.AST) -> Code:
             | ast.Subscript(value=ast.Name(id=owner), slice=ast.Constant(value=str(key)))
         ):
             return Identifier(f"{owner}${key}")
-        case (
-            ast.Assign(targets=[target, *_], value=inner)
-            | ast.AnnAssign(target=target, value=ast.expr() as inner)
-        ):
-            return call_of(ASSIGN, [_code(target), _code(inner)], line)
+        case ast.Assign(targets=targets, value=inner):
+            code = _code(inner)
+            for target in targets:
+                code = _assignment(target, code, line)
+            return code
+        case ast.AnnAssign(target=target, value=ast.expr() as inner):
+            return _assignment(target, _code(inner), line)
         case ast.AugAssign(target=target, op=op, value=inner):
-            changed = _code(ast.BinOp(target, op, inner, lineno=line, col_offset=0))
-            return call_of(ASSIGN, [_code(target), changed], line)
+            function = _counterpart(ast.BinOp(target, op, inner))
+            return _assignment(
+                target, call_of(function, [_place(target), _code(inner)], line), line
+            )
+        case ast.Delete(targets=targets):
+            return call_of(BLOCK, [_assignment(target, UNKNOWN, line) for target in targets], line)
+        case ast.Global(names=outer) | ast.Nonlocal(names=outer):
+            changes: list[Code] = [
+                call_of(ASSIGN_OUTSIDE, [Identifier(name), UNKNOWN], line) for name in outer
+            ]
+            return call_of(BLOCK, changes, line)
+        case ast.If(test=test, body=body, orelse=other):
+            arms: list[Code] = [
+                call_of(BLOCK, list(map(_code, arm)), line) for arm in (body, other)
+            ]
+            return call_of(BLOCK, [_code(test), call_of(BRANCH, arms, line)], line)
+        case ast.IfExp(body=first, orelse=second):
+            return call_of(BRANCH, [_code(first), _code(second)], line)
         case ast.Call():
             return _call(node)
         case ast.Dict(keys=keys, values=values):
             names = (str(key.value) if isinstance(key, ast.Constant) else "?" for key in keys)
             return Call("list", list(map(Argument, names, map(_code, values))), line)
     parts = [_code(part) for part in ast.iter_child_nodes(node) if not _is_mark(part)]
-    return call_of(_counterpart(node), parts, line)
+    code = call_of(_counterpart(node), parts, line)
+    if isinstance(node, ast.ExceptHandler | ast.match_case):
+        return call_of(BRANCH, [code, UNKNOWN], line)
+    # The variables of a comprehension are its own.
+    return call_of(FUNCTION, [code], line) if hasattr(node, "generators") else code
+
+
+def _place(target: ast.expr) -> Code:
+    return Identifier(target.id) if isinstance(target, ast.Name) else _code(target)
+
+
+def _assignment(target: ast.expr, value: Code, line: int) -> Call:
+    if isinstance(target, ast.Tuple | ast.List):
+        return call_of(OTHER, [value, _code(target)], line)
+    return call_of(ASSIGN, [_place(target), value], line)
 
 
 def _is_mark(node: ast.AST) -> bool:
@@ -76,15 +117,26 @@ def _is_mark(node: ast.AST) -> bool:
 def _counterpart(node: ast.AST) -> str:
     """The function of R that does the same."""
     match node:
-        case ast.JoinedStr() | ast.BinOp(op=ast.Add()):
-            return "paste0"
-        case ast.FormattedValue(conversion=-1, format_spec=None):
+        case ast.BinOp(op=ast.Add()):
+            return PLUS
+        case ast.JoinedStr() | ast.FormattedValue(conversion=-1, format_spec=None):
             return "paste0"
         case ast.BinOp(op=ast.Mod()):
             return "sprintf"
         case ast.List() | ast.Tuple():
             return "c"
-    return BRANCH if isinstance(node, _BRANCHES) else OTHER
+        case (
+            ast.For()
+            | ast.While()
+            | ast.ListComp()
+            | ast.SetComp()
+            | ast.DictComp()
+            | ast.GeneratorExp()
+        ):
+            return LOOP
+        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.Lambda():
+            return FUNCTION
+    return OTHER
 
 
 def _call(node: ast.Call) -> Call:
@@ -95,6 +147,15 @@ def _call(node: ast.Call) -> Call:
             return Call(name, arguments, node.lineno)
         case ast.Attribute(value=owner, attr="join"):
             return Call("paste", [*arguments, Argument("collapse", _code(owner))], node.lineno)
+        case ast.Attribute(
+            value=ast.Name() | ast.Attribute() | ast.Subscript() as owner, attr=name
+        ) if name in ("append", "extend", *_CHANGING):
+            changed = Call(
+                name if name in _CHANGING else "c",
+                [Argument("", _code(owner)), *arguments],
+                node.lineno,
+            )
+            return _assignment(owner, changed, node.lineno)
         case ast.Attribute(value=owner, attr=name):
             return Call(name, [Argument("self", _code(owner)), *arguments], node.lineno)
     return Call(OTHER, arguments, node.lineno)

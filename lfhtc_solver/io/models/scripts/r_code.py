@@ -13,8 +13,13 @@ from typing import NamedTuple
 from ..draft import require_nesting
 from .tree import (
     ASSIGN,
+    ASSIGN_OUTSIDE,
+    BLOCK,
     BRANCH,
+    FUNCTION,
+    LOOP,
     OTHER,
+    RANGE,
     Argument,
     Call,
     Code,
@@ -23,6 +28,7 @@ from .tree import (
     RFormula,
     StringLiteral,
     call_of,
+    unknown_name,
 )
 
 # Every string may run to the end of the text, so that a stray quote costs only one pass. A quote
@@ -39,10 +45,12 @@ _TOKEN = re.compile(
     |(?P<sign><<?-|->>?|\|>|%[^%\s]{0,20}%|:::?|[=<>!:]=|[\s\S])""",
     re.VERBOSE,
 )
-_ESCAPES = {"n": "\n", "t": "\t", "r": "", "\n": "", "'": "'", '"': '"', "\\": "\\"}
+_ESCAPES = {"n": "\n", "t": "\t", "r": "", "\n": "\n", "'": "'", '"': '"', "\\": "\\"}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONTROL = ("if", "for", "while", "function", "\\")
-_CONTINUING = ("<-", "<<-", "=", "->", "|>", "%>%", "+", "~", "$", "else")
+_ASSIGNING = {"<-": ASSIGN, "=": ASSIGN, "->": ASSIGN, "<<-": ASSIGN_OUTSIDE, "->>": ASSIGN_OUTSIDE}
+_PIPES = ("|>", "%>%", "%<>%")
+_CONTINUING = (*_ASSIGNING, *_PIPES, "+", "~", "$", "else")
 
 
 class Token(NamedTuple):
@@ -77,7 +85,9 @@ def _code(match: re.Match[str], line: int) -> Code | None:
         case "string":
             return StringLiteral(_unescaped(match["body"]), line, bool(match["close"]))
         case "triple":
-            return StringLiteral(_unescaped(match["long"]), line, match.end("long") < match.end())
+            # In Python, a backslash joins two lines.
+            body = _unescaped(match["long"], _ESCAPES | {"\n": ""})
+            return StringLiteral(body, line, match.end("long") < match.end())
         case "raw":
             return StringLiteral(match["exact"], line, match.end("exact") < match.end())
         case "curly":
@@ -90,8 +100,8 @@ def _code(match: re.Match[str], line: int) -> Code | None:
     return None
 
 
-def _unescaped(body: str) -> str:
-    return re.sub(r"\\([\s\S])", lambda escape: _ESCAPES.get(escape[1], escape[0]), body)
+def _unescaped(body: str, escapes: dict[str, str] = _ESCAPES) -> str:
+    return re.sub(r"\\([\s\S])", lambda escape: escapes.get(escape[1], escape[0]), body)
 
 
 def _nested(tokens: Iterator[Token], closing: str, depth: int) -> Iterator[Token]:
@@ -143,18 +153,31 @@ class _Parser:
             return Constant(None)
         line, signs = tokens[0].line, [token.sign for token in tokens]
         if signs[0] in (*_CONTROL, "else", "repeat"):
-            body = tokens[2:] if signs[0] in _CONTROL else tokens[1:]
-            return call_of(BRANCH, list(map(self.expression, _split(body, "else"))), line)
+            return self._control(tokens)
         for i, sign in enumerate(signs):
             if sign in ("~", "˜", "∼") or signs[i : i + 2] == ["=", "~"]:
                 return RFormula(self._text[tokens[0].start : tokens[-1].end], line)
-            if sign in ("<-", "<<-", "=", "->", "->>"):
+            if sign in _ASSIGNING:
                 sides = [self.expression(tokens[:i]), self.expression(tokens[i + 1 :])]
-                return call_of(ASSIGN, sides[::-1] if ">" in sign else sides, line)
-        first, *stages = map(self._operands, _split(tokens, "|>", "%>%"))
+                return call_of(_ASSIGNING[sign], sides[::-1] if ">" in sign else sides, line)
+        first, *stages = map(self._operands, _split(tokens, *_PIPES))
+        last = first
         for stage in stages:
-            first = _piped(first, stage, line)
-        return first
+            last = _piped(last, stage, line)
+        return call_of(ASSIGN, [first, last], line) if "%<>%" in signs else last
+
+    def _control(self, tokens: list[Token]) -> Code:
+        word, line = tokens[0].sign, tokens[0].line
+        head = list(tokens[1].inner) if word in _CONTROL and len(tokens) > 1 else []
+        body = tokens[2:] if word in _CONTROL else tokens[1:]
+        if word in ("if", "else"):
+            cut = next((i for i, token in enumerate(body) if token.sign == "else"), len(body))
+            arms = [self.expression(body[:cut]), self.expression(body[cut + 1 :])]
+            return call_of(BLOCK, [self.expression(head), call_of(BRANCH, arms, line)], line)
+        if word in ("while", "repeat"):
+            return call_of(LOOP, [self.expression(head), self.expression(body)], line)
+        names = [unknown_name(_word(part[0].code), line) for part in _split(head, ",") if part]
+        return call_of(LOOP if word == "for" else FUNCTION, [*names, self.expression(body)], line)
 
     def _operands(self, tokens: list[Token]) -> Code:
         parts: list[Code] = []
@@ -172,6 +195,8 @@ class _Parser:
             elif token.sign not in ("::", ":::", "$"):
                 parts.append(Identifier(token.sign))
             previous = token.sign
+        if len(parts) == 3 and parts[1] == Identifier(":"):
+            return call_of(RANGE, parts[::2], tokens[0].line)
         return (
             parts[0] if len(parts) == 1 else call_of(OTHER, parts, tokens[0].line if tokens else 0)
         )
@@ -179,7 +204,7 @@ class _Parser:
     def _bracket(self, token: Token) -> Code:
         if token.sign == "{":
             body = map(self.expression, _split_statements(iter(token.inner)))
-            return call_of(BRANCH, list(body), token.line)
+            return call_of(BLOCK, list(body), token.line)
         arguments = self._arguments(token)
         if token.sign == "(" and len(arguments) == 1:
             return arguments[0].value
@@ -189,8 +214,14 @@ class _Parser:
         arguments = []
         for part in filter(None, _split(list(token.inner), ",")):
             key = _word(part[0].code) if len(part) > 1 and part[1].sign == "=" else ""
-            arguments.append(Argument(key, self.expression(part[2:] if key else part)))
+            arguments.append(Argument(key, self._argument(part[2:] if key else part)))
         return arguments
+
+    def _argument(self, tokens: list[Token]) -> Code:
+        """To purrr, a formula without a left side is a function."""
+        if tokens and tokens[0].sign == "~":
+            return call_of(FUNCTION, [self.expression(tokens[1:])], tokens[0].line)
+        return self.expression(tokens)
 
 
 def _word(code: Code | None) -> str:

@@ -1,14 +1,18 @@
 """What the parsers of R and Python leave of a script: strings, names, constants and calls.
 
-An assignment is a call of ASSIGN, and a branch, a loop or a function's body is one of BRANCH. Any
-other construct is a call of OTHER on its parts.
+Every construct is a call on its parts. One of the parts of a BRANCH runs. Those of a BLOCK run in
+turn, those of a LOOP again and again, and those of a FUNCTION in a scope of their own. A parameter
+or a loop's variable is assigned UNKNOWN. What has no name here is a call of OTHER.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-ASSIGN, BRANCH, OTHER = "<-", "{", ""
+# No function of a script has a backtick in its name.
+ASSIGN, ASSIGN_OUTSIDE = "`<-", "`<<-"
+BLOCK, BRANCH, LOOP, FUNCTION = "`{", "`if", "`for", "`function"
+PLUS, RANGE, OTHER = "`+", "`:", ""
 
 
 class StringLiteral(NamedTuple):
@@ -45,6 +49,12 @@ class Call(NamedTuple):
 
 Code = StringLiteral | Identifier | Constant | RFormula | Call
 
+UNKNOWN = Call(OTHER, [], 0)
+
 
 def call_of(function: str, parts: list[Code], line: int) -> Call:
     return Call(function, [Argument("", part) for part in parts], line)
+
+
+def unknown_name(name: str, line: int) -> Call:
+    return call_of(ASSIGN, [Identifier(name), UNKNOWN], line)

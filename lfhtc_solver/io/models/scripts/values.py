@@ -24,6 +24,8 @@ _PLACEHOLDER = re.compile(r"%[-.\d]{0,9}[sdfgi]|\{[\w.$]{0,99}\}")
 _LOOKED_AT = 50_000
 # Strings can double at each assignment, so what is joined in one script is counted.
 _MOST_JOINED = MAX_BYTES // 8
+_MEMBER_SIZE = 8
+_LONGEST_RANGE = 1000
 
 SEPARATORS = {"paste": " ", "paste0": "", "str_c": ""}
 TRIMMERS = ("dedent", "cleandoc", "strip", "lstrip", "rstrip", "trimws", "str_trim", "str")
@@ -47,6 +49,7 @@ class Value:
     """`items` is the vector, if it is literal. `size` is its length, if only that is known.
 
     `sketch` is the text as far as it is known, and `parts` are the values that it was made from.
+    It is one of its `choices`, if it has any. The result of a fit has the `origin` of that fit.
     """
 
     items: tuple[str | bool | float, ...] | None = None
@@ -59,6 +62,8 @@ class Value:
     names: list[str] = field(default_factory=list)
     fits: list[Use] = field(default_factory=list)
     edits: list[Use] = field(default_factory=list)
+    choices: list[Value] = field(default_factory=list)
+    origin: Use | None = None
 
     @cached_property
     def is_model(self) -> bool:
@@ -90,11 +95,29 @@ class Joiner:
         size = len(parts) if items is None else len(items)
         return self._made(items, sketch, parts, line, size)
 
-    def paste(self, function: str, parts: list[Value], named: dict[str, Value], line: int) -> Value:
+    def range(self, ends: list[Value], line: int) -> Value:
+        match ends[0].items, ends[1].items:
+            case [float(first)], [float(last)] if 0 <= last - first < _LONGEST_RANGE:
+                self._count(length := int(last - first) + 1)
+                return Value(tuple(first + i for i in range(length)), line)
+        return Value()
+
+    def with_member(self, owner: Value, key: str, member: Value) -> Value:
+        """Nothing is kept of the columns that a script adds to its data."""
+        known = member.items is not None or member.sketch or member.members
+        self._count(_MEMBER_SIZE * len(owner.members))
+        members = owner.members | {key: member} if known or key in owner.members else owner.members
+        return Value(parts=[owner, member], members=members)
+
+    def paste(self, function: str, arguments: list[tuple[str, Value]], line: int) -> Value:
+        """Any other named argument is one more piece, even the `sep` of paste0()."""
+        options = ("collapse",) if function == "paste0" else ("collapse", "sep")
+        named = {key: value for key, value in arguments if key in options}
+        parts = [value for key, value in arguments if key not in options]
         separator = named.get("sep", Value((SEPARATORS[function],))).strings
         collapse = named.get("collapse", Value(())).strings
         sketch = self._sketch((separator or "\n")[0], parts)
-        vectors = [part.strings or () for part in parts]
+        vectors = [tuple(map(_spelled, part.items or ())) for part in parts]
         if not (separator and collapse is not None and vectors and all(vectors)):
             return self._made(None, sketch, parts, line)
         longest = max(map(len, vectors))
@@ -128,3 +151,9 @@ class Joiner:
         """The text starts on the line of its first string, unless that stands further up."""
         start = max(line, parts[0].line) if parts else line
         return Value(items, start, sketch, parts, size, closed=all(part.closed for part in parts))
+
+
+def _spelled(item: str | bool | float) -> str:
+    if isinstance(item, str):
+        return item
+    return str(item).upper() if isinstance(item, bool) else f"{item:.15g}"

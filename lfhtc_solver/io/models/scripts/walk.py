@@ -2,9 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from .dagify import dagify
-from .fitting import MODEL_ARGUMENT
-from .tree import ASSIGN, BRANCH, OTHER, Call, Code, Constant, Identifier, StringLiteral
+from .fitting import LAYOUT, MODEL_ARGUMENT, STATUSES, matched
+from .scopes import Scopes, name_in, targets_in
+from .tree import (
+    ASSIGN,
+    ASSIGN_OUTSIDE,
+    BLOCK,
+    BRANCH,
+    FUNCTION,
+    LOOP,
+    OTHER,
+    PLUS,
+    RANGE,
+    Call,
+    Code,
+    Constant,
+    Identifier,
+    StringLiteral,
+)
 from .values import SEPARATORS, TEMPLATES, TRIMMERS, Joiner, Use, Value
 
 # What these take is a regression's formula, a message or a label, and no model.
@@ -16,7 +35,7 @@ _NOT_FOR_MODELS = (
 NOT_FOR_MODELS = frozenset(_NOT_FOR_MODELS.split())
 # These leave a graph as it is.
 _KEEPING = ("graphLayout", "tidy_dagitty", "as_tidy_dagitty", "as.character", "invisible")
-_CONSTANTS = {"TRUE": (True,), "T": (True,), "FALSE": (False,), "F": (False,), "NULL": ()}
+_SHOWING = ("cat", "print", "writeLines", "write", "display", "nchar", "len", "length", "rm")
 
 
 class Walk:
@@ -28,10 +47,11 @@ class Walk:
         self.models: dict[Value, None] = {}
         self.mentioned: dict[Value, None] = {}
         self.unknown_fits: list[int] = []
-        self._names = {name: Value(items) for name, items in _CONSTANTS.items()}
         self._formulas: set[Value] = set()
+        self._aliased: set[Value] = set()
+        self._unknown_calls: list[tuple[int, list[Value]]] = []
         self._joiner = Joiner()
-        self._branches = 0
+        self._names = Scopes(self._joiner)
 
     def statement(self, code: Code) -> None:
         value = self._value(code)
@@ -44,12 +64,14 @@ class Walk:
         found = found or [value for value in self.mentioned if value not in self._formulas]
         # A vector of named models that nobody fits is a list of them.
         found = [v for v in found if v.fits or not (v.size and any(p.names for p in v.parts))]
-        parts = [part for value in found for part in value.parts]
-        seen = set(parts)
-        for part in parts:
-            parts += (fresh := [inner for inner in part.parts if inner not in seen])
-            seen.update(fresh)
-        return [value for value in found if value.fits or value not in seen]
+        seen = set(_sources([part for value in found for part in value.parts], set()))
+        return [v for v in found if v.fits or v not in seen or v in self._names.rivals]
+
+    def doubtful_call(self, model: Value) -> int | None:
+        """The line of a call that may fit the model in a way that is not followed."""
+        seen: set[Value] = set()
+        takers = (line for line, values in self._unknown_calls if model in _sources(values, seen))
+        return next(iter(self.unknown_fits), None) or next(takers, None)
 
     def _value(self, code: Code, name: str = "") -> Value:
         """`name` is what the value is about to be assigned to."""
@@ -60,43 +82,93 @@ class Walk:
                 return Value(() if constant is None else (constant,))
             case Identifier(symbol):
                 return self._names.get(symbol) or Value()
-            case Call(function, [target, source]) if function == ASSIGN:
-                return self._assign(target.value, source.value, code.line)
-            case Call(function, arguments) if function == BRANCH:
-                self._branches += 1
-                for argument in arguments:
-                    self._value(argument.value)
-                self._branches -= 1
+            case Call(function) if function in (ASSIGN, ASSIGN_OUTSIDE):
+                return self._assign(code)
+            case Call(function) if function in (BLOCK, BRANCH, LOOP, FUNCTION):
+                return self._control(code, name)
             case Call():
                 return self._call(code, name)
         return Value()
 
-    def _assign(self, target: Code, source: Code, line: int) -> Value:
+    def _control(self, call: Call, name: str) -> Value:
+        parts = [argument.value for argument in call.arguments]
+        if call.function == BRANCH:
+            arms, results = [], []
+            for part in parts:
+                with self._names.inner() as arm:
+                    results.append(self._value(part, name))
+                arms.append(arm)
+            self._names.merge(arms)
+            return self._names.either(results)
+        if call.function == FUNCTION:
+            with self._names.inner():
+                return Value(parts=list(map(self._value, parts))[-1:])
+        if call.function == LOOP:
+            # A round starts with whatever the one before it left.
+            for target in targets_in(call):
+                if not (isinstance(target, Call) and target.function in (*STATUSES, *LAYOUT)):
+                    self._names.forget(name_in(target), call.line)
+        values = [self._value(part, name if part is parts[-1] else "") for part in parts]
+        return values[-1] if values and call.function == BLOCK else Value()
+
+    def _assign(self, call: Call) -> Value:
+        target, source = (argument.value for argument in call.arguments)
         name = target.name if isinstance(target, Identifier) else ""
         old, value = self._names.get(name), self._value(source, name)
-        if old in self.models and old in value.parts:
-            # How often a branch or a loop changes a model is not known.
-            if self._branches:
-                value = Value(None, line, value.sketch, [value])
+        if old in self.models and old in value.parts and not value.choices:
             self.models[value] = None
-        if name:
-            self._bind(name, value)
-        elif isinstance(target, Call) and target.arguments:
-            edited = self._value(target.arguments[0].value)
-            edited.edits.append(Use(target.function, {"value": value}, line))
+        if isinstance(source, Identifier):
+            self._aliased.add(value)
+        if name or value.strings:
+            self._register(name, value)
+        if call.function == ASSIGN_OUTSIDE and name:
+            self._names.set_outside(name, value)
+        elif name:
+            self._names.set(name, value)
+        elif isinstance(target, Call):
+            self._edit(name_in(target), Use(target.function, {"value": value}, call.line))
         return value
 
-    def _bind(self, name: str, value: Value) -> None:
-        self._names[name] = value
-        value.names.append(name)
-        for key, member in list(value.members.items()):
-            if not member.members:
-                member.names.append(key)
-                self._bind(f"{name}${key}", member)
-        if value.is_model:
-            self.models[value] = None
-        else:
-            self._mention(value)
+    def _edit(self, name: str, edit: Use) -> None:
+        """For `latents(g) <- ...` or `items[2] <- ...`. Other names keep the value as it was."""
+        old = self._names.get(name)
+        if not old or edit.function in LAYOUT:
+            return
+        if edit.function in STATUSES and old in self._aliased and set(old.names) - {name}:
+            old.names = [other for other in old.names if other != name]
+            self._names.set(name, old := self._copy(old))
+            old.names.append(name)
+        for value in old.choices or [old]:
+            value.edits.append(edit)
+        if edit.function not in STATUSES and not old.has_arrow:
+            self._names.forget(name, edit.line)
+
+    def _with_status(self, arguments: list[Value], name: str, line: int) -> Value:
+        """dagitty's setVariableStatus(), whose result is about to be called `name`."""
+        graph, status, nodes = arguments
+        function = f"{status.strings[0]}s" if status.strings else OTHER
+        if function in STATUSES and graph.names and name not in graph.names:
+            graph = self._copy(graph)
+        graph.edits.append(Use(function, {"value": nodes}, line))
+        return graph
+
+    def _copy(self, graph: Value) -> Value:
+        copy = replace(graph, names=[], fits=[*graph.fits], edits=[*graph.edits])
+        if graph in self.models:
+            self.models[copy] = None
+        return copy
+
+    def _register(self, name: str, assigned: Value) -> None:
+        for value in assigned.choices or [assigned]:
+            value.names += filter(None, [name])
+            for key, member in value.members.items():
+                if not member.members:
+                    member.names.append(key)
+                    self._register(f"{name}${key}", member)
+            if value.is_model:
+                self.models[value] = None
+            else:
+                self._mention(value)
 
     def _mention(self, value: Value) -> None:
         if value.strings and (value.is_model or value.has_arrow):
@@ -110,16 +182,25 @@ class Walk:
         if function in MODEL_ARGUMENT:
             if Identifier("...") in (code for _, code in call.arguments):
                 named["..."] = Value()
-            return self._fit(Use(function, named, line, name), parts)
+            return self._fit(Use(function, matched(function, named, parts), line, name))
+        if function == "update" and (fit := named.get("object", [*parts, Value()][0]).origin):
+            changes = matched(fit.function, named, parts[("object" not in named) :])
+            return self._fit(Use(fit.function, fit.arguments | changes, line, name))
+        if function == "setVariableStatus" and len(values) == 3:
+            return self._with_status([value for _, value in values], name, line)
         if function == "dagify":
             self.models[graph := dagify(call, named)] = None
             return graph
-        if function in ("c", "list", "dict") and named:
-            return Value(size=len(values), members=named)
-        if function in ("c", "list"):
-            return self._joiner.vector(parts, line)
-        if function in SEPARATORS:
-            return self._joiner.paste(function, parts, named, line)
+        if function in ("list", "dict") and named:
+            return Value(parts=[value for _, value in values], size=len(values), members=named)
+        if function in ("c", "list") or (
+            function == PLUS and any(p.size is not None for p in parts)
+        ):
+            return replace(self._joiner.vector([value for _, value in values], line), members=named)
+        if function in (*SEPARATORS, PLUS):
+            return self._joiner.paste("paste0" if function == PLUS else function, values, line)
+        if function == RANGE:
+            return self._joiner.range(parts, line)
         if function == OTHER and parts and isinstance(call.arguments[0].value, StringLiteral):
             # Something follows a string, as after a stray quote within it.
             return self._joiner.template(parts, line)
@@ -138,16 +219,31 @@ class Walk:
         for part in parts if function != OTHER else ():
             if part.is_model:
                 self._mention(part)
+        if function not in (OTHER, *_SHOWING):
+            self._unknown_calls.append((line, parts))
         return Value(line=line, parts=parts)
 
-    def _fit(self, use: Use, positional: list[Value]) -> Value:
-        model = use.arguments.get(MODEL_ARGUMENT[use.function]) or next(iter(positional), Value())
-        if "~" in model.sketch or model.has_arrow or self._holds_model(model):
-            model.fits.append(use)
-            self.models[model] = None
-        else:
-            self.unknown_fits.append(use.line)
-        return model if use.function in ("dagitty", "as.dagitty") else Value()
+    def _fit(self, use: Use) -> Value:
+        given = use.arguments.get(MODEL_ARGUMENT[use.function], Value())
+        # `group.partial` and `add` look like models too.
+        self._formulas.update(value for value in use.arguments.values() if value is not given)
+        for model in given.choices or [given]:
+            if "~" in model.sketch or model.has_arrow or self._holds_model(model):
+                model.fits.append(use)
+                self.models[model] = None
+            else:
+                self.unknown_fits.append(use.line)
+        return given if use.function in ("dagitty", "as.dagitty") else Value(origin=use)
 
     def _holds_model(self, value: Value) -> bool:
         return value.is_model or any(part in self.models for part in value.parts)
+
+
+def _sources(values: list[Value], seen: set[Value]) -> Iterator[Value]:
+    """The values and all that they were made from, but for those that were seen before."""
+    waiting = list(values)
+    while waiting:
+        if (value := waiting.pop()) not in seen:
+            seen.add(value)
+            waiting += value.parts
+            yield value
