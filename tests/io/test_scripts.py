@@ -78,6 +78,7 @@ SAME_AS = {
         "n <- 3\nm <- paste('f =~', paste0('x', 1:n, collapse = ' + '), '+', 0.5, '*z')"
     ],
     HIDDEN: [
+        "g <- dagitty('digraph { U [u] U -> {x y} x -> y }')",
         "g <- dagitty('dag { U -> {x y} x -> y }')\ng <- setVariableStatus(g, 'latent', 'U')",
         "g <- dagitty('dag { U -> {x y} x -> y }')\nfor (i in all) latents(g) <- 'U'",
         "g <- dagitty('dag { U -> x U -> y x -> y }')\nlatents(g) <- c('U')",
@@ -110,6 +111,16 @@ OPTIONS = [
         "own <- 'f =~ b'; cfa(m, d, group = 'sex', group.partial = own)",
         {"groups": 2, "meanstructure": True},
     ),
+    ("cfa(m, d, mimic = 'Mplus')", {"meanstructure": True}),
+    ("cfa(m, d, mimic = 'mplus', group = g)", {"groups": 2, "group_equal": "loadings,intercepts"}),
+    (
+        "cfa(m, d, mimic = 'mplus', group = g, group.equal = 'none')",
+        {"groups": 2, "meanstructure": True},
+    ),
+    (
+        "cfa(m, sample.cov = all, group.equal = 'loadings')",
+        {"groups": 2, "group_equal": "loadings"},
+    ),
     ("cfaList(m, dataList = all, std.lv = TRUE)", {"std_lv": True}),
     ("o <- list(unit = F); o$unit <- T; cfa(m, d, std.lv = o$unit)", {"std_lv": True}),
     ("lavaan::growth(m, d)", {"defaults": "growth"}),
@@ -129,11 +140,13 @@ IN_DOUBT = [
     "s <- TRUE; off <- function() s <<- FALSE; cfa(m, d, orthogonal = s)",
     "o <- list(s = TRUE); o <- change(o); cfa(m, d, orthogonal = o$s)",
     "cfa(m, d, TRUE)",
+    "cfa(m, d, ordered = TRUE, parameterization = 'theta')",
     "measEq.syntax(configural.model = m, group = 'sex', group.equal = 'loadings')",
     "lapply(all, growth, model = m)",
     "o <- list(orthogonal = TRUE); o$model <- m; do.call('cfa', o)",
 ]
 WARNINGS = [
+    (f"m <- '{TWO}'\ncfa(m, d, auto.var = T, auto.cov.y = F)", "ignores .*: auto.cov.y = FALSE$"),
     *((f"m <- '{TWO}'\n{code}", "warning: could not .* on line 3") for code in IN_DOUBT),
     (f"m <- '{TWO}'\na <- cfa(m, d)\nb <- update(a, add = 'a ~~ d')", "other options.*b on line 4"),
     (f"m <- '{TWO}'\ncfa(m, d, std.lv = flag)", "could not apply from cfa.. on line 3.*std.lv"),
@@ -218,7 +231,18 @@ def test_the_users_options_override_the_call():
     assert lf.parse_graph(script) == lf.parse_graph(TWO, orthogonal=True)
 
 
+def test_without_fixed_x_the_defaults_reach_covariates():
+    def value(call, name):
+        return next(r.value for r in lf.parse_model(f"m <- 'y ~ x'; {call}").rows if r.name == name)
+
+    assert value("growth(m, d)", "x ~1") is None
+    assert value("growth(m, d, fixed.x = FALSE)", "x ~1") == 0
+    assert value("sem(m, d, fixed.x = FALSE)", "x ~~ x") is None
+    assert value("lavaan(m, d, fixed.x = FALSE)", "x ~~ x") == 0
+
+
 def test_the_arguments_of_semopy_apply():
+    assert lf.parse_model("import os, semopy\nm = 'y ~ x'").source == "semopy"
     script = "from semopy import Model\nm = Model('y ~ x\\nz ~ x'{})"
     assert lf.parse_graph(script.format("")).bidirected == ()
     assert lf.parse_graph(script.format(", mimic_lavaan=True")).bidirected == (("y", "z"),)

@@ -23,6 +23,7 @@ _SEMOPY = re.compile(
     r"|(?:latent|ordinal)[^\S\n]*+:[^~=\n]*+$)",
     re.MULTILINE,
 )
+_LOOKS_LIKE = {"semopy": "lavaan", "dagitty": "dot"}
 _IN_SCRIPTS = (None, "lavaan", "semopy", "dagitty", "dot", "gml")
 _OPENING = re.compile(
     r"""(?:<-|[=(\[:])\s*+[rRfF]?['"‘’“”„]|\A\s*+['"‘“][^'"~{>]*+[~{>]|\bdagify\s*+\("""
@@ -42,7 +43,7 @@ _CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re
 
 
 def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
-    """The model without what surrounds it, and its format. `hint` may turn lavaan into semopy."""
+    """The model without what surrounds it, and its format. `hint` decides between two alike."""
     format = draft.options.format
     text = documents.notebook_code(text, draft)
     # Prose may start as anything does, and a quotation in it looks like a prompt.
@@ -60,7 +61,7 @@ def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
     if not text or text.isspace():
         raise mistake(0, "the model is empty")
     name = format or detect(text)
-    if name == "lavaan" and hint and not format:
+    if name == _LOOKS_LIKE.get(hint) and not format:
         name = hint
     if name in ("dagitty", "dot", "gml"):
         text = without_title(pasted.plain_diagram(text, draft), draft)
@@ -74,7 +75,7 @@ def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
 
         script = model_in_script(text, draft)
     if script:
-        return script.text, "semopy" if script.semopy else hint
+        return script.text, script.hint or hint
     if not draft.options.format and not _HEADER.search(text, 0, _LOOKED_AT):
         refuse_other_programs(text[: _LOOKED_AT // 10])
     if draft.options.model_name is not None:

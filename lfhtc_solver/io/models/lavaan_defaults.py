@@ -136,6 +136,8 @@ class BlockRows:
             keys += self._among(roles.exogenous_factors, apart, "exogenous factors")
         if options.auto_cov_y:
             keys += self._among_outcomes(options.orthogonal or options.orthogonal_y)
+        if not (options.auto_var or options.fixed_x):
+            self._unstated(((x, COVARIANCE, x) for x in roles.covariates), 0.0)
         pairs = combinations_with_replacement(roles.covariates, 2)
         return keys + [(a, COVARIANCE, b) for a, b in pairs]
 
@@ -165,7 +167,7 @@ class BlockRows:
             return []
         options, latent = self._options, self._roles.latent
         added = self._unstated((name, INTERCEPT, "") for name in (*self.observed, *latent))
-        covariates = set(self._roles.covariates)
+        covariates = set(self._roles.covariates if options.fixed_x else ())
         for key in added:
             free = options.int_lv_free if key[0] in latent else options.int_ov_free
             if not free and key[0] not in covariates:

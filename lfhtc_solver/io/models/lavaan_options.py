@@ -23,6 +23,7 @@ class LavaanOptions(NamedTuple):
     orthogonal_x: bool = False
     orthogonal_y: bool = False
     meanstructure: bool = False
+    fixed_x: bool = True
     group_equal: tuple[str, ...] = ()
     group_partial: tuple[str, ...] = ()
     effect_coding: tuple[str, ...] = ()
@@ -31,7 +32,7 @@ class LavaanOptions(NamedTuple):
 # What tells the fitting functions apart.
 SWITCHES = LavaanOptions._fields[1:8]
 
-_PRESETS: dict[str, dict[str, Any]] = {
+PRESETS: dict[str, dict[str, Any]] = {
     "growth": {"int_ov_free": False, "int_lv_free": True},
     "lavaan": dict.fromkeys(SWITCHES, False),
 }
@@ -41,7 +42,7 @@ def lavaan_options(draft: Draft) -> LavaanOptions:
     """The user's options override the call's, and those override the function's defaults."""
     given = {name: value for name, value in draft.options._asdict().items() if value is not None}
     function = given.get("defaults") or draft.call.get("function", "sem")
-    chosen = _PRESETS.get(function, {}) | draft.call | given | {"function": function}
+    chosen = PRESETS.get(function, {}) | draft.call | given | {"function": function}
     options = LavaanOptions(**{k: v for k, v in chosen.items() if k in LavaanOptions._fields})
     if options.std_lv or "loadings" in options.effect_coding:
         options = options._replace(auto_fix_first=False)

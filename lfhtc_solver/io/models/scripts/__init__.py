@@ -21,10 +21,10 @@ _PYTHON = re.compile(r"""(?m)^(?:import \w|from [\w.]++ import )|'''|\"\"\"""")
 
 
 class ScriptModel(NamedTuple):
-    """Blank lines keep `text` on its lines. `semopy` says that the script uses that package."""
+    """Blank lines keep `text` on its lines. `hint` is "semopy", "dagitty" or empty."""
 
     text: str
-    semopy: bool
+    hint: str
 
 
 def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
@@ -47,8 +47,11 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     if any(fit.function == "grViz" for fit in fits):
         body = body.replace("'", '"')
     semopy = any(fit.function in SEMOPY for fit in fits)
-    semopy |= bool(re.search(r"(?:import|from) semopy|semopy\.\w+\(", text))
-    return ScriptModel("\n" * (model.line - 1) + body, semopy)
+    semopy |= bool(re.search(r"(?:import (?:[\w. ]++, *+){0,20}|from )semopy|semopy\.\w+\(", text))
+    dagitty = any(fit.function.endswith("dagitty") for fit in fits)
+    return ScriptModel(
+        "\n" * (model.line - 1) + body, "dagitty" if dagitty else "semopy" if semopy else ""
+    )
 
 
 def _walk(text: str) -> Walk | None:

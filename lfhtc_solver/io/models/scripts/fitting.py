@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from ..draft import Draft, some
-from ..lavaan_options import SWITCHES
+from ..lavaan_options import PRESETS, SWITCHES, LavaanOptions
 from ..options import DEFAULTS, GROUP_EQUAL
 from .values import Use, Value
 
@@ -30,7 +30,7 @@ _FORMALS = ("model", "data", "ordered", "group", "cluster", "constraints")
 
 _FLAGS = (
     *SWITCHES,
-    *("std_lv", "orthogonal", "orthogonal_x", "orthogonal_y", "meanstructure"),
+    *("std_lv", "orthogonal", "orthogonal_x", "orthogonal_y", "meanstructure", "fixed_x"),
     *("mimic_lavaan", "cov_diag"),
 )
 _LISTS = ("group_equal", "group_partial", "constraints", "effect_coding", "ordered")
@@ -38,13 +38,15 @@ _LISTS = ("group_equal", "group_partial", "constraints", "effect_coding", "order
 _NOT_FOLLOWED = {
     **dict.fromkeys(("auto_cov_x", "marker_int_zero", "correlation", "baseline"), False),
     "add": None,
-    "mimic": "lavaan",
+    "model_type": "lavaan",
+    "parameterization": "delta",
     "___": None,
 }
 _IMPLYING = (
     "group",
     "cluster",
     "missing",
+    "mimic",
     "sample_mean",
     "sample_cov",
     "sample_nobs",
@@ -113,6 +115,7 @@ class _CallReading:
         # What an argument only implies gives way to what another states.
         for key in sorted(fit.arguments, key=lambda key: key.replace(".", "_") not in _IMPLYING):
             self._read(key, fit.arguments[key])
+        self._complete_groups()
         self.outcome = self.settings, set(self._unknown)
 
     def apply(self, draft: Draft) -> None:
@@ -129,11 +132,36 @@ class _CallReading:
                 f"warning: could not apply from {place}, so the model that it fits may be "
                 f"another: {some(unknown)}"
             )
+        if switches := self._changed_switches():
+            draft.notes.append(
+                f"warning: lavaan before 0.6-17 ignores these in {place}, and then fits another "
+                f"model: {some(switches)}"
+            )
         if "group" in self.settings and draft.options.groups != 1:
             draft.refuse("groups", place, fit.line)
         for key, role in (("treatment", "exposure"), ("outcome", "outcome")):
             if key in fit.arguments and (names := fit.arguments[key].strings):
                 draft.statuses[role] = names, fit.line
+
+    def _changed_switches(self) -> list[str]:
+        """The arguments that overrule the defaults of sem(), cfa() or growth()."""
+        function = self.settings.get("function", "lavaan")
+        preset = LavaanOptions(**PRESETS.get(function, {}))._asdict()
+        changed = [s for s in SWITCHES if self.settings.get(s, preset[s]) != preset[s]]
+        return [] if function == "lavaan" else [self._applied[s] for s in changed]
+
+    def _complete_groups(self) -> None:
+        """Equalities show that `sample.cov` is a list. Mplus has some unless they are stated."""
+        settings = self.settings
+        arguments = {key.replace(".", "_"): value for key, value in self.fit.arguments.items()}
+        if "group_equal" in settings and "sample_cov" in arguments:
+            settings["group"] = True
+        stated = arguments.get("group_equal", Value(())).items not in ((), ("",))
+        if settings.get("mplus") and "group" in settings and not stated:
+            settings["group_equal"] = (
+                ("loadings", "intercepts") if settings["meanstructure"] else ("loadings",)
+            )
+            self._applied["group_equal"] = f"its group.equal = {' '.join(settings['group_equal'])}"
 
     def _read(self, key: str, value: Value) -> None:
         name = key.replace(".", "_")
@@ -170,9 +198,11 @@ def _settings(name: str, value: Value) -> Settings | None:
 
 
 def _implied(name: str, value: Value) -> Settings | None:
-    if name == "missing":
+    if name in ("missing", "mimic"):
         if not value.strings:
             return None
+        if value.strings[0].lower() == "mplus":
+            return {"mplus": True, "meanstructure": True}
         return {"meanstructure": True} if _MISSING_WITH_MEANS.match(value.strings[0]) else {}
     if name == "group":
         return {"group": True, "meanstructure": True}
