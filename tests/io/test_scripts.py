@@ -121,6 +121,7 @@ OPTIONS = [
         "cfa(m, sample.cov = all, group.equal = 'loadings')",
         {"groups": 2, "group_equal": "loadings"},
     ),
+    ("d %>% (fit <- cfa(m, ., std.lv = TRUE))", {"std_lv": True}),
     ("cfaList(m, dataList = all, std.lv = TRUE)", {"std_lv": True}),
     ("o <- list(unit = F); o$unit <- T; cfa(m, d, std.lv = o$unit)", {"std_lv": True}),
     ("lavaan::growth(m, d)", {"defaults": "growth"}),

@@ -248,7 +248,7 @@ def _index(token: Token) -> StringLiteral | None:
 def _piped(value: Code, stage: Code, line: int) -> Code:
     if isinstance(stage, Identifier):
         return call_of(stage.name, [value], line)
-    if not isinstance(stage, Call):
+    if not isinstance(stage, Call) or stage.function.startswith("`"):
         return call_of(OTHER, [value, stage], line)
     filled = [
         Argument(key, value if isinstance(code, Identifier) and code.name in (".", "_") else code)
