@@ -38,6 +38,10 @@ _BLANK_LABEL = (
     "left a group without a label, where lavaan 0.6-14 drops the blank and may equate the groups "
     "(quote the labels to be safe)"
 )
+_CHAINED_VALUE = (
+    "read chained modifiers as lavaan 0.7 does, where 0.6-14 may drop the number or NA "
+    "(repeat the term, as in 1*x + a*x, to be safe)"
+)
 
 # A number, a label, or None for NA.
 Entry = float | str | None
@@ -87,6 +91,8 @@ def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[s
         position += len(prefix) + 1
         written = f"start({prefix})" if term[position] == "?" else prefix.strip()
         modifier = _merged(modifier, _modifier(written, term, equations, line), name, line)
+    if len(prefixes) > 1 and modifier.values:
+        equations.draft.note_each(_CHAINED_VALUE, term.strip())
     if operator == EFFECT and (constant := number(name)) is not None:
         return "", modifier if prefixes or constant == 1 else Modifier((0.0,))
     if operator == EFFECT and name == "intercept":
