@@ -120,8 +120,12 @@ class BlockRows:
         covariates = set(self._roles.covariates)
         names = [name for name in self.observed if name not in covariates]
         keys = [(name, COVARIANCE, name) for name in (*names, *self._roles.latent)]
-        added = self._unstated(keys, None if self._options.auto_var else 0.0)
-        for name, _, _ in added if not self._options.auto_var else ():
+        added = self._unstated(keys)
+        if self._options.auto_var:
+            return added
+        # The rows of covariates stand among their covariances.
+        modelled = [] if self._options.fixed_x else self._roles.covariates
+        for name, _, _ in self._unstated([*added, *((x, COVARIANCE, x) for x in modelled)], 0.0):
             if not (self._options.std_lv and name in self._roles.latent):
                 note = f"{self._who} fixes at zero the variances that the model does not state"
                 self._equations.draft.note_each(note, name)
@@ -136,8 +140,6 @@ class BlockRows:
             keys += self._among(roles.exogenous_factors, apart, "exogenous factors")
         if options.auto_cov_y:
             keys += self._among_outcomes(options.orthogonal or options.orthogonal_y)
-        if not (options.auto_var or options.fixed_x):
-            self._unstated(((x, COVARIANCE, x) for x in roles.covariates), 0.0)
         pairs = combinations_with_replacement(roles.covariates, 2)
         return keys + [(a, COVARIANCE, b) for a, b in pairs]
 
