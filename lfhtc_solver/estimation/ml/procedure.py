@@ -17,6 +17,7 @@ from ..matrices import ModelMatrices
 from ..model_estimates import ModelEstimation
 from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample
+from ..threads import one_thread
 from .cautions import cautions
 from .likelihood import Discrepancy, Likelihood
 from .optimum import maximise
@@ -28,6 +29,7 @@ MOST_PARAMETERS = 4000
 _SHARE_OF_DESCENTS = 0.9
 
 
+@one_thread()
 def fit_model(
     model: LinearModel, samples: Mapping[str, Sample], request: Request
 ) -> ModelEstimation:
