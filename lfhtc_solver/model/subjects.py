@@ -12,14 +12,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .affine import CONSTANT
 from .expressions import Expression, Node, evaluate, leaves
 from .structure import Structure, Variable
-
-if TYPE_CHECKING:
-    pass
 
 Subject = Expression
 
