@@ -117,6 +117,11 @@ class Advice(Viewable, view="advice"):
     stopped: str | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the model's reader."""
+        return self.model.warnings
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": "lfhtc-advice",
@@ -133,4 +138,5 @@ class Advice(Viewable, view="advice"):
             "untested": self.untested,
             "stopped": self.stopped,
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }

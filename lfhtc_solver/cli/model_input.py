@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import TypeVar
 
 from ..api.examples import example_file
 from ..io.models import READ_FORMATS, ReadOptions, graph_in, model_in, read_options
@@ -10,8 +11,10 @@ from ..io.models.options import DEFAULTS
 from ..io.source import label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
+from .output import warn_of_reading
 
 _EXAMPLE = "example:"
+_Model = TypeVar("_Model", LinearModel, LatentFactorGraph)
 
 
 def input_path(argument: str) -> str:
@@ -71,10 +74,16 @@ def reading_options(arguments: argparse.Namespace) -> ReadOptions:
 
 def read_linear_model(arguments: argparse.Namespace) -> LinearModel:
     options, path = reading_options(arguments), input_path(arguments.model)
-    return model_in(read_bytes(path), options, label(path))
+    return _warned(model_in(read_bytes(path), options, label(path)), arguments)
 
 
 def read_model(arguments: argparse.Namespace) -> LatentFactorGraph:
     """For the commands that need a latent-factor graph."""
     options, path = reading_options(arguments), input_path(arguments.model)
-    return graph_in(read_bytes(path), options, label(path))
+    return _warned(graph_in(read_bytes(path), options, label(path)), arguments)
+
+
+def _warned(model: _Model, arguments: argparse.Namespace) -> _Model:
+    if getattr(arguments, "json", False):
+        warn_of_reading(model.notes)
+    return model

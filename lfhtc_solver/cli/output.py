@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
 from ..io.files import write_file
 from ..io.models.json_format import dump_json
+from ..model.linear import warnings_among
 from ..report.text.layout import page
 from ..support.errors import Interrupted
 from .streams import tell
@@ -40,6 +41,12 @@ def emit(content: str, path: str | None) -> None:
 
 def warn(message: str, kind: str = "warning") -> None:
     tell(page(f"lfhtc: {kind}: {message}".split("\n")))
+
+
+def warn_of_reading(notes: Iterable[str]) -> None:
+    """For output that is no report, and so does not open with the reader's warnings."""
+    for warning in warnings_among(notes):
+        warn(warning)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ..support.documents import field, require_format, strings
 from ..support.errors import FormatError, GraphError, suggestion
@@ -21,6 +21,52 @@ if TYPE_CHECKING:
     from .structure import Structure
 
 FORMAT = "lfhtc-model"
+# A note that starts like this says that the model may not be the one that its file means. Such
+# warnings are notes so that graphs, diagrams and saved results all carry them.
+WARNING = "warning: "
+
+
+def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
+
+
+class Reading(NamedTuple):
+    """What a file says beyond its parameter table, and what only data or a change make matter.
+
+    `call` names a script's fitting call, and `arguments` those of its arguments that bear on the
+    estimates. Each has its value as text, which is empty unless it is literal. `group_labels` is
+    its group.label, and `block_names` are the names of `group:` blocks. `group_equal` holds the
+    kinds of parameter that are equal across groups. `guess` is the note which says that the number
+    of groups was assumed. `inequalities` speak of the model's labels, and `bounds` are the others.
+    """
+
+    call: str = ""
+    arguments: tuple[tuple[str, str], ...] = ()
+    group_labels: tuple[str, ...] = ()
+    block_names: tuple[str, ...] = ()
+    group_equal: tuple[str, ...] = ()
+    guess: str = ""
+    inequalities: tuple[str, ...] = ()
+    bounds: tuple[str, ...] = ()
+
+    def argument(self, name: str) -> str | None:
+        """The text of an argument's value, or None if the call does not have it."""
+        return dict(self.arguments).get(name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that are not empty."""
+        fields = self._asdict() | {"arguments": list(map(list, self.arguments))}
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in fields.items() if v}
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Reading:
+        where = '"reading" of the model'
+        texts = {key: field(document, key, str, where, "") for key in ("call", "guess")}
+        texts["arguments"] = tuple(_pairs(document, "arguments"))
+        lists: dict[str, Any] = {
+            key: strings(document, key, where, ()) for key in cls._fields if key not in texts
+        }
+        return cls(**texts, **lists)
 
 
 class LinearModel:
@@ -33,7 +79,7 @@ class LinearModel:
     Blocks count from 1, level by level within each group. A model has means if it has a row `~1`.
     `questions` lists the total effects that its file asks about. `source` names the file's format,
     and `ordinal` the variables that stand for the continuous responses behind ordinal ones. Like
-    `notes`, these two play no part in equality.
+    `notes` and `reading`, these two play no part in equality.
 
     A model from `of_diagram` has latents without a scale, and asks only about the effects between
     observed variables. Its `diagram` is None otherwise.
@@ -48,6 +94,7 @@ class LinearModel:
     ordinal: tuple[str, ...]
     questions: tuple[Edge, ...]
     notes: tuple[str, ...]
+    reading: Reading = Reading()
     source: str | None
     diagram: Diagram | LatentFactorGraph | None
 
@@ -65,6 +112,7 @@ class LinearModel:
         questions: Iterable[Edge] = (),
         notes: Iterable[str] = (),
         source: str | None = None,
+        reading: Reading | None = None,
     ) -> None:
         table = require_rows(rows, groups, levels)
         named = dict.fromkeys(name for row in table for name in (row.lhs, row.rhs) if name)
@@ -78,6 +126,7 @@ class LinearModel:
             groups=groups,
             levels=levels,
             notes=tuple(notes),
+            reading=reading or Reading(),
             source=source,
             diagram=None,
         )
@@ -140,6 +189,11 @@ class LinearModel:
             f"{len(self.free_rows)} free rows>"
         )
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why this may not be the model that its file means, and what would settle that."""
+        return warnings_among(self.notes)
+
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         """The table. That of a diagram is made when it is first needed."""
@@ -186,7 +240,8 @@ class LinearModel:
     def with_rows(self, rows: Iterable[Row], **changes: Any) -> LinearModel:
         """Equations with another table. `changes` replaces other arguments of the constructor."""
         kept = "latent observed equalities definitions groups levels ordinal questions notes source"
-        return LinearModel(rows, **{name: getattr(self, name) for name in kept.split()} | changes)
+        arguments = {name: getattr(self, name) for name in (*kept.split(), "reading")}
+        return LinearModel(rows, **arguments | changes)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -203,6 +258,7 @@ class LinearModel:
             "equalities": [list(sides) for sides in self.equalities],
             "definitions": [list(definition) for definition in self.definitions],
             "questions": [list(question) for question in self.questions],
+            **({"reading": self.reading.to_dict()} if any(self.reading) else {}),
         }
 
     @classmethod
@@ -227,6 +283,7 @@ class LinearModel:
             questions=_pairs(document, "questions"),
             notes=[*notes, *(f"ignored the key {key!r}" for key in others)],
             source=field(document, "source", str, where, None),
+            reading=Reading.from_dict(field(document, "reading", dict, where, {})),
         )
         kind = field(document, "kind", str, where, "equations")
         if kind not in ("equations", "diagram"):
@@ -248,7 +305,7 @@ class LinearModel:
 
 _KEYS = (
     *("format", "version", "kind", "source", "observed", "latent", "groups", "levels"),
-    *("ordinal", "rows", "equalities", "definitions", "questions"),
+    *("ordinal", "rows", "equalities", "definitions", "questions", "reading"),
 )
 
 

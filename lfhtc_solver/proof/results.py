@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..model.diagram import AnyGraph
 from ..model.graph import Edge, LatentFactorGraph, Name
-from ..model.linear import LinearModel
+from ..model.linear import LinearModel, warnings_among
 from ..support.errors import GraphError, suggestion
 from ..support.views import Viewable
 from .certificates import LfhtcStep, LinearStep, Step
@@ -57,6 +57,7 @@ class Identification(Viewable, view="identification"):
     `solutions` counts the complex values that the locally identifiable effects can take together.
     `stopped` is "time_limit" or "interrupt" when the work was cut short. `derivation` holds the
     formulas that elimination found, and `counts` the certificates for numbers of values.
+    `warnings` starts with those of the model's reader.
     """
 
     graph: LatentFactorGraph
@@ -74,6 +75,10 @@ class Identification(Viewable, view="identification"):
     derivation: Derivation | None = None
     counts: tuple[Count, ...] = ()
     lsc: CriterionOutcome | None = None
+
+    def __post_init__(self) -> None:
+        warnings = dict.fromkeys([*self.model.warnings, *self.warnings])
+        object.__setattr__(self, "warnings", tuple(warnings))
 
     @property
     def model(self) -> LinearModel:
@@ -185,6 +190,11 @@ class Decision(Viewable, view="decision"):
     min_children: int = 3
     smallest: bool = False
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the graph's reader."""
+        return warnings_among(self.graph.notes)
+
     def __bool__(self) -> NoReturn:
         raise TypeError('a decision has three values: compare its answer with "yes" or "no"')
 
@@ -201,4 +211,5 @@ class Decision(Viewable, view="decision"):
             "answer": self.answer,
             "step": self.step.to_dict() if self.step else None,
             "smallest": self.smallest,
+            "warnings": list(self.warnings),
         }

@@ -6,6 +6,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, NamedTuple, TextIO
 
 from ..census.batch_summary import Batch
@@ -31,6 +32,7 @@ _BAD_MODEL, _TIME_LIMIT, _FAILURE = _ERRORS = "bad_model", "time_limit", "failur
 _IN_PART, _UNCONFIRMED = "identified in part", "unconfirmed"
 # How `identify` begins the warning about a solver that crashed.
 _CRASH = "a method failed"
+_PROJECTED = "the verdict is shown only on the latent projection: --method auto judges the model"
 
 
 def run_batch(
@@ -83,7 +85,8 @@ def run_batch(
         The code page of files that are not Unicode.
     confirm
         The method "htc" speaks of the latent projection. This checks each of its "identified" on
-        the model itself, and counts those that do not hold in the result's `unconfirmed`.
+        the model itself, and counts those that do not hold in the result's `unconfirmed`. That
+        always counts the identified models whose reader gave a warning.
     executor
         A `concurrent.futures` executor or a Dask client to do the work. It is left open.
     workers
@@ -174,10 +177,7 @@ class _BatchPlan(NamedTuple):
             name, model = entry.read(self.reading)
             if isinstance(model, LfhtcError):
                 return _part(index, name, _error(_BAD_MODEL, str(model)))
-            part = _part(index, name, self._document(identify(model, **self.options)))
-            if self.confirm and part.counts[IDENTIFIED] and not self._holds(model):
-                part.counts[_UNCONFIRMED] += 1
-            return part
+            return self._judged(index, name, model)
         except MissingDependencyError:
             raise
         except GraphError as error:
@@ -185,6 +185,16 @@ class _BatchPlan(NamedTuple):
         except Exception as error:
             # Whatever one model provokes, even a fault of ours, must not cost the others.
             return _part(index, name, _error(_FAILURE, f"{type(error).__name__}: {error}"))
+
+    def _judged(self, index: int, name: str, model: LinearModel | LatentFactorGraph) -> Part:
+        result = identify(model, **self.options)
+        projected = self.confirm and result.verdict == IDENTIFIED and not self._holds(model)
+        if projected:
+            result = replace(result, warnings=(*result.warnings, _PROJECTED))
+        part = _part(index, name, self._document(result))
+        if part.counts[IDENTIFIED] and (projected or result.model.warnings):
+            part.counts[_UNCONFIRMED] += 1
+        return part
 
     def _holds(self, model: LinearModel | LatentFactorGraph) -> bool:
         options: dict[str, Any] = {**self.options, "method": "auto"}

@@ -149,7 +149,7 @@ IN_DOUBT = [
 WARNINGS = [
     ("m <- 'y ~ x'\nlavaan(m, d, fixed.x = FALSE)", "fixes at zero the variances .*: y, x$"),
     ("y ~ 2*a*x + start(1)*b*z", r"chained modifiers .*: 2\*a\*x$"),
-    (f"m <- '{TWO}'\ncfa(m, d, auto.var = T, auto.cov.y = F)", "ignores .*: auto.cov.y = FALSE$"),
+    (f"m <- '{TWO}'\ncfa(m, d, auto.var = T, auto.cov.y = F)", "ignores .*: auto.cov.y = FALSE. "),
     *((f"m <- '{TWO}'\n{code}", "warning: could not .* on line 3") for code in IN_DOUBT),
     (f"m <- '{TWO}'\na <- cfa(m, d)\nb <- update(a, add = 'a ~~ d')", "other options.*b on line 4"),
     (f"m <- '{TWO}'\ncfa(m, d, std.lv = flag)", "could not apply from cfa.. on line 3.*std.lv"),

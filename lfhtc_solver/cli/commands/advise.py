@@ -13,7 +13,7 @@ from ...report.text.layout import counted
 from ...support.errors import OptionError, require_count
 from ..model_input import add_model_arguments, read_linear_model
 from ..options import add_time_limit_option
-from ..output import OK, add_json_option, emit, show, showing_partial
+from ..output import OK, add_json_option, emit, show, showing_partial, warn_of_reading
 from ..progress import progress_line
 
 
@@ -59,6 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     if number is None:
         show(advice, arguments)
     elif number <= len(advice.suggestions):
+        warn_of_reading(model.notes)
         emit(advice.suggestions[number - 1].model, None)
     else:
         found = counted(len(advice.suggestions), "suggestion")

@@ -17,6 +17,7 @@ from __future__ import annotations
 import argparse
 
 from ...census.columns import DEFAULT_COLUMNS
+from ...model.linear import WARNING
 from ...report.text.census import csv
 from ...runs import run_census
 from ...support.errors import OptionError
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = run_census(graph, **options, **running)
     if arguments.csv:
         for note in result.graph.notes:
-            warn(note, "note")
+            warn(note.removeprefix(WARNING), "warning" if note.startswith(WARNING) else "note")
         emit(csv(result), None)
     else:
         show(result, arguments)

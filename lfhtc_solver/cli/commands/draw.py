@@ -28,7 +28,7 @@ from ...support.clock import ProgressCallback
 from ...support.errors import FormatError, OptionError
 from ..model_input import add_model_arguments, input_path, read_linear_model
 from ..options import add_method_options, add_quantity_option, add_search_options, search_options
-from ..output import OK
+from ..output import OK, warn_of_reading
 from ..progress import progress_line
 from ..query_input import json_object, previewing, stored_query
 
@@ -65,6 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
         layout_limit = None if limit is None else max(limit, _LEAST_LAYOUT_SECONDS)
         picture = draw(subject, path, node, format=kind, time_limit=layout_limit)
     if path is None:
+        warn_of_reading(_notes(subject))
         sys.stdout.buffer.write(picture.data)
     else:
         print(page([*_summary(subject), f"Wrote {path}."]))
@@ -111,6 +112,14 @@ def _saved(arguments: argparse.Namespace) -> Drawable:
     if problems := verify(result, arguments.time_limit).problems:
         raise FormatError(f"{label(arguments.model)} is not a valid result: {problems[0]}")
     return result
+
+
+def _notes(subject: Drawable) -> tuple[str, ...]:
+    if isinstance(subject, Identification):
+        return subject.model.notes
+    if isinstance(subject, Decision):
+        return subject.graph.notes
+    return subject.notes if isinstance(subject, LinearModel | LatentFactorGraph) else ()
 
 
 def _summary(subject: Drawable) -> list[str]:

@@ -15,7 +15,7 @@ from ...io.source import label
 from ...proof.results import Decision
 from ...support.errors import CertificateError, OptionError
 from ..options import add_bound_options
-from ..output import OK, add_json_option, emit
+from ..output import OK, add_json_option, emit, warn_of_reading
 from ..query_input import add_query_arguments, read_query
 
 
@@ -44,6 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     emit(content, arguments.output)
     if arguments.output not in (None, "-") and not arguments.json:
         print(encoding)
+    elif not arguments.json:
+        warn_of_reading(graph.notes)
     return OK
 
 

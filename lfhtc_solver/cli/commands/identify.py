@@ -26,7 +26,7 @@ from ...support.clock import Clock, ProgressCallback
 from ...support.errors import Interrupted, LfhtcError, OptionError
 from ..model_input import add_model_arguments, read_linear_model
 from ..options import add_method_options, add_quantity_option, add_search_options, search_options
-from ..output import FAILED, OK, add_json_option, emit, showing_partial, warn
+from ..output import FAILED, OK, add_json_option, emit, showing_partial, warn, warn_of_reading
 from ..progress import progress_line
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless the verdict, and that on each --quantity, is identified",
+        help="exit with 1 unless the verdict, and that on each --quantity, is identified, and the "
+        "model was read without a warning",
     )
 
 
@@ -147,6 +148,7 @@ def _show(result: Identification, additions: dict[str, Any], arguments: argparse
         documents = {key: value.to_dict() for key, value in additions.items()}
         emit(dump_json(result.to_dict() | documents), None)
     elif arguments.formula_format:
+        warn_of_reading(result.model.notes)
         _show_formulas(additions["formulas"], arguments.formula_format)
     else:
         report = text(result, arguments.steps, arguments.all, advise=None)
@@ -182,6 +184,10 @@ def _passes(
 ) -> bool:
     """What the classical criterion identifies on the projection must hold in the factor model."""
     if {result.verdict, *(q.status for q in _asked(result, arguments))} != {IDENTIFIED}:
+        return False
+    for warning in model.warnings:
+        warn(f"the file may mean another model than was judged: {warning}", "not passed")
+    if model.warnings:
         return False
     if result.method == "htc":
         verdict = _identify(model, "auto", arguments, clock).verdict

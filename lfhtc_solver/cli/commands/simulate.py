@@ -17,7 +17,7 @@ from ...io.models.json_format import dump_json
 from ...support.errors import OptionError
 from ..fitted_model import ModelFile
 from ..model_input import add_model_arguments
-from ..output import OK, add_json_option, show
+from ..output import OK, add_json_option, show, warn_of_reading
 
 if TYPE_CHECKING:
     from ...estimation.simulation import Simulation
@@ -40,7 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     output = arguments.output
     _check_outputs(arguments)
     file = ModelFile(arguments)
-    result = simulate_as_written(file.model(), file.graph(), arguments.n, arguments.seed, {})
+    model = file.model()
+    if arguments.json:
+        warn_of_reading(model.notes)
+    result = simulate_as_written(model, file.graph(), arguments.n, arguments.seed, {})
     _write(output, result)
     if arguments.truth:
         write_file(arguments.truth, dump_json(result.to_dict()))

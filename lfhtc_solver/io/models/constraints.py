@@ -33,12 +33,17 @@ class Constraint(NamedTuple):
 
 
 class StatedConstraints:
-    """`unexamined` holds the labels of what the model leaves out, such as thresholds."""
+    """`unexamined` holds the labels of what the model leaves out, such as thresholds.
+
+    What is passed over is kept: `inequalities` on the model's labels, and any other `bounds`.
+    """
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.stated: list[Constraint] = []
         self.unexamined: set[str] = set()
+        self.inequalities: list[str] = []
+        self.bounds: list[str] = []
 
     def add(self, left: str, operator: str, right: str, line: int) -> None:
         """The operator is ==, <, > or :=."""
@@ -47,7 +52,8 @@ class StatedConstraints:
         if operator != ":=":
             self.draft.refuse("constraint", constraint.text, line)
 
-    def pass_over_bound(self, text: str, line: int) -> None:
+    def pass_over_bound(self, text: str, line: int, on_labels: bool = False) -> None:
+        (self.inequalities if on_labels else self.bounds).append(text)
         self.draft.refuse("constraint", text, line)
         self.draft.note_each(_INEQUALITIES, text)
 
@@ -70,7 +76,7 @@ class StatedConstraints:
                 continue
             unknown = self._unknown(constraint, known)
             if constraint.operator != "==":
-                self.pass_over_bound(constraint.text, constraint.line)
+                self.pass_over_bound(constraint.text, constraint.line, on_labels=not unknown)
             elif unknown:
                 note = "passed over equalities on parameters that are not examined"
                 self.draft.note_each(note, constraint.text)

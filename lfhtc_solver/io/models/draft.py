@@ -10,7 +10,7 @@ from typing import Any
 
 from ...model.diagram import Diagram
 from ...model.graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
-from ...model.linear import LinearModel
+from ...model.linear import WARNING, LinearModel, Reading
 from ...support.errors import FormatError, GraphError, LimitError, suggestion
 from .options import ReadOptions
 from .refusals import NOT_A_GRAPH, NOT_COVERED
@@ -33,7 +33,8 @@ class Draft:
     `for_graph` says that the caller needs a latent-factor graph. `call` holds the literal
     arguments with which a script fits the model. `edges`, `arcs` (bidirected edges) and `stated`
     (the terms of equations) give the line of each entry. `statuses` holds the nodes to which a
-    script gives a status, such as "latent", and the line on which it does so.
+    script gives a status, such as "latent", and the line on which it does so. `reading` goes into
+    a model of equations.
     """
 
     def __init__(self, options: ReadOptions | None = None, for_graph: bool = False) -> None:
@@ -49,6 +50,7 @@ class Draft:
         self.roles: dict[str, list[str]] = {"exposure": [], "outcome": []}
         self.statuses: dict[str, tuple[tuple[str, ...], int]] = {}
         self.notes: list[str] = []
+        self.reading = Reading()
         self._links = 0
         self._passed: dict[str, dict[str, None]] = {}
         self._problems: dict[str, dict[str, int]] = {}
@@ -97,6 +99,13 @@ class Draft:
     def expect(self, links: int, line: int = 0) -> None:
         """Refuse a group or a clique that is too large, before it is expanded."""
         require_edges(self._links + links, line)
+
+    def warn(self, doubt: str) -> None:
+        """Say why the model may not be the one that the file means, and what settles that."""
+        self.notes.append(WARNING + doubt)
+
+    def warn_each(self, doubt: str, item: str) -> None:
+        self.note_each(WARNING + doubt, item)
 
     def note_each(self, note: str, item: str) -> None:
         """Gather items under one note."""

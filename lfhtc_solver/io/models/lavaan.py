@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from ...model.linear import LinearModel
+from ...model.linear import WARNING, LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT, MAX_GROUPS, Row
 from ...support.errors import LimitError
 from .draft import Draft, Key, mistake, quoted, require_edges, some
 from .lavaan_defaults import BlockRows, VariableRoles
 from .lavaan_labels import Ties
-from .lavaan_options import LavaanOptions, lavaan_options
+from .lavaan_options import SAVED_TABLE, LavaanOptions, lavaan_options
 from .lavaan_syntax import parse
 from .statements import PLAIN, StatedBlock, Statements, spelled
+
+_GUESS = "only the data say how many groups there are, so 2 were assumed: --groups sets it"
 
 
 def read(text: str, draft: Draft) -> LinearModel:
@@ -20,6 +22,9 @@ def read(text: str, draft: Draft) -> LinearModel:
         raise mistake(0, "the model has no variables")
     table = LavaanTable(equations, lavaan_options(draft))
     rows = table.rows()
+    draft.reading = draft.reading._replace(
+        block_names=table.block_names, group_equal=table.options.group_equal
+    )
     Ties(equations, table.options, table.levels, table.covariates).apply(rows)
     return equations.model(rows, table.latent, "lavaan", table.groups, len(table.levels))
 
@@ -41,6 +46,12 @@ class LavaanTable:
         self.draft.latent.update(self.latent)
         self._order_nodes()
         self._mark_ordinal()
+        if self.covariates:
+            self._follow_covariates()
+
+    @property
+    def block_names(self) -> tuple[str, ...]:
+        return tuple(filter(None, self._named))
 
     def rows(self) -> list[Row]:
         rank, means = self._rank(), self._has_means()
@@ -86,10 +97,28 @@ class LavaanTable:
     def _guess(self) -> int:
         if "group" not in self.draft.call:
             return 1
-        self.draft.notes.append(
-            "only the data say how many groups there are, so 2 were assumed: --groups sets it"
-        )
+        self.draft.warn(_GUESS)
+        self.draft.reading = self.draft.reading._replace(guess=WARNING + _GUESS)
         return 2
+
+    def _follow_covariates(self) -> None:
+        """conditional.x adds means. Without it, other arguments may imply fixed.x = FALSE."""
+        draft, options = self.draft, self.options
+        if draft.call.get("conditional_x") and draft.options.meanstructure is None:
+            self.options = options._replace(meanstructure=True)
+        conditional = draft.call.get("conditional_x", bool(self.equations.ordinal))
+        all_free = options.auto_var and (options.int_ov_free or not self._has_means())
+        if conditional or all_free or "fixed_x" in draft.call:
+            return
+        if cause := draft.call.get("random_x"):
+            self.options = options._replace(fixed_x=False)
+            draft.notes.append(f"{cause} implies fixed.x = FALSE, so defaults reach the covariates")
+        elif cause := draft.call.get("doubtful_x"):
+            draft.warn(
+                f"could not tell if the {cause} of {draft.reading.call} implies fixed.x = FALSE, "
+                "which restricts the covariates. No flag settles it: state fixed.x in the call, "
+                f"or {SAVED_TABLE}"
+            )
 
     def _order_nodes(self) -> None:
         order = [

@@ -32,6 +32,8 @@ class LavaanOptions(NamedTuple):
 # What tells the fitting functions apart.
 SWITCHES = LavaanOptions._fields[1:8]
 
+SAVED_TABLE = "read the table that write.csv(parTable(fit), 'model.csv') saves"
+
 PRESETS: dict[str, dict[str, Any]] = {
     "growth": {"int_ov_free": False, "int_lv_free": True},
     "lavaan": dict.fromkeys(SWITCHES, False),

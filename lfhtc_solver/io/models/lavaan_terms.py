@@ -36,11 +36,15 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 
 _BLANK_LABEL = (
     "left a group without a label, where lavaan 0.6-14 drops the blank and may equate the groups "
-    "(quote the labels to be safe)"
+    '(to settle it, quote the labels, as in c("a", NA)*x)'
 )
 _CHAINED_VALUE = (
     "read chained modifiers as lavaan 0.7 does, where 0.6-14 may drop the number or NA "
-    "(repeat the term, as in 1*x + a*x, to be safe)"
+    "(to settle it, repeat the term, as in 1*x + a*x)"
+)
+_MIXED = (
+    "one c() takes either numbers or labels. Of both, lavaan 0.6-14 drops the numbers and may "
+    'equate the groups. Give each kind its own term, as in c(NA, 0)*x + c("a", NA)*x'
 )
 
 # A number, a label, or None for NA.
@@ -92,7 +96,7 @@ def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[s
         written = f"start({prefix})" if term[position] == "?" else prefix.strip()
         modifier = _merged(modifier, _modifier(written, term, equations, line), name, line)
     if len(prefixes) > 1 and modifier.values:
-        equations.draft.note_each(_CHAINED_VALUE, term.strip())
+        equations.draft.warn_each(_CHAINED_VALUE, term.strip())
     if operator == EFFECT and (constant := number(name)) is not None:
         return "", modifier if prefixes or constant == 1 else Modifier((0.0,))
     if operator == EFFECT and name == "intercept":
@@ -118,21 +122,19 @@ def _modifier(text: str, term: str, equations: Statements, line: int) -> Modifie
         equations.draft.note_each("passed over priors", term)
     else:
         named = call and function in ("start", "fixed", "label", "equal")
+        entries: list[Entry] = []
         try:
-            modifier = _of_kind(
-                function, _entries(f"c({call[2]})" if call and named else text, line)
-            )
+            entries = _entries(f"c({call[2]})" if call and named else text, line)
+            modifier = _of_kind(function, entries)
         except ValueError:
-            raise mistake(
-                line,
-                f"cannot read the modifier of {quoted(term)}: use a number, NA, a label or "
-                "start(), and within one c() either numbers or labels",
-            ) from None
+            is_mixed = not named and {str, float} <= set(map(type, entries))
+            way = _MIXED if is_mixed else "use a number, NA, a label or start()"
+            raise mistake(line, f"cannot read the modifier of {quoted(term)}: {way}") from None
         labels = modifier.labels or ()
         if None in labels and any(
             label and label not in re.findall(r"""["'](\S+?)["']""", text) for label in labels
         ):
-            equations.draft.note_each(_BLANK_LABEL, term)
+            equations.draft.warn_each(_BLANK_LABEL, term)
         return modifier
     return PLAIN
 

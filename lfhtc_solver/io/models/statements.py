@@ -166,6 +166,10 @@ class Statements:
                 ordinal=[name for name in self.ordinal if name in observed],
                 notes=draft.all_notes(),
                 source=source,
+                reading=draft.reading._replace(
+                    inequalities=tuple(self.constraints.inequalities),
+                    bounds=tuple(dict.fromkeys(self.constraints.bounds)),
+                ),
             )
 
     def _is_parameter(self, row: Row) -> bool:

@@ -16,6 +16,7 @@ from ..text.layout import plain
 # A notebook draws each result that is displayed, so it must not wait for a large layout.
 _NOTEBOOK_ITEMS, _NOTEBOOK_SECONDS = 300, 5
 _NOTEBOOK_ROWS = 200
+_WARNING = ' style="border-left:4px solid #b04d00;padding-left:0.6em;font-weight:600"'
 _LEFT = ' style="text-align:left"'
 
 
@@ -24,7 +25,9 @@ def text(words: str) -> str:
 
 
 def paragraphs(lines: Iterable[str]) -> str:
-    return "".join(f"<p>{text(line)}</p>\n" for line in lines)
+    return "".join(
+        f"<p{_WARNING * line.startswith('Warning: ')}>{text(line)}</p>\n" for line in lines
+    )
 
 
 def figure(scene: Scene, seconds: float) -> str:

@@ -9,7 +9,7 @@ from textwrap import wrap
 from ...advice.suggestions import Advice, Edit, Suggestion
 from ...model.rows import Row
 from ...proof.verdicts import FINITE_TO_ONE, IDENTIFIED
-from .layout import counted, listed, page, plain
+from .layout import counted, listed, note_lines, page, plain
 
 _WIDTH = 100
 _MOST_LINES = 25
@@ -28,8 +28,8 @@ CAUTION = (
 
 def text(advice: Advice) -> str:
     lines = [f"Target: {_TARGETS.get(advice.target_kind, '')}{advice.target}.", _status(advice)]
-    for note in (*advice.model.notes, *advice.notes):
-        lines += _wrapped(f"Note: {note}")
+    for line in note_lines([*advice.model.notes, *advice.notes]):
+        lines += _wrapped(line)
     for number, suggestion in enumerate(advice.suggestions, 1):
         lines += ["", *_suggestion(number, suggestion, advice)]
     if any(suggestion.size for suggestion in advice.suggestions):

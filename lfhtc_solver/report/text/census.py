@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...census.counts import Census, Difference
-from .layout import arrow, counted, listed, page, table
+from .layout import arrow, counted, listed, note_lines, page, table
 
 
 def text(result: Census) -> str:
@@ -35,7 +35,7 @@ def _heading(result: Census) -> list[str]:
         lines.append(f"The criterion uses at most {counted(result.max_latents, 'latent')} a node.")
     if "htc" in result.columns:
         lines.append("The column htc is about the latent projection, not the factor model.")
-    return [*lines, *(f"Note: {note}" for note in g.notes)]
+    return [*lines, *note_lines(g.notes)]
 
 
 def _table(result: Census) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...estimation.estimates import Effect, Estimation, FittedSystem
 from ...proof.certificates import Term
-from .layout import arrow, counted, describe, listed, page, table
+from .layout import arrow, counted, describe, further_warnings, listed, page, table
 
 _ERRORS = {"robust": "robust (HC0), delta method", "normal": "normal theory, delta method"}
 _MOST_TOTALS = 40
@@ -22,7 +22,7 @@ def text(result: Estimation, full: bool = False) -> str:
         total_effects(result, full),
         _systems(result, full),
         _omega(result, full),
-        [f"Warning: {warning}." for warning in result.warnings],
+        [f"Warning: {w}." for w in further_warnings(result.warnings, result.graph.notes)],
     ]
     return "\n\n".join(page(section) for section in sections if section)
 

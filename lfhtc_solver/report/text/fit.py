@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...estimation.model_estimates import ModelEstimation, ParameterEstimate, QuantityEstimate
 from .estimation import figure, total_effects
-from .layout import arrow, counted, page, table
+from .layout import arrow, counted, further_warnings, page, table
 from .model_words import describe_model
 
 _ERRORS = {"robust": "robust (Huber-White)", "normal": "normal theory, expected information"}
@@ -22,7 +22,7 @@ def text(result: ModelEstimation, full: bool = False) -> str:
         _estimates("Quantity", [(q.name, q) for q in result.quantities], result.level),
         total_effects(result, full) if result.model.diagram else [],
         _withheld(result),
-        [f"Warning: {warning}." for warning in result.warnings],
+        [f"Warning: {w}." for w in further_warnings(result.warnings, result.model.notes)],
     ]
     return "\n\n".join(page(section) for section in sections if section)
 

@@ -67,6 +67,8 @@ def headlines(result: Identification) -> Iterator[str]:
             scope = " on the whole model" * differ
             detail = f"Verdict{scope}: {STATUS_WORDS[whole].upper()}. {detail}"
         yield detail + _caveat(result.parameters)
+    if result.model.warnings:
+        yield "This is the model as it was read, and the file may mean another: see the warning."
 
 
 def moments_noun(result: Identification) -> str:

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...model.graph import LatentFactorGraph
+from ...model.linear import WARNING, warnings_among
 
 _WIDEST_COLUMN = 48
 
@@ -45,7 +46,19 @@ def describe(graph: LatentFactorGraph) -> list[str]:
     parts.append(counted(len(graph.effects), "direct effect"))
     if graph.bidirected:
         parts.append(counted(len(graph.bidirected), "bidirected edge"))
-    return [f"Model: {', '.join(parts)}.", *(f"Note: {note}" for note in graph.notes)]
+    return [f"Model: {', '.join(parts)}.", *note_lines(graph.notes)]
+
+
+def note_lines(notes: Sequence[str]) -> list[str]:
+    """A reader's notes. Its warnings come last, next to the answer."""
+    lines = [f"Note: {note}" for note in notes if not note.startswith(WARNING)]
+    return lines + [f"Warning: {warning}" for warning in warnings_among(notes)]
+
+
+def further_warnings(warnings: Iterable[str], notes: Sequence[str]) -> list[str]:
+    """The warnings that a report has not opened with."""
+    told = warnings_among(notes)
+    return [warning for warning in warnings if warning not in told]
 
 
 def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 
 from ...model.linear import LinearModel
 from ...model.rows import Row
-from .layout import counted, describe, listed
+from .layout import counted, describe, listed, note_lines
 
 _LEVELS = "within", "between"
 
 
 def describe_model(model: LinearModel) -> list[str]:
     """The lines that open a report: what was read."""
-    notes = [f"Note: {note}" for note in model.notes]
+    notes = note_lines(model.notes)
     if model.graph and (model.diagram or model.graph.effects):
         return [describe(model.graph)[0], *notes]
     names = f" ({listed(model.latent)})" if model.latent else ""

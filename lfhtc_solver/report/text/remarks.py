@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ...proof.results import Identification
 from ...proof.verdicts import FINITE_TO_ONE, JACOBIAN, NOT_IDENTIFIABLE, UNDECIDED
 from .headlines import moments_noun
-from .layout import counted, listed
+from .layout import counted, further_warnings, listed
 from .reasons import Judged, solver_failed
 
 NEGATIVE = NOT_IDENTIFIABLE, FINITE_TO_ONE
@@ -56,7 +56,7 @@ def remarks(result: Identification) -> Iterator[str]:
         yield f"Model dimension {model}, degrees of freedom {freedom}, dim Im(tau) {image}."
     yield from _evidence(result)
     yield from _unfinished(result)
-    yield from (f"Warning: {warning}" for warning in result.warnings)
+    yield from (f"Warning: {w}" for w in further_warnings(result.warnings, result.model.notes))
 
 
 def _noun(result: Identification) -> str:

@@ -36,10 +36,7 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     _require_literal(model, walk)
     draft.notes.append(f"read the string on line {model.line}, and passed over the code around it")
     if not fits and "~" in model.sketch and (line := walk.doubtful_call(model)):
-        draft.notes.append(
-            f"warning: could not tell if the call on line {line} fits this model, "
-            "so its options were not applied"
-        )
+        _doubt_call(line, draft)
     apply_fits(fits, draft)
     apply_edits(model.edits, draft)
     body = "\n".join(model.strings or ())
@@ -52,6 +49,18 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     return ScriptModel(
         "\n" * (model.line - 1) + body, "dagitty" if dagitty else "semopy" if semopy else ""
     )
+
+
+def _doubt_call(line: int, draft: Draft) -> None:
+    """A user who names the function has taken the options in hand."""
+    doubt = (
+        f"could not tell if the call on line {line} fits this model, so its options were not "
+        "applied"
+    )
+    if draft.options.defaults:
+        draft.notes.append(doubt)
+    else:
+        draft.warn(f"{doubt}. Settle it with --defaults sem, or another function, and their flags")
 
 
 def _walk(text: str) -> Walk | None:

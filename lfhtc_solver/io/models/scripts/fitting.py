@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from ....model.linear import Reading
 from ..draft import Draft, some
-from ..lavaan_options import PRESETS, SWITCHES, LavaanOptions
+from ..lavaan_options import PRESETS, SAVED_TABLE, SWITCHES, LavaanOptions
 from ..options import DEFAULTS, GROUP_EQUAL
 from .values import Use, Value
 
@@ -31,7 +32,7 @@ _FORMALS = ("model", "data", "ordered", "group", "cluster", "constraints")
 _FLAGS = (
     *SWITCHES,
     *("std_lv", "orthogonal", "orthogonal_x", "orthogonal_y", "meanstructure", "fixed_x"),
-    *("mimic_lavaan", "cov_diag"),
+    *("conditional_x", "mimic_lavaan", "cov_diag"),
 )
 _LISTS = ("group_equal", "group_partial", "constraints", "effect_coding", "ordered")
 # These change the model in ways that are not followed, unless they have the value given here.
@@ -52,6 +53,25 @@ _IMPLYING = (
     "sample_nobs",
     "group_label",
 )
+# Of these, the reader takes only that the model has means.
+_ONLY_MEANS = ("missing", "cluster")
+# These are the model and its data, or are all that the table says.
+_NOT_FOR_ESTIMATES = {
+    *("model", "data", "sample_cov", "sample_mean", "sample_nobs"),
+    *(*_FLAGS, *_LISTS, *_NOT_FOLLOWED),
+} - {"meanstructure"}
+# The option of ours that makes an argument's value irrelevant.
+_SETTLED_BY = {
+    **{name: name for name in ("std_lv", "orthogonal", "meanstructure", "group_equal")},
+    **dict.fromkeys(("missing", "conditional_x"), "meanstructure"),
+}
+# The values under which lavaan's default is fixed.x = TRUE. Any start but "simple" is one.
+_FIXING_X = {
+    "estimator": re.compile(r"(?i)m?ml|ml[rmf]|mlmvs?"),
+    "mimic": re.compile(r"(?i)lavaan|mplus"),
+    "start": re.compile(r"(?!simple).*", re.DOTALL),
+}
+_UNSET = ((), ("",), ("default",), ("none",))
 _MISSING_WITH_MEANS = re.compile(r"(?i)(?:fi)?ml|direct|(?:robust.)?two.?(?:stage|step)|ts$")
 STATUSES = {"latents": "latent", "exposures": "exposure", "outcomes": "outcome"}
 LAYOUT = ("coordinates", "adjustedNodes", "label", "names")
@@ -95,9 +115,19 @@ def apply_edits(edits: list[Use], draft: Draft) -> None:
             draft.statuses[STATUSES[edit.function]] = names, edit.line
             draft.notes.append(f"set the {edit.function} as {place}: {some(names) or 'none'}")
         elif edit.function not in LAYOUT:
-            what = f"the {edit.function}" if edit.function else "the change to the model"
-            way = ": name them with --latent" if edit.function == "latents" else ""
-            draft.notes.append(f"warning: could not apply {what} {place}, as no code is run{way}")
+            _doubt_edit(edit, draft)
+
+
+def _doubt_edit(edit: Use, draft: Draft) -> None:
+    """Exposures and outcomes change the question only."""
+    what = f"the {edit.function}" if edit.function else "the change to the model"
+    doubt = f"could not apply {what} on line {edit.line}, as no code is run"
+    if edit.function == "latents" and not draft.named_latent:
+        draft.warn(f"{doubt}: name them with --latent")
+    elif edit.function in STATUSES:
+        draft.notes.append(doubt)
+    else:
+        draft.warn(f"{doubt}. No flag settles it: save the finished model by itself")
 
 
 class _CallReading:
@@ -116,6 +146,7 @@ class _CallReading:
         for key in sorted(fit.arguments, key=lambda key: key.replace(".", "_") not in _IMPLYING):
             self._read(key, fit.arguments[key])
         self._complete_groups()
+        self._complete_covariates()
         self.outcome = self.settings, set(self._unknown)
 
     def apply(self, draft: Draft) -> None:
@@ -127,21 +158,55 @@ class _CallReading:
             applied.insert(0, "its defaults")
         if applied:
             draft.notes.append(f"applied from {place}: {some(applied)}")
-        if unknown := [key for key in self._unknown if chosen.get(key.replace(".", "_")) is None]:
-            draft.notes.append(
-                f"warning: could not apply from {place}, so the model that it fits may be "
-                f"another: {some(unknown)}"
-            )
-        if switches := self._changed_switches():
-            draft.notes.append(
-                f"warning: lavaan before 0.6-17 ignores these in {place}, and then fits another "
-                f"model: {some(switches)}"
-            )
+        self._warn(draft, place)
+        if fit.function in _LAVAAN:
+            draft.reading = Reading(place, self._for_estimates(), self._group_labels())
         if "group" in self.settings and draft.options.groups != 1:
             draft.refuse("groups", place, fit.line)
         for key, role in (("treatment", "exposure"), ("outcome", "outcome")):
             if key in fit.arguments and (names := fit.arguments[key].strings):
                 draft.statuses[role] = names, fit.line
+
+    def _warn(self, draft: Draft, place: str) -> None:
+        chosen = draft.options._asdict()
+        options = {key: _SETTLED_BY.get(key.replace(".", "_"), "") for key in self._unknown}
+        if unknown := {key: name for key, name in options.items() if chosen.get(name) is None}:
+            draft.warn(
+                f"could not apply from {place}, so the model that it fits may be another: "
+                f"{some(unknown)}. {_way_to_settle(list(unknown.values()))}"
+            )
+        if switches := self._changed_switches():
+            draft.warn(
+                f"lavaan before 0.6-17 ignores these in {place}, and then fits another model: "
+                f"{some(switches)}. No flag settles it: {SAVED_TABLE}"
+            )
+
+    def _for_estimates(self) -> tuple[tuple[str, str], ...]:
+        """A wrapper such as bcfa() or cfa.mi() is an estimator of its own."""
+        function = self.fit.function
+        arguments = [
+            (key, " ".join(map(_shown, value.items or ())))
+            for key, value in self.fit.arguments.items()
+            if key.replace(".", "_") not in _NOT_FOR_ESTIMATES and value.items not in _UNSET
+        ]
+        return (*[(f"{function}()", "")] * (function not in DEFAULTS), *arguments)
+
+    def _group_labels(self) -> tuple[str, ...]:
+        labels = self.fit.arguments.get("group.label", Value()).items or ()
+        return tuple(map(_shown, labels)) if "group_label" in self._applied else ()
+
+    def _complete_covariates(self) -> None:
+        """`random_x` is an argument that implies fixed.x = FALSE, and `doubtful_x` one that may."""
+        for key, fixing in _FIXING_X.items() if self.fit.function in _LAVAAN else ():
+            value = self.fit.arguments.get(key, Value(()))
+            if value.items is None and key != "start":
+                self.settings["doubtful_x"] = key
+            elif (
+                value.strings
+                and value.items not in _UNSET
+                and not fixing.fullmatch(value.strings[0])
+            ):
+                self.settings["random_x"] = f"{key} = {value.strings[0]}"
 
     def _changed_switches(self) -> list[str]:
         """The arguments that overrule the defaults of sem(), cfa() or growth()."""
@@ -165,7 +230,7 @@ class _CallReading:
 
     def _read(self, key: str, value: Value) -> None:
         name = key.replace(".", "_")
-        if value.items in ((), ("",), ("default",), ("none",)):
+        if value.items in _UNSET or self._is_idle(name, value):
             return
         settings = _settings(name, value)
         if settings is None:
@@ -173,7 +238,29 @@ class _CallReading:
         elif settings:
             self.settings.update(settings)
             shown = some(map(_shown, value.items or ()), 5).replace(", ", " ")
-            self._applied[name] = f"{key} = {shown}" if shown else key
+            text = f"{key} = {shown}" if shown else key
+            if name in _ONLY_MEANS:
+                name, text = "meanstructure", f"means (which {text} implies)"
+            self._applied[name] = text
+
+    def _is_idle(self, name: str, value: Value) -> bool:
+        """Whether an argument leaves the model alone in this call, whatever its value."""
+        function, given = self.settings.get("function"), self.fit.arguments
+        if name == "group_label":
+            return given.keys().isdisjoint(("group", "sample.cov", "..."))
+        if name in ("missing", "conditional_x") and value.items is None:
+            # They may add means, which only lavaan() restricts unless it is told otherwise.
+            return function != "lavaan"
+        return name == "baseline" and function is not None
+
+
+def _way_to_settle(options: list[str]) -> str:
+    """An argument that no option of ours overrides has an empty one."""
+    if not all(options):
+        return f"No flag settles {'all of ' * any(options)}it: {SAVED_TABLE}"
+    flags = dict.fromkeys(option.replace("_", "-") for option in options)
+    ways = (f"--{f} KINDS" if f == "group-equal" else f"--{f} or --no-{f}" for f in flags)
+    return f"Settle it with {', and '.join(ways)}"
 
 
 def _settings(name: str, value: Value) -> Settings | None:
@@ -208,9 +295,13 @@ def _implied(name: str, value: Value) -> Settings | None:
         return {"group": True, "meanstructure": True}
     if name in ("cluster", "sample_mean"):
         return {"meanstructure": True}
+    if name == "group_label" and value.items:
+        return {"group": True, "groups": len(value.items)}
     several = value.size is not None and value.size > 1
     return {"group": True, "groups": value.size} if several else {}
 
 
 def _shown(item: str | bool | float) -> str:
-    return str(item).upper() if isinstance(item, bool) else " ".join(str(item).split())
+    if isinstance(item, str):
+        return " ".join(item.split())
+    return str(item).upper() if isinstance(item, bool) else f"{item:.15g}"
