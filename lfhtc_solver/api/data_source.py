@@ -11,6 +11,7 @@ import numpy as np
 
 from ..estimation.sample import Array, Sample
 from ..io.data import DataOptions, read_groups, read_sample
+from ..io.data.cases import picked_groups
 from ..model.linear import LinearModel
 from ..support.errors import DataError, OptionError
 
@@ -33,16 +34,17 @@ class DataSource(NamedTuple):
 @contextmanager
 def group_samples(model: LinearModel, source: DataSource) -> Iterator[Mapping[str, Sample]]:
     """By group. The order of their variables owes nothing to the model's or the data's."""
-    variables = sorted(model.observed)
+    variables, labels = sorted(model.observed), model.reading.group_labels
     samples: Mapping[str, Sample]
     if source.data is not None and source.means is not None:
         raise OptionError("means= belongs to a matrix: rows of data give their own means")
     if source.group is None:
-        samples = {label: _one_sample(model, part) for label, part in _by_label(source).items()}
+        parts = _as_labelled(_by_label(source), labels, source)
+        samples = {label: _one_sample(model, part) for label, part in parts.items()}
     elif source.data is None or source.covariance is not None or source.n is not None:
         raise OptionError("--group (group=) names a column, so it needs data and not a matrix")
     else:
-        samples = read_groups(variables, source.data, str(source.group), source.options)
+        samples = read_groups(variables, source.data, str(source.group), source.options, labels)
     with ExitStack() as opened:
         for sample in samples.values():
             opened.callback(sample.close)
@@ -69,6 +71,19 @@ def _by_label(source: DataSource) -> dict[str, DataSource]:
                 for label, matrix in matrices.items()
             }
     raise OptionError("for groups, covariance, n and means must each have one entry a group")
+
+
+def _as_labelled(
+    parts: dict[str, DataSource], labels: Sequence[str], source: DataSource
+) -> dict[str, DataSource]:
+    """A script's group.label picks among matrices that have names, and names those of a list."""
+    if not labels or not source.has_groups:
+        return parts
+    if isinstance(source.covariance, Mapping):
+        return {name: parts[name] for name in picked_groups(labels, {n: n for n in parts})}
+    if len(set(labels)) != len(parts):
+        raise DataError(f"group.label names {len(set(labels))} groups, and {len(parts)} were given")
+    return dict(zip(labels, parts.values(), strict=False))
 
 
 def _one_sample(model: LinearModel, source: DataSource) -> Sample:

@@ -9,7 +9,8 @@ from typing import Any
 from ..estimation.certified import rechecked
 from ..estimation.estimates import Estimation, EstimationError
 from ..estimation.estimator import certificates, checked_proxies, fit_systems
-from ..estimation.groups import in_groups
+from ..estimation.groups import in_groups, warnings_of_order
+from ..estimation.ml.unfollowed import unfollowed
 from ..estimation.request import Proxies, Request, identification
 from ..estimation.sample import Sample
 from ..io.data import DataOptions
@@ -61,7 +62,8 @@ def estimate(
         "iv" is two-stage least squares for the effects of a latent-factor graph. "ml" is maximum
         likelihood for any model. The default is "iv" where that applies, and otherwise "ml".
     group
-        The column that holds each row's group. Groups are numbered as they first appear.
+        The column that holds each row's group. Groups are numbered as they first appear, unless a
+        script's call has `group.label`.
     covariance, n
         A covariance or correlation matrix in place of `data`, as a DataFrame, an array or a file,
         and its number of rows. For groups, give two lists, or two dicts with the same keys.
@@ -155,17 +157,39 @@ def run_request(
         request.announce("reading the data")
         with group_samples(model, source) as samples:
             if graph and (result := _by_iv(g, model, graph, samples[""], request)):
-                return result
-            if source.has_groups and regroup and model.source == "lavaan":
-                model = in_groups(regroup(len(samples)), len(samples), with_means=False)
-            elif source.has_groups:
-                model = in_groups(model, len(samples), with_means=source.group is not None)
-            return _by_ml(g, model, samples, request)
+                return _with_warnings(result, model, source, request)
+            if source.has_groups:
+                model = _for_groups(model, len(samples), source, regroup)
+            result = _by_ml(g, model, samples, request)
+            order = warnings_of_order(model, list(samples))
+            result = replace(result, warnings=(*order, *result.warnings))
+            return _with_warnings(result, model, source, request)
     except TimeUp:
         raise EstimationError(
             "the time limit passed before there were estimates with errors: raise --time-limit "
             "(time_limit=)"
         ) from None
+
+
+def _for_groups(
+    model: LinearModel, count: int, source: DataSource, regroup: Callable[[int], LinearModel] | None
+) -> LinearModel:
+    """Groups bring means, unless the script's call refuses them."""
+    if regroup and model.source == "lavaan":
+        return in_groups(regroup(count), count, with_means=False)
+    is_open = model.reading.argument("meanstructure") != "FALSE"
+    return in_groups(model, count, with_means=source.group is not None and is_open)
+
+
+def _with_warnings(
+    result: Estimation, model: LinearModel, source: DataSource, request: Request
+) -> Estimation:
+    """The reader's warnings come first, and then what the file asks for in vain."""
+    group = None if source.group is None else str(source.group)
+    left = unfollowed(model.reading, result.estimator, request.robust, group)
+    return replace(
+        result, warnings=tuple(dict.fromkeys([*model.warnings, *left, *result.warnings]))
+    )
 
 
 def _require_estimable(model: LinearModel, source: DataSource) -> None:
@@ -176,6 +200,16 @@ def _require_estimable(model: LinearModel, source: DataSource) -> None:
     if model.groups > 1 and not source.has_groups:
         raise OptionError(
             f"the model has {model.groups} groups: name their column with --group (group=)"
+        )
+    labels, call = model.reading.group_labels, model.reading.call
+    if len(labels) == 1 and source.data is not None and source.group is None:
+        raise OptionError(
+            f"{call} fits the group {labels[0]!r} alone: name its column with --group (group=)"
+        )
+    if source.group is not None and model.reading.argument("group.label") == "":
+        raise OptionError(
+            f"group.label of {call} picks and orders the groups, but no code is run to find its "
+            'value: write the labels out, as in group.label = c("a", "b")'
         )
 
 

@@ -37,7 +37,9 @@ class ModelFile:
 
     def in_groups(self, count: int) -> LinearModel:
         """As lavaan reads it for data with `count` groups, where means are the default."""
-        options = self.options
-        means = count > 1 or None if options.meanstructure is None else options.meanstructure
-        options = options._replace(groups=options.groups or count, meanstructure=means)
-        return model_in(self.content, options, self.name)
+        options = self.options._replace(groups=self.options.groups or count)
+        model = model_in(self.content, options, self.name)
+        stated = options.meanstructure, model.reading.argument("meanstructure")
+        if count == 1 or stated != (None, None):
+            return model
+        return model_in(self.content, options._replace(meanstructure=True), self.name)

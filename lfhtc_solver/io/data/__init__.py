@@ -46,9 +46,13 @@ def read_sample(
 
 
 def read_groups(
-    variables: Sequence[str], data: Any, group: str | None, options: DataOptions
+    variables: Sequence[str],
+    data: Any,
+    group: str | None,
+    options: DataOptions,
+    labels: Sequence[str] = (),
 ) -> dict[str, RawSample]:
-    """A sample for each value of the column `group`, in order of first appearance.
+    """A sample for each value of the column `group`, in order of first appearance, or for `labels`.
 
     Without a group the one key is "". The first sample carries the notes and warnings about the
     whole source. Close each sample after use.
@@ -58,10 +62,10 @@ def read_groups(
 
     def from_frame(frame: Any) -> dict[str, RawSample]:
         frame = _with_names(frame, options.names)
-        return FrameCases(frame, Coding(variables, options.missing, group)).samples()
+        return FrameCases(frame, Coding(variables, options.missing, group)).samples(labels)
 
     def from_grid(grid: Grid) -> dict[str, RawSample]:
-        return GridCases(grid, Coding(variables, options.missing, group), options).samples()
+        return GridCases(grid, Coding(variables, options.missing, group), options).samples(labels)
 
     if not isinstance(data, (str, os.PathLike)):
         _refuse_file_options(options)

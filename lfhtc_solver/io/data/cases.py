@@ -16,6 +16,7 @@ from ...support.errors import DataError, OptionError
 from .coding import Coding
 
 MAX_GROUPS = 1000
+_GROUPS_SHOWN = 12
 # The key, in the attributes of a DataFrame, of the value labels of its group column.
 GROUP_NAMES = "lfhtc: names of the groups"
 
@@ -31,6 +32,19 @@ def group_label(cell: object) -> str:
     """The name of a group. The numbers 1 and 1.0 name the same one."""
     whole = isinstance(cell, Real) and not isinstance(cell, bool) and float(cell).is_integer()
     return f"{cell:.0f}" if whole else tidy(cell)
+
+
+def picked_groups(labels: Sequence[str], names: Mapping[str, str]) -> list[str]:
+    """The groups that a script's group.label asks for. `names` maps each spelling to its group."""
+    loosely = {spelling.casefold(): name for spelling, name in names.items()}
+    picked = [names.get(label) or loosely.get(label.casefold(), "") for label in labels]
+    for label, name in zip(labels, picked, strict=True):
+        if not name:
+            known = ", ".join(map(repr, list(dict.fromkeys(names.values()))[:_GROUPS_SHOWN]))
+            raise DataError(f"group.label names {label!r}, but the data have the groups {known}")
+        if picked.count(name) > 1:
+            raise DataError(f"group.label names the group {name!r} twice")
+    return picked
 
 
 class Cases(ABC):
@@ -59,21 +73,22 @@ class Cases(ABC):
             (self.group_position,) = locate([self.group], labels, "group column", advice="")
         self.notes += case_notes(self.wanted, labels)
 
-    def samples(self) -> dict[str, RawSample]:
-        """The groups in order of first appearance. Without a group column the one key is "".
+    def samples(self, labels: Sequence[str] = ()) -> dict[str, RawSample]:
+        """The groups in order of first appearance, or those of `labels` in their order.
 
-        The first sample carries the notes and warnings about the source as a whole.
+        Without a group column the one key is "". The first sample carries the notes and warnings
+        about the source as a whole.
         """
         if self.group is None:
             samples = {"": RawSample(self.names, (block.values for block in self.blocks()))}
         else:
-            samples = self._group_samples()
+            samples = self._group_samples(labels)
         first = next(iter(samples.values()))
         first.notes = (*self.notes, *self.coding.notes())
         first.warnings = (*self.warnings, *self.coding.warnings())
         return samples
 
-    def _group_samples(self) -> dict[str, RawSample]:
+    def _group_samples(self, labels: Sequence[str]) -> dict[str, RawSample]:
         parts = self._by_group()
         if strays := sum(map(len, parts.pop("", []))):
             self.warnings.append(
@@ -81,7 +96,7 @@ class Cases(ABC):
             )
         if not parts:
             raise DataError(f"the group column {self.group!r} is empty")
-        samples = {}
+        parts, samples = self._picked(parts, labels) if labels else parts, {}
         with ExitStack() as opened:
             for label, blocks in parts.items():
                 try:
@@ -91,6 +106,16 @@ class Cases(ABC):
                 opened.callback(samples[label].close)
             opened.pop_all()
         return samples
+
+    def _picked(
+        self, parts: dict[str, list[Array]], labels: Sequence[str]
+    ) -> dict[str, list[Array]]:
+        """A label may be a group's code in the file, or its value label."""
+        codes = {code: name for code, name in self.group_names.items() if name in parts}
+        picked = picked_groups(labels, codes | {name: name for name in parts})
+        if rows := sum(len(block) for name in parts if name not in picked for block in parts[name]):
+            self.notes.append(f"rows of groups outside group.label were left out: {rows:,}")
+        return {name: parts[name] for name in picked}
 
     def _group_name(self, cell: str) -> str:
         """Nothing if the cell, or its value label, marks a missing value."""
