@@ -14,7 +14,7 @@ import sys
 from collections.abc import Iterator
 
 from ...io.models import WRITE_FORMATS, format_graph, format_model, format_of_suffix
-from ...io.models.reading import model_in, simplest_in
+from ...io.models.reading import ORDINAL_LOST, model_in, simplest_in
 from ...io.source import label, read_bytes
 from ...model.linear import LinearModel
 from ...report.text.layout import arrow, listed, page
@@ -56,6 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
 def _losses(model: LinearModel, target: str, as_graph: bool) -> Iterator[str]:
     if as_graph and model.latent and model.source in ("lavaan", "semopy"):
         yield "Note: a graph does not ask about loadings and variances: --table keeps them"
+    if model.ordinal and target in ("dagitty", "dot"):
+        yield f"Note: {ORDINAL_LOST}"
+    if model.reading.bounds and target == "lavaan":
+        yield f"Note: the syntax is written without {listed(model.reading.bounds)}"
     if model.questions and (as_graph or target in ("lavaan", "dot")):
         asked = listed(arrow(*question) for question in model.questions)
         yield f"Note: only dagitty, and JSON with --table, keep the question about {asked}"

@@ -1,11 +1,13 @@
 """A parameter table as lavaan syntax, which sem() reads as the same table.
 
 Every row is stated, and zeros switch off what sem() would add. Only the block of exogenous
-covariates is left to lavaan where it is the usual one, because stating it turns `fixed.x` off.
+covariates is left to lavaan where it is the usual one, because stating it turns `fixed.x` off. So
+are the variance and the mean of an ordinal variable, which its first threshold declares.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement, groupby
 
@@ -32,20 +34,30 @@ def write(model: LinearModel) -> str:
     lines = list(_call(model, means))
     for i, rows in enumerate(blocks):
         group, level = divmod(i, model.levels)
-        lines += [f"group: {group + 1}"] * (model.groups > 1 and not level)
+        lines += [f"group: {group_name(model, group)}"] * (model.groups > 1 and not level)
         lines += [f"level: {level + 1}"] * (model.levels > 1)
         above = blocks[i + 1] if level + 1 < model.levels else []
         unlike_first = [row.edge for row in rows] != [row.edge for row in blocks[0]]
         between = _variables(above).keys() - set(model.latent)
-        lines += _BlockWriter(rows, model.latent, means, between).lines(unlike_first)
+        lines += _BlockWriter(rows, model, means, between).lines(unlike_first)
     for operator, pairs in (("==", model.equalities), (":=", model.definitions)):
         lines += (renamed(f"{left} {operator} {right}", names) for left, right in pairs)
+    lines += (renamed(inequality, names) for inequality in model.reading.inequalities)
     return "".join(" ".join(line.split()) + "\n" for line in lines)
+
+
+def group_name(model: LinearModel, group: int) -> str:
+    """The name that the file gave a group, which counts from 0, or else its number."""
+    names = model.reading.group_labels or model.reading.block_names
+    plain = {name for name in names if re.fullmatch(r"\w[\w.-]*", name)}
+    return names[group] if len(plain) == len(names) == model.groups else str(group + 1)
 
 
 def _call(model: LinearModel, means: bool) -> Iterator[str]:
     """What the syntax cannot say."""
     arguments = ["group = ..."] * (model.groups > 1) + ["cluster = ..."] * (model.levels > 1)
+    if labels := model.reading.group_labels:
+        arguments.append(f"group.label = c({', '.join(map(repr, labels))})")
     if arguments:
         arguments += ["meanstructure = FALSE"] * (not means and model.levels == 1)
         yield f"# for sem(model, data, {', '.join(arguments)})"
@@ -54,31 +66,38 @@ def _call(model: LinearModel, means: bool) -> Iterator[str]:
 class _BlockWriter:
     """`between` holds the observed variables of level 2, if this block is level 1."""
 
-    def __init__(
-        self, rows: list[Row], latent: tuple[str, ...], means: bool, between: set[str]
-    ) -> None:
+    def __init__(self, rows: list[Row], model: LinearModel, means: bool, between: set[str]) -> None:
         self._means, self._between, self._block = means, between, rows[0].block
         self._names, factors = _variables(rows), {row.lhs for row in rows if row.op == LOADING}
-        self._declared = [name for name in latent if name in self._names and name not in factors]
-        self._roles = self._roles_in([row for row in rows if row.edge or not row.default])
+        self._declared = [f for f in model.latent if f in self._names and f not in factors]
+        self._ordinal = dict.fromkeys(name for name in model.ordinal if name in self._names)
+        shown = [row for row in rows if not self._is_unobserved(row)]
+        self._roles = self._roles_in([row for row in shown if row.edge or not row.default])
         self._covariates = self._usual_covariates(rows)
-        self._rows = [row for row in rows if row.edge or row.lhs not in self._covariates]
+        self._rows = [row for row in shown if row.edge or row.lhs not in self._covariates]
+        # Only a stated variance takes an ordinal variable out of the block of covariates.
+        apart = (x for x in self._roles.covariates if x not in self._covariates)
+        self._rows += (Row(x, COVARIANCE, x, self._block, 1) for x in apart if x in self._ordinal)
         self._first = {keys[0] for keys in self._roles.block.loadings().values()}
 
     def lines(self, unlike_first: bool) -> Iterator[str]:
         """lavaan 0.6 turns a stated covariance as in the first block, and a default one as in its
         own, and then has it twice. So a block that is unlike the first leaves those to lavaan.
         """
-        added = list(self._default_rows())
+        added = [row for row in self._default_rows() if not self._is_unobserved(row)]
         left_out = {row.key for row in added if self._is_left_out(row, unlike_first)}
         yield from (f"{name} =~ 0" for name in self._declared)
         yield from self._formulas(
             [row for row in self._rows if row.key not in left_out or not _is_plain(row)]
         )
+        yield from (f"{name} | t1" for name in self._ordinal)
         stated = {row.key for row in self._rows}
         if zeros := [row for row in added if row.key not in stated]:
             yield "# zeros that keep sem() from adding its defaults"
             yield from self._formulas(zeros)
+
+    def _is_unobserved(self, row: Row) -> bool:
+        return row.lhs in self._ordinal and row.rhs in ("", row.lhs)
 
     def _is_left_out(self, row: Row, unlike_first: bool) -> bool:
         if row.op == COVARIANCE and row.lhs != row.rhs:
@@ -156,7 +175,7 @@ def _without_row_numbers(model: LinearModel) -> dict[str, str]:
     """
     labels = {row.label: None for row in model.rows if row.label}
     texts = " ".join(side for pair in model.equalities + model.definitions for side in pair)
-    mentioned = set(words_in(texts))
+    mentioned = set(words_in(" ".join([texts, *model.reading.inequalities])))
     names, taken = {}, {*labels, *mentioned}
     for i, label in enumerate(labels, 1):
         if "~" in label or (label in mentioned and ROW_NUMBER.fullmatch(label)):

@@ -19,6 +19,8 @@ from .options import READERS, ReadOptions
 
 T = TypeVar("T", LinearModel, LatentFactorGraph)
 
+ORDINAL_LOST = "only lavaan, and JSON with --table, keep which variables are ordinal"
+
 # Where Latin-1 has control characters, Word has its quotes and dashes.
 _WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
 
@@ -47,6 +49,9 @@ def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> L
         if draft.format in ("lavaan", "semopy") and not options.for_lavaan():
             with suppress(GraphError):
                 graph = graph_in(text, options._replace(format=draft.format))
+                if model.ordinal:
+                    parts = graph.observed, graph.latent, graph.edges, graph.bidirected
+                    graph = LatentFactorGraph(*parts, notes=[*graph.notes, ORDINAL_LOST])
                 return LinearModel.of_diagram(graph, source=model.source)
         return model
 
