@@ -18,6 +18,7 @@ from .candidates import candidates, scalings
 from .changes import EQUATE, FIX, MEASURE, REMOVE, SCALE, Move, changed_model
 from .goal import PARAMETERS, AnyVerdict, Goal, is_locally_identified
 from .hitting import Items
+from .origins import origins
 from .probe import Probe
 from .repair import OutOfTests, RepairSearch, Workshop
 from .suggestions import Advice, Suggestion
@@ -103,15 +104,20 @@ class Adviser:
                 self._offer([moves[item]], only_full=True)
 
     def _repair(self, probe: Probe) -> None:
-        if SCALE in self.kinds and (scales := scalings(probe, self.kept, by_variance=True)):
+        if SCALE in self.kinds and (scales := self._conventions(probe, by_variance=True)):
             scaled = Probe(changed_model(self.model, scales), self.goal, self.clock)
             if not scaled.obstacles:
-                markers = scalings(probe, self.kept, by_variance=False)
+                markers = self._conventions(probe, by_variance=False)
                 for moves in [markers] * (markers != scales) + [scales]:
                     self._offer(moves)
                 return
             probe, self._scales = scaled, scales
         self._search(Workshop(probe, candidates(probe, self.kinds, self.kept), self.progress))
+
+    def _conventions(self, probe: Probe, by_variance: bool) -> list[Move]:
+        """The units and the origins of latents, which assume nothing."""
+        units = scalings(probe, self.kept, by_variance)
+        return units + origins(probe, units, self.kept)
 
     def _search(self, shop: Workshop) -> None:
         """The best of each kind, then mixtures, then the proof, and then the next best."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..model.linear import LinearModel
-from ..model.rows import COVARIANCE, EFFECT, LOADING, Row
+from ..model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row
 from .changes import EQUATE, FIX, INSTRUMENT, PROXY, REMOVE, SCALE, Move
 from .suggestions import Change
 
@@ -21,6 +21,9 @@ def changes_of(move: Move, model: LinearModel) -> Iterator[Change]:
 def _assumption(move: Move, row: Row, model: LinearModel) -> str:
     tail, head = row.edge or (row.lhs, row.rhs)
     where = "" if len(move.rows) > 1 and move.kind != EQUATE else _where(row, model)
+    if move.kind == SCALE and row.op == INTERCEPT:
+        what = "an intercept" if _has_parents(tail, model) else "a mean"
+        return f"Give {tail} {what} of 0{where}. This only sets its origin."
     if move.kind == SCALE:
         units = f"the units of {head}" if row.edge else f"a {_variance(row, model)} of 1"
         return f"Give {tail} {units}{where}. This only sets its scale."

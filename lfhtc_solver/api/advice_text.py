@@ -16,6 +16,7 @@ from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..support.errors import LfhtcError
 from .equation_edits import EquationFile, restrictions
+from .equation_values import with_values_as_equalities, without_row_numbers
 
 
 class _Notation(NamedTuple):
@@ -59,8 +60,10 @@ def written(model: LinearModel, suggestions: Iterable[Suggestion]) -> Iterator[S
         if changed.diagram:
             paste = _diagram_edits(model, changed)
         elif model.diagram is None:
+            if model.source != "json":
+                changed = with_values_as_equalities(model, changed)
             paste = file.edits(changed)
-        format, text, read = _text(changed)
+        format, text, read = _text(without_row_numbers(changed))
         yield suggestion._replace(changed=read, model=text, format=format, paste=tuple(paste))
 
 
@@ -83,7 +86,7 @@ def _meaning(model: LinearModel) -> object:
     """All that counts. A row that is fixed at zero says the same as no row."""
     parts = model.observed, model.latent, model.equalities, model.definitions, model.questions
     sizes = model.groups, model.levels, model.diagram is None, model.structure.has_means
-    return restrictions(model.rows), [set(part) for part in parts], sizes
+    return restrictions(model.rows), [set(part) for part in (*parts, model.ordinal)], sizes
 
 
 def _diagram_edits(model: LinearModel, changed: LinearModel) -> Iterator[Edit]:

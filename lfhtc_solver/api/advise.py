@@ -10,6 +10,8 @@ from ..advice.adviser import Adviser
 from ..advice.changes import KINDS
 from ..advice.goal import Goal, NeedsEquations, goal_of, rows_named
 from ..advice.suggestions import Advice
+from ..io.models.constraints import words_in
+from ..io.models.draft import some
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..support.clock import Clock, ProgressCallback
@@ -75,7 +77,11 @@ def advise(
     require_count("most", most, 1)
     clock, model, kinds = Clock(time_limit), as_model(m), _kinds(allow)
     kept = {row.key for name in _listed("keep", keep) for row in rows_named(model, name, True)}
+    bounded = _labels_in_inequalities(model)
+    kept |= {row.key for row in model.rows if row.label in bounded}
     adviser = Adviser(*_question(model, target), kinds, kept, most, clock, progress)
+    if bounded:
+        adviser.notes.append(f"no suggestion changes what an inequality uses: {some(bounded)}")
     if allow is not None and (unused := [kind for kind in kinds if kind not in adviser.kinds]):
         adviser.notes.append(
             f"a diagram has no place for {' or '.join(unused)}: write the model as equations, "
@@ -97,6 +103,16 @@ def _question(model: LinearModel, target: object) -> tuple[LinearModel, Goal]:
         goal = goal_of(equations, target)
         notes = *goal.notes, f"{reason}. So the advice is on the diagram's equations"
         return equations.with_rows(model.rows, questions=()), goal._replace(notes=notes)
+
+
+def _labels_in_inequalities(model: LinearModel) -> dict[str, None]:
+    """Also those behind a definition. A change could leave the inequality without a solution."""
+    texts, definitions = list(model.reading.inequalities), dict(model.definitions)
+    words: set[str] = set()
+    while texts:
+        words.update(found := words_in(texts.pop()))
+        texts += (definitions.pop(word) for word in found if word in definitions)
+    return {row.label: None for row in model.free_rows if row.label and row.label in words}
 
 
 def _with_texts(advice: Advice, given: LinearModel) -> Advice:

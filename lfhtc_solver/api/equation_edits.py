@@ -116,7 +116,8 @@ class EquationFile:
         model, where = self.model, None
         if model.groups * model.levels > 1:
             group, level = divmod(row.block - 1, model.levels)
-            parts = [f"group: {group + 1}"] * (model.groups > 1)
+            name = (model.reading.block_names[group:] or [str(group + 1)])[0]
+            parts = [f"group: {name}"] * (model.groups > 1)
             where = ", ".join(parts + [f"level: {level + 1}"] * (model.levels > 1))
         if model.source not in (None, *_READINGS):
             where = where or "the table"

@@ -74,3 +74,74 @@ def test_diagrams(text):
                 lines.remove(edit.line)
         assert lf.parse_model("\n".join(lines)) == lf.parse_model(suggestion.model)
         assert suggestion.model.split()[0] == text.split()[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "call"),
+    [
+        ("f =~ a + b", "effect.coding = 'loadings'"),
+        ("f =~ a + b + c\na ~~ b", "effect.coding = TRUE, meanstructure = TRUE"),
+        ("y ~ p*x\nx ~~ q*y\nboth := p + q", ""),
+        ("y ~ p*x\nx ~~ q*y\ntwice := 2*q\ntwice > 1", ""),
+        ("y ~ p*x\nx ~~ q*y\nq > 0", ""),
+    ],
+)
+def test_labels_that_the_file_computes_with_stay_free(text, call):
+    def read(syntax):
+        return lf.parse_model(f"m <- '{syntax}'\nsem(m, d, {call})")
+
+    model = read(text)
+    suggestions = lf.advise(model, allow="equate,remove,fix", most=9).suggestions
+    assert suggestions
+    for suggestion in suggestions:
+        edited = read(pasted(text, suggestion.paste))
+        assert meaning(edited) == meaning(suggestion.changed)
+        assert suggestion.format == "lavaan"
+        assert lf.identify(edited).model_verdict == suggestion.status
+        assert all(row.value is None for row in edited.rows if row.label)
+        assert suggestion.changed.reading.inequalities == model.reading.inequalities
+        assert ">" not in text or all(
+            change.op != "~~" or change.lhs == change.rhs for change in suggestion.changes
+        )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "lines"),
+    [
+        ("f =~ a + b + c; f ~ 1", {}, ["f ~ 0*1"]),
+        ("f =~ NA*a + b + c; f ~ 1", {}, ["f =~ 1*a", "f ~ 0*1"]),
+        (
+            "f =~ a + b + c; f ~ 1",
+            {"groups": 2, "group_equal": "loadings,intercepts"},
+            ["f ~ c(0, NA)*1"],
+        ),
+    ],
+)
+def test_a_free_latent_mean_gets_an_origin(text, options, lines):
+    best = lf.advise(lf.parse_model(text, **options)).suggestions[0]
+    assert ([edit.line for edit in best.paste], best.size, best.cost) == (lines, 0, 0)
+    assert {change.kind for change in best.changes} == {"scale"}
+
+
+def test_a_mean_that_is_asked_for_or_that_means_something_is_no_origin():
+    asked = lf.advise(lf.parse_model("f =~ a + b + c; f ~ 1"), "f ~ 1")
+    growth = lf.advise(lf.parse_model("i =~ 1*a + 1*b; s =~ 0*a + 1*b", defaults="growth"))
+    assert all(s.size for s in (*asked.suggestions, *growth.suggestions))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f =~ a + b; a | t1; b | t1",
+        "f =~ a + b + c; a | t1 + t2; c ~ 1; a ~~ b",
+        "y ~ a + b; a | t1; b | t1",
+        "y ~ a + b; a | t1; b | t1; a ~~ 1*a; b ~~ 1*b",
+        "f =~ a + c(1, NA)*b; b | t1",
+    ],
+)
+def test_written_syntax_keeps_variables_ordinal(text):
+    model = lf.parse_model(text)
+    written = lf.parse_model(lf.format_model(model, "lavaan"))
+    assert (written.ordinal, meaning(written)) == (model.ordinal, meaning(model))
+    for suggestion in lf.advise(model, most=2).suggestions:
+        assert (suggestion.format, suggestion.changed.ordinal) == ("lavaan", model.ordinal)
