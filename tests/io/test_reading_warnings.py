@@ -107,3 +107,19 @@ def test_vectors_that_lavaan_turns_into_one_label():
     model = lf.parse_model('y ~ c(NA, 0)*x + c("a", NA)*x')
     assert [(r.value, r.label) for r in model.rows if r.op == "~"] == [(None, "a"), (0, None)]
     assert model.warnings == ()
+
+
+def test_a_circle_among_plain_names():
+    text = "digraph { node [shape=plaintext]; U [shape=circle]; U -> x -> y; U -> y }"
+    assert "--latent U" in lf.parse_model(text).warnings[0]
+    assert lf.parse_model(text, latent="U").warnings == ()
+    assert lf.parse_model(text.replace("circle", "circle, latent=false")).warnings == ()
+    assert lf.parse_model("digraph { title [shape=none]; x -> y }").warnings == ()
+
+
+def test_the_footnotes_of_diagrammer():
+    script = "grViz(\"digraph {{\n {}\n a -> b }}\n\n[1]: paste0('n = ', 1:2)\n\")"
+    assert lf.parse_graph(script.format("a [label = '@@1-2']")).edges == (("a", "b"),)
+    for line in "'@@1' -> a", "a [shape = @@1]":
+        with pytest.raises(lf.FormatError, match="line 2: DiagrammeR replaces @@1"):
+            lf.parse_model(script.format(line))

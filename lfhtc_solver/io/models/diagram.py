@@ -26,6 +26,7 @@ _TRUTH = {
 }
 _KINDS = {"latent": True, "unobserved": True, "hidden": True, "observed": False, "manifest": False}
 _BOXES = ("box", "rect", "rectangle", "square", "roundrectangle")
+_BARE_TEXT = ("plaintext", "plain", "none")
 _ELLIPSES = ("ellipse", "oval", "circle")
 
 
@@ -69,7 +70,7 @@ def mark_latents(draft: Draft, marked: Mapping[str, bool], shapes: Mapping[str, 
     draft.latent.update(name for name, latent in marked.items() if latent)
     ellipses = [v for v, shape in shapes.items() if shape in _ELLIPSES and v not in marked]
     if not ellipses or not any(shape in _BOXES for shape in shapes.values()):
-        if not marked:
+        if not marked and not _doubt_ellipses(draft, ellipses, shapes):
             draft.hint_at_latents()
     elif marked:
         draft.notes.append(f"went by attributes, not shapes: {some(ellipses)} stay observed")
@@ -79,3 +80,17 @@ def mark_latents(draft: Draft, marked: Mapping[str, bool], shapes: Mapping[str, 
             f"read ellipses among boxes as latent: {some(ellipses)} (if any node has a latent "
             "attribute, shapes do not count)"
         )
+
+
+def _doubt_ellipses(draft: Draft, ellipses: list[str], shapes: Mapping[str, str]) -> bool:
+    """Among bare names a ring often means a latent, but it may only stress a variable."""
+    joined = {name for link in (*draft.edges, *draft.arcs) for name in link}
+    rings = [name for name in ellipses if name in joined]
+    if draft.named_latent or not rings or not any(shapes[v] in _BARE_TEXT for v in joined):
+        return False
+    draft.warn(
+        f"read as observed, although drawn in a circle or ellipse among plain names: "
+        f"{some(rings)}. Mark a latent with --latent {some(rings[:1])} or the attribute "
+        "latent=true, or else say latent=false"
+    )
+    return True

@@ -29,6 +29,9 @@ _MEANINGFUL = {
     *KIND_KEYS,
     *("shape", "style", "arrowhead", "arrowtail", "bidirected"),
 }
+# DiagrammeR puts the value of the R code after `[1]:` in the place of each @@1.
+_FOOTNOTE = re.compile(r"(?m)^[^\S\n]*+\[[0-9]++\]:")
+_LABEL_OR_REFERENCE = re.compile(rf"(?:label|tooltip)\s*+=\s*+(?:{_STRING}|'[^'\n]*+')|(@@[0-9]++)")
 
 
 class _Scope:
@@ -164,9 +167,25 @@ def _drawn(attributes: Attributes, line: int) -> str:
     return drawn_mark(tail if shows_tail else "none", head if shows_head else "none")
 
 
+def _without_footnotes(text: str, draft: Draft) -> str:
+    """Labels play no part in the model. Anywhere else, a footnote's value would."""
+    start = "@@" in text and _FOOTNOTE.search(text)
+    if not start or not (graph := text[: start.start()]).rstrip().endswith("}"):
+        return text
+    for found in _LABEL_OR_REFERENCE.finditer(graph):
+        if found[1]:
+            raise mistake(
+                graph.count("\n", 0, found.start()) + 1,
+                f"DiagrammeR replaces {found[1]} by the value of R code, and no code is run here: "
+                "write the value in its place, or use it in a quoted label only",
+            )
+    draft.notes.append("passed over DiagrammeR's footnotes, which only fill labels")
+    return graph
+
+
 def read(text: str, draft: Draft) -> None:
     reader = _Dot(draft)
-    reader.read(text)
+    reader.read(_without_footnotes(text, draft))
     mark_latents(draft, reader.marked, reader.shapes)
 
 
