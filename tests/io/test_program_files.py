@@ -166,3 +166,17 @@ def test_an_open_document_sheet(tmp_path):
     rewritten(path, "content.xml", cell(DATA.x[0]).encode(), formula)
     with pytest.raises(lf.FormatError, match="a formula without a stored value"):
         rows(path)
+
+
+@pytest.mark.parametrize("ending", ["sav", "dta"])
+def test_a_value_that_is_labelled_as_no_answer(tmp_path, ending):
+    pyreadstat, path = pytest.importorskip("pyreadstat"), tmp_path / f"survey.{ending}"
+    frame = pd.DataFrame({"x": [1, 2, 3, 4, 5, 6, 6, 2, 3], "y": [2, 1, 4, 6, 5, 3, 1, 2, 6]})
+    labels = {"x": {1: "Never", 6: "Don't know", 7: "Refused"}, "y": {6: "Refused treatment"}}
+    getattr(pyreadstat, f"write_{ending}")(frame, path, variable_value_labels=labels)
+    model = lf.parse_model("y ~ x")
+    (warning,) = lf.estimate(model, path).warnings
+    assert warning.startswith('6 is labelled "Don\'t know"')
+    assert warning.endswith("(2 in 'x'): if it is no answer, give --missing x=6")
+    result = lf.estimate(model, path, missing="x=6")
+    assert (result.n, result.warnings) == (7, ())

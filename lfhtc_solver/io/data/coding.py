@@ -111,6 +111,10 @@ class Coding:
             whole.append(code)
             self._lists.setdefault((column, code.text.casefold()), []).append(code)
 
+    def watch(self, column: int, labels: Mapping[float, str]) -> None:
+        """Report these values if they are used, as their labels say that they are no answers."""
+        self._ranges[column].labels = labels
+
     def is_missing(self, column: int | None, text: str) -> bool:
         """Whether the text of a cell marks a missing value."""
         word = text.strip().casefold()
@@ -170,17 +174,31 @@ class Coding:
 
     def warnings(self) -> Iterator[str]:
         yield from dict.fromkeys(self._unmatched(code) for code in self._codes if not code.matched)
+        yield from self._labelled()
         found: dict[float, list[tuple[str, int]]] = {}
         for name, seen in zip(self.names, self._ranges, strict=True):
             for value, count in seen.suspects():
-                found.setdefault(value, []).append((name, count))
+                if value not in seen.labels:
+                    found.setdefault(value, []).append((name, count))
         for value, places in sorted(found.items()):
-            where = ", ".join(f"{count:,} in {name!r}" for name, count in places[:5])
             code = f"{value:.10g}"
             option = f"={code}" if value < -9 or len(places) > 1 else f" {places[0][0]}={code}"
             yield (
                 f"{code} looks like a code for a missing value, but was used as a number "
-                f"({where}{' and more' * (len(places) > 5)}): if it is one, give --missing{option}"
+                f"({_counts(places)}): if it is one, give --missing{option}"
+            )
+
+    def _labelled(self) -> Iterator[str]:
+        """The option names the columns, because the number may be an answer in others."""
+        found: dict[tuple[float, str], list[tuple[str, int]]] = {}
+        for name, seen in zip(self.names, self._ranges, strict=True):
+            for value, count in seen.labelled.items():
+                found.setdefault((value, seen.labels[value]), []).append((name, count))
+        for (value, label), places in sorted(found.items()):
+            option = ",".join(f"{name}={value:.10g}" for name, _ in places)
+            yield (
+                f"{value:.10g} is labelled {label!r} but not declared missing, and was used as a "
+                f"number ({_counts(places)}): if it is no answer, give --missing {option}"
             )
 
     def _unmatched(self, code: _Code) -> str:
@@ -191,6 +209,11 @@ class Coding:
         where = "the model's columns" if code.column is None else repr(self.columns[code.column])
         hint = "; beside decimal commas, a list takes semicolons" * ("," in code.text)
         return f"{start} in {where}{hint}"
+
+
+def _counts(places: Sequence[tuple[str, int]]) -> str:
+    shown = ", ".join(f"{count:,} in {name!r}" for name, count in places[:5])
+    return shown + " and more" * (len(places) > 5)
 
 
 def _texts(codes: Any) -> list[str]:
@@ -206,15 +229,23 @@ def _equal(values: Array, code: float) -> Any:
 
 
 class _Range:
-    """The customary codes in one column, and the range of its other values."""
+    """The customary codes in one column, and the range of its other values.
+
+    `labelled` counts the values that have one of the `labels`.
+    """
 
     def __init__(self) -> None:
         self.counts: dict[float, int] = {}
+        self.labels: Mapping[float, str] = {}
+        self.labelled: dict[float, int] = {}
         self.low, self.high, self.others = np.inf, -np.inf, 0
         self.is_binary = self.is_whole = True
 
     def add(self, column: Array) -> None:
         column = column[~np.isnan(column)]
+        for value in self.labels:
+            if count := int(_equal(column, value).sum()):
+                self.labelled[value] = self.labelled.get(value, 0) + count
         self.is_binary = self.is_binary and bool(((column == 0) | (column == 1)).all())
         nearest = _CUSTOMARY[np.searchsorted(_CUSTOMARY[:-1], column)]
         for value, count in zip(

@@ -15,6 +15,7 @@ from .coding import Coding
 from .grid import HEAD_ROWS
 from .misplaced import refuse_matrix
 from .summaries import STATISTIC
+from .value_labels import NON_ANSWERS
 
 _BLOCK_ROWS = 1 << 16
 # A matrix may have rows of means, deviations and counts too.
@@ -29,6 +30,9 @@ class FrameCases(Cases):
         self.frame = _frame(data)
         self.find_columns(list(self.frame.columns))
         self.group_names = self.frame.attrs.get(GROUP_NAMES, {})
+        labelled = self.frame.attrs.get(NON_ANSWERS, {})
+        for column, at in enumerate(self.positions):
+            coding.watch(column, labelled.get(self.frame.columns[at], {}))
         self._refuse_matrix()
         labels = self.frame.index
         if len(labels) and STATISTIC.fullmatch(last := str(labels[-1])) and labels.is_unique:

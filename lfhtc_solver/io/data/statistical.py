@@ -21,6 +21,7 @@ from .grid import best_fitting
 from .libraries import library, reading_as
 from .options import DataOptions
 from .r_files import r_tables
+from .value_labels import NON_ANSWERS, non_answers
 
 
 class _Request(NamedTuple):
@@ -78,6 +79,8 @@ def _readstat(function: str, program: str, request: _Request) -> Any:
     labels = read(metadataonly=True)[1].column_names
     markers = [name for name in labels if name.upper() == "ROWTYPE_"]
     frame, about = read(usecols=[*request.columns(labels), *markers])
+    labelled = about.variable_value_labels.items()
+    frame.attrs[NON_ANSWERS] = {name: non_answers(meanings) for name, meanings in labelled}
     for name in request.columns(labels) if request.group else ():
         if matches([str(request.group)], [name])[str(request.group)]:
             meanings = about.variable_value_labels.get(name, {})
