@@ -211,5 +211,5 @@ class Decision(Viewable, view="decision"):
             "answer": self.answer,
             "step": self.step.to_dict() if self.step else None,
             "smallest": self.smallest,
-            "warnings": list(self.warnings),
+            **({"warnings": list(self.warnings)} if self.warnings else {}),
         }
