@@ -60,7 +60,8 @@ class Text:
         for a, b in source.sample(pairs, source.randint(0, 3)):
             statements.append(self.formula(a, source.choice(["~~", "~ ~"]), [b]))
         for name in source.sample(names + factors, source.choice([0, 0, 0, 1, 2])):
-            statements.append(source.choice([self.formula(name, "~", ["1"]), f"{name} ~ 0"]))
+            is_zero = source.random() < 0.5
+            statements.append(f"{name} ~ 0" if is_zero else self.formula(name, "~", ["1"]))
         source.shuffle(statements)
         return "".join(s + source.choice(["\n", "; ", " ! remark\n"]) for s in statements)
 
