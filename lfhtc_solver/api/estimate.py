@@ -10,9 +10,9 @@ from ..estimation.certified import rechecked
 from ..estimation.estimates import Estimation, EstimationError
 from ..estimation.estimator import certificates, checked_proxies, fit_systems
 from ..estimation.groups import in_groups, warnings_of_order
-from ..estimation.ml.unfollowed import unfollowed
 from ..estimation.request import Proxies, Request, identification
 from ..estimation.sample import Sample
+from ..estimation.unfollowed import unfollowed
 from ..io.data import DataOptions
 from ..io.data.coding import Missing
 from ..model.graph import LatentFactorGraph

@@ -14,8 +14,8 @@ class Batch(Viewable, view="batch"):
     """How many models of a batch got each verdict, and how many each kind of error.
 
     `results` holds the lines as dictionaries, unless they were written to an output. Of the
-    identified models, `identified_in_part` have a `model_verdict` that is not "identified", and
-    `unconfirmed` failed the check that `confirm` asks for.
+    identified models, `identified_in_part` have a `model_verdict` that is not "identified",
+    `unconfirmed` failed the check that `confirm` asks for, and `doubted` were read with a warning.
     """
 
     verdicts: Mapping[str, int]
@@ -23,6 +23,7 @@ class Batch(Viewable, view="batch"):
     results: tuple[dict[str, Any], ...] | None = None
     identified_in_part: int = 0
     unconfirmed: int = 0
+    doubted: int = 0
 
     @property
     def models(self) -> int:
@@ -37,5 +38,6 @@ class Batch(Viewable, view="batch"):
             "errors": dict(self.errors),
             "identified_in_part": self.identified_in_part,
             "unconfirmed": self.unconfirmed,
+            "doubted": self.doubted,
             "results": None if self.results is None else list(self.results),
         }

@@ -29,7 +29,7 @@ from .search import search_options
 
 _VERDICTS = IDENTIFIED, FINITE_TO_ONE, NOT_IDENTIFIABLE, UNDECIDED
 _BAD_MODEL, _TIME_LIMIT, _FAILURE = _ERRORS = "bad_model", "time_limit", "failure"
-_IN_PART, _UNCONFIRMED = "identified in part", "unconfirmed"
+_IN_PART, _UNCONFIRMED, _DOUBTED = "identified in part", "unconfirmed", "doubted"
 # How `identify` begins the warning about a solver that crashed.
 _CRASH = "a method failed"
 _PROJECTED = "the verdict is shown only on the latent projection: --method auto judges the model"
@@ -85,8 +85,7 @@ def run_batch(
         The code page of files that are not Unicode.
     confirm
         The method "htc" speaks of the latent projection. This checks each of its "identified" on
-        the model itself, and counts those that do not hold in the result's `unconfirmed`. That
-        always counts the identified models whose reader gave a warning.
+        the model itself, and counts those that do not hold in the result's `unconfirmed`.
     executor
         A `concurrent.futures` executor or a Dask client to do the work. It is left open.
     workers
@@ -156,6 +155,7 @@ def run_batch(
         tuple(map(json.loads, lines)) if output is None else None,
         counts[_IN_PART],
         counts[_UNCONFIRMED],
+        counts[_DOUBTED],
     )
 
 
@@ -192,8 +192,10 @@ class _BatchPlan(NamedTuple):
         if projected:
             result = replace(result, warnings=(*result.warnings, _PROJECTED))
         part = _part(index, name, self._document(result))
-        if part.counts[IDENTIFIED] and (projected or result.model.warnings):
+        if part.counts[IDENTIFIED] and projected:
             part.counts[_UNCONFIRMED] += 1
+        if part.counts[IDENTIFIED] and result.model.warnings:
+            part.counts[_DOUBTED] += 1
         return part
 
     def _holds(self, model: LinearModel | LatentFactorGraph) -> bool:

@@ -51,20 +51,20 @@ def test_results_and_pages_have_the_warning(tmp_path):
         ("g <- dagitty('dag { u -> a a -> b }')\nlatents(g) <- pick()", "--latent u"),
     ],
 )
-def test_the_check_fails_until_the_flag_settles_it(cli, script, flags):
-    run = cli("identify", "-", "--require-identified", stdin=script)
-    assert run.status == 1
-    assert flags.split()[0] in run.err
-    assert cli("identify", "-", "--require-identified", *flags.split(), stdin=script).status == 0
+def test_the_warning_names_the_flag_that_settles_it(cli, script, flags):
+    run = cli("identify", "-", "--json", "--require-identified", stdin=script)
+    assert run.status == 0
+    assert flags.split()[0] in run.err and flags.split()[0] in run.json["warnings"][0]
+    assert cli("identify", "-", "--json", *flags.split(), stdin=script).json["warnings"] == []
 
 
-def test_a_batch_fails_likewise(cli, tmp_path):
+def test_a_batch_counts_the_models_in_doubt(cli, tmp_path):
     (tmp_path / "m.R").write_text(DOUBTED)
     words = "batch", tmp_path, "--workers", 1, "--require-identified"
     run = cli(*words)
-    assert (run.status, "--std-lv" in run.json["warnings"][0]) == (1, True)
+    assert (run.status, "--std-lv" in run.json["warnings"][0]) == (0, True)
     assert "Warning: for 1 of the identified" in run.err
-    assert cli(*words, "--std-lv").status == 0
+    assert "Warning" not in cli(*words, "--std-lv").err
 
 
 def test_what_bears_on_estimates_only_is_kept_and_not_told():

@@ -32,8 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless every model has the verdict identified, and was read without a "
-        "warning",
+        help="exit with 1 unless every model has the verdict identified",
     )
     add_run_options(parser)
 

@@ -51,8 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless the verdict, and that on each --quantity, is identified, and the "
-        "model was read without a warning",
+        help="exit with 1 unless the verdict, and that on each --quantity, is identified",
     )
 
 
@@ -184,10 +183,6 @@ def _passes(
 ) -> bool:
     """What the classical criterion identifies on the projection must hold in the factor model."""
     if {result.verdict, *(q.status for q in _asked(result, arguments))} != {IDENTIFIED}:
-        return False
-    for warning in model.warnings:
-        warn(f"the file may mean another model than was judged: {warning}", "not passed")
-    if model.warnings:
         return False
     if result.method == "htc":
         verdict = _identify(model, "auto", arguments, clock).verdict

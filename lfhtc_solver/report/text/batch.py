@@ -16,8 +16,11 @@ def text(result: Batch) -> str:
         lines.append(f"In {count:,} of the identified, only the effects are: see model_verdict.")
     if count := result.unconfirmed:
         lines.append(
-            f"Warning: for {count:,} of the identified, the file may mean another model, or this "
-            'is shown only on the latent projection. "warnings" in their lines say which, and what '
-            "settles it."
+            f"For {count:,} of the identified, this is shown only on the latent projection."
+        )
+    if count := result.doubted:
+        lines.append(
+            f"Warning: for {count:,} of the identified, the file may mean another model: "
+            'see "warnings" in their lines.'
         )
     return "\n".join(lines)
