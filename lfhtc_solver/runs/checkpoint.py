@@ -1,7 +1,8 @@
 """Checkpoints: a journal in JSON Lines that only ever grows.
 
-The first line says which job it belongs to. Each further line is the outcome of the next few items,
-with a checksum. A kill can tear the last line only, and work from a damaged line on is done again.
+The first line says which job it belongs to, and which release began it. Each further line is the
+outcome of the next few items, with a checksum. A kill can tear the last line only, and work from a
+damaged line on is done again.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+import warnings
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -16,6 +18,7 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any, BinaryIO
 
+from .. import __version__
 from ..io.files import PathLike, writing
 from ..support.documents import field, require_format
 from ..support.errors import FormatError, OptionError
@@ -23,6 +26,7 @@ from .job import Part
 
 _FORMAT, _VERSION = "lfhtc-checkpoint", 1
 _SYNC_SECONDS = 10
+_LONGEST_HEADER = 2**24
 
 
 class CheckpointBusy(FormatError):
@@ -35,21 +39,32 @@ class Checkpoint:
     def __init__(self, file: BinaryIO, name: str, identity: dict[str, Any]) -> None:
         self._file, self._name = file, name
         self._identity = json.loads(json.dumps(identity))
-        self._header = _line({"format": _FORMAT, "version": _VERSION, "job": identity})
+        self._header = _line(
+            {"format": _FORMAT, "version": _VERSION, "job": identity, "release": __version__}
+        )
+        self._release: object = __version__
         self._done, self._synced = 0, monotonic()
 
     def check(self, restart: bool) -> None:
         """Refuse anything but a checkpoint of this job. To restart, one of any job will do."""
         self._file.seek(0)
-        first = self._file.readline(2**24)
+        first = self._file.readline(_LONGEST_HEADER)
         torn = not first.endswith(b"\n") and self._header.startswith(first)
         if not torn:
             document = self._parse_header(first)
             if not restart:
-                require_format(document, _FORMAT, _VERSION, self._name)
-                self._require_job(field(document, "job", dict, self._name))
+                self._require_job(document)
+                self._release = document.get("release")
         if torn or restart or not first.endswith(b"\n"):
             self._cut(0)
+
+    def is_of_this_job(self) -> bool:
+        """Unlike `check`, this only reads."""
+        try:
+            self._require_job(self._parse_header(self._file.readline(_LONGEST_HEADER)))
+        except (FormatError, OptionError):
+            return False
+        return True
 
     def saved(self) -> Iterator[Part]:
         """The parts that earlier runs finished, in order."""
@@ -59,6 +74,12 @@ class Checkpoint:
             if part is None:
                 self._cut(place)
                 return
+            if not self._done and self._release != __version__:
+                warnings.warn(
+                    f"the checkpoint {self._name} holds answers of another release, which may have "
+                    "been corrected since. They are kept as they are: --restart computes them anew",
+                    stacklevel=2,
+                )
             self._done += part.items
             yield part
 
@@ -90,12 +111,14 @@ class Checkpoint:
             f"{self._name} is not a checkpoint, and was left alone: name another file"
         )
 
-    def _require_job(self, saved: dict[str, Any]) -> None:
+    def _require_job(self, header: Any) -> None:
+        require_format(header, _FORMAT, _VERSION, self._name)
+        saved = field(header, "job", dict, self._name)
         for key in {**self._identity, **saved}:
             then, now = saved.get(key), self._identity.get(key)
-            # Before there were lavaan's other options, false also stood for "not given".
-            not_given = key == "orthogonal" and "defaults" not in saved and not (then or now)
-            if then != now and not not_given:
+            # Before there were lavaan's other options, false and [] also stood for "not given".
+            early = key in ("orthogonal", "latent") and "defaults" not in saved
+            if then != now and not (early and not then and not now):
                 change = f"{key} {json.dumps(then)}, not {json.dumps(now)}"
                 raise OptionError(
                     f"the checkpoint {self._name} comes from a run with "
@@ -126,6 +149,13 @@ def open_checkpoint(
         # After a full disk, closing fails again.
         with suppress(OSError):
             file.close()
+
+
+def is_checkpoint_of(path: PathLike, identity: dict[str, Any]) -> bool:
+    """Whether a run of this job could resume from the file."""
+    with suppress(OSError), open(path, "rb") as file:
+        return Checkpoint(file, os.fspath(path), identity).is_of_this_job()
+    return False
 
 
 def _remove_if_empty(file: BinaryIO, path: PathLike) -> None:

@@ -18,7 +18,7 @@ from .. import __version__
 from ..io.files import PathLike, file_identity, require_writable, writing
 from ..support.clock import Progress, ProgressCallback
 from ..support.errors import FormatError, OptionError, require_count
-from .checkpoint import Checkpoint, CheckpointBusy, open_checkpoint
+from .checkpoint import Checkpoint, CheckpointBusy, is_checkpoint_of, open_checkpoint
 from .cluster import dask_client, dask_cluster
 from .job import Job, Part
 from .output import Output, line_writer, partial_file, regular_file
@@ -170,9 +170,11 @@ def fingerprint(document: object) -> str:
 
 
 def _cached(job: Job) -> Path:
-    """A place in the user's cache that only the same job, on the same release, looks in."""
+    """The job's file in the user's cache. Another release may have left it under another name."""
     cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(cache, "lfhtc-solver")
     with writing(str(folder)):
         folder.mkdir(0o700, parents=True, exist_ok=True)
-    return folder / f"{fingerprint([__version__, job.identity])[:24]}.checkpoint"
+    new = folder / f"{fingerprint([__version__, job.identity])[:24]}.checkpoint"
+    candidates = [new, *sorted(folder.glob("*.checkpoint"))]
+    return next((path for path in candidates if is_checkpoint_of(path, job.identity)), new)

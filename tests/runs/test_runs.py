@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+import warnings
 from collections import Counter
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count
@@ -214,17 +215,33 @@ def test_a_useless_cache_costs_a_warning(cli, tmp_path, monkeypatch):
     assert "warning: this run cannot be resumed" in run.err
 
 
-def test_version_1_census_checkpoint_still_resumes(tmp_path, here):
-    path, events = shutil.copy(DATA / "census-v1.checkpoint", tmp_path), []
-    resumed = small_census(executor=here, checkpoint=path, progress=events.append)
+@pytest.mark.parametrize("named", [True, False])
+def test_version_1_census_checkpoint_still_resumes(cache, here, named):
+    cache.mkdir(parents=True)
+    (cache / "a.checkpoint").write_text("not a checkpoint")
+    other = shutil.copy(DATA / "batch-v1.checkpoint", cache)
+    path, events = shutil.copy(DATA / "census-v1.checkpoint", cache), []
+    with pytest.warns(UserWarning, match="another release"):
+        resumed = small_census(
+            executor=here, checkpoint=path if named else True, progress=events.append
+        )
+    assert os.path.exists(other) and os.path.exists(path) == named
     assert 0 < events[0].done < events[0].total
     assert resumed == small_census(executor=here)
 
 
-def test_version_1_batch_checkpoint_still_resumes(tmp_path, here):
-    path, events = shutil.copy(DATA / "batch-v1.checkpoint", tmp_path), []
+@pytest.mark.parametrize("latent", [None, []])
+def test_version_1_batch_checkpoint_still_resumes(tmp_path, here, latent):
+    path, events = tmp_path / "saved", []
+    saved = (DATA / "batch-v1.checkpoint").read_text()
+    path.write_text(saved.replace('"latent":null', f'"latent":{json.dumps(latent)}', 1))
     (tmp_path / "models").write_text('{"observed": ["x", "y"], "edges": [["x", "y"]]}\n' * 2)
-    result = run_batch(tmp_path / "models", executor=here, checkpoint=path, progress=events.append)
+    options = {"latent": latent, "executor": here, "checkpoint": path}
+    with pytest.warns(UserWarning, match="another release.*--restart"):
+        result = run_batch(tmp_path / "models", progress=events.append, **options)
+    with warnings.catch_warnings(action="error"):
+        run_batch(tmp_path / "models", restart=True, **options)
+        run_batch(tmp_path / "models", **options)
     assert events[0] == ("models", 1, 2)
     assert [(r["index"], r["verdict"]) for r in result.results] == [
         (i, "identified") for i in (0, 1)
