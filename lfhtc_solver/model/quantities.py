@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from random import Random
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 from flint import nmod
@@ -20,10 +22,17 @@ from .structure import Structure
 from .subjects import Subject, row_value
 
 # Functions of R that are constant on no interval.
-_NOWHERE_FLAT = (
-    *("abs", "sqrt", "pow", "exp", "expm1", "log", "log10", "log1p", "log2"),
-    *("sin", "cos", "tan", "asin", "atan", "tanh", "atanh", "plogis", "qlogis", "pnorm", "qnorm"),
-)
+_AS_IN_MATH = "sqrt pow exp expm1 log log10 log1p log2 sin cos tan asin atan tanh atanh"
+_NOWHERE_FLAT: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in _AS_IN_MATH.split()},
+    "abs": abs,
+    "plogis": lambda x: 1 / (1 + math.exp(-x)),
+    "qlogis": lambda p: math.log(p / (1 - p)),
+    "pnorm": lambda *x: NormalDist(*x[1:]).cdf(x[0]),
+    "qnorm": lambda *p: NormalDist(*p[1:]).inv_cdf(p[0]),
+}
+# Many, because a point may lie outside the domain of a function.
+_REAL_POINTS = 50
 
 
 class Quantity(NamedTuple):
@@ -52,8 +61,9 @@ class Quantity(NamedTuple):
     def varies_with_one(self, structure: Structure, parts: Sequence[Subject]) -> bool:
         """Whether `parts` is one part that matters and stands only once, so nothing cancels it."""
         once = sum(part in parts for part in _rational_parts(self.expression)) == 1
-        before, after = (_stand_in(structure, self.expression, part) for part in (None, parts[0]))
-        return once and before != after
+        return once and any(
+            _changes(structure, self.expression, parts[0], seed) for seed in range(_REAL_POINTS)
+        )
 
 
 def quantities(
@@ -123,28 +133,47 @@ def _rational_parts(expression: Expression) -> Iterator[Subject]:
             yield from (part for part in _rational_parts(operand) if isinstance(part, tuple))
 
 
-def _stand_in(structure: Structure, expression: Expression, shifted: Subject | None = None) -> Any:
-    """The value at a fixed random point, with some polynomial in the place of each function.
+def _changes(structure: Structure, expression: Expression, part: Subject, seed: int) -> bool:
+    """Whether the real value at a random point changes with `part`, by more than rounding could.
 
-    The part `shifted` is raised by one. A function that may be flat counts as a constant.
+    Only the true functions show that `b * log(1)` is constant. One that may be flat is held still.
     """
+    random = Random(seed)
+    draw = cache(lambda _: random.uniform(-1 if seed % 2 else 0, 1))
+
+    def shifted(node: Expression) -> Expression:
+        if not isinstance(node, tuple) or not _has_call(node):
+            return ("+", node, Fraction(1, 10)) if node == part else node
+        inner = [shifted(operand) for operand in operands(node)]
+        return (*node[: len(node) - len(inner)], *inner)
+
+    def leaf(node: Node) -> float:
+        if node[0] == "row":
+            return float(row_value(structure, node[1], draw, float))
+        if node[1] not in _NOWHERE_FLAT:
+            return draw(node[1])
+        return _NOWHERE_FLAT[node[1]](*(evaluate(e, leaf, float) for e in operands(node)))
+
+    try:
+        before, after = (evaluate(e, leaf, float) for e in (expression, shifted(expression)))
+    except (ArithmeticError, ValueError, TypeError):
+        return False
+    return abs(after - before) > 1e-9 * (1 + abs(before))
+
+
+def _stand_in(structure: Structure, expression: Expression) -> Any:
+    """The value at a fixed random point, with some polynomial in the place of each function."""
     draw = cache(lambda key: nmod(Random(str(key)).randrange(PRIME), PRIME))
 
     def number(exact: Fraction) -> nmod:
         return nmod(residue(exact, PRIME), PRIME)
 
-    def marked(part: Expression) -> Expression:
-        if part == shifted:
-            return ("+", part, Fraction(1))
-        inner = [marked(operand) for operand in operands(part)] if isinstance(part, tuple) else []
-        return (*part[: len(part) - len(inner)], *inner) if isinstance(part, tuple) else part
-
     def leaf(node: Node) -> Any:
         if node[0] == "row":
             return row_value(structure, node[1], draw, number)
         value = draw(node[1])
-        for operand in operands(node) if node[1] in _NOWHERE_FLAT else ():
+        for operand in operands(node):
             value = value * value + evaluate(operand, leaf, number)
         return value
 
-    return evaluate(marked(expression), leaf, number)
+    return evaluate(expression, leaf, number)
