@@ -80,3 +80,10 @@ def test_a_graph_cannot_stand_in_for_another_model():
     saved = lf.identify(lf.parse_model("y ~ x; x ~~ y")).to_dict()
     sound = lf.identify(lf.parse_model("y ~ x")).to_dict()
     assert "graph view" in lf.verify(sound | {"model": saved["model"]}).problems[0]
+
+
+@pytest.mark.parametrize("name", ["criterion", "total", "diagram"])
+def test_a_step_for_an_unknown_node_is_invalid(name):
+    document = RESULTS[name]().to_dict()
+    document["steps"][0]["node"] = "unknown"
+    assert "'unknown'" in lf.verify(document).problems[0]
