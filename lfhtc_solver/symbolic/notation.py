@@ -52,7 +52,9 @@ class Text:
 
     def name(self, name: str) -> str:
         """Quoted where it could be taken for part of the formula."""
-        return name if re.fullmatch(r"[\w.]+", name) else json.dumps(name, ensure_ascii=False)
+        if re.fullmatch(r"[\w.]+", name):
+            return name
+        return json.dumps(name, ensure_ascii=not name.isprintable())
 
     def atom(self, atom: Atom) -> str:
         if atom.kind == SIGN:

@@ -104,6 +104,12 @@ def test_names_stay_names():
     assert "\n" not in found.to_text()
 
 
+def test_control_characters_in_a_name_are_escaped():
+    name = "a\u202e\x9b"
+    found = lf.formulas(lf.LatentFactorGraph([name, "y"], [], [(name, "y")]))
+    assert found.to_text().isprintable()
+
+
 def test_the_command(cli):
     found = formulas(lf.example("figure-1"))
     assert cli("identify", "example:figure-1", "--formulas").out.endswith(f"{found}\n")
