@@ -83,19 +83,18 @@ def _health(block: BlockMatrices, values: Array) -> tuple[float, float]:
 def rows_of_view(matrices: ModelMatrices, drawn: Simulation) -> Array | None:
     """The rows that give the covariances of a draw for the model's graph view.
 
-    None if the model fixes a variance that the view leaves free.
+    None if the model fixes a variance above the one that was drawn.
     """
     structure, model = matrices.structure, matrices.structure.model
-    own = (structure.covariances[v].get(v) for v in structure.observed_blocks[0])
-    if not all(row is not None and matrices.varies[row] for row in own):
+    if (absorbing := _absorbing_loadings(matrices, drawn)) is None:
         return None
-    scale = _latent_scales(matrices, drawn.loadings)
+    scale = _latent_scales(matrices, absorbing)
     index = {name: i for i, name in enumerate(model.observed)}
     loadings = np.zeros((len(model.latent), len(index)))
-    for (latent, child), value in drawn.loadings.items():
+    for (latent, child), value in absorbing.items():
         loadings[model.latent.index(latent), index[child]] = value
     noise = np.array(drawn.omega) - loadings.T @ loadings
-    values, weights = matrices.offset.copy(), {**drawn.effects, **drawn.loadings}
+    values, weights = matrices.offset.copy(), {**drawn.effects, **absorbing}
     source = np.random.default_rng([drawn.seed, 2])
     for position in structure.parameters:
         row = model.rows[position]
@@ -108,6 +107,22 @@ def rows_of_view(matrices: ModelMatrices, drawn: Simulation) -> Array | None:
         else:
             values[position] = scale.get(row.lhs, 1) ** 2
     return with_first_loadings_positive(matrices, matrices.rows(values[structure.parameters]))
+
+
+def _absorbing_loadings(matrices: ModelMatrices, drawn: Simulation) -> dict[Edge, float] | None:
+    """Where the model fixes a variable's noise, its private latent takes up the difference."""
+    structure, graph, loadings = matrices.structure, drawn.graph, dict(drawn.loadings)
+    for k, name in enumerate(graph.observed):
+        variable = structure.observed_blocks[0][k]
+        row = structure.covariances[variable].get(variable)
+        if row is None or not matrices.varies[row]:
+            latents = graph.latent_parents[name]
+            private = next(h for h in latents if len(graph.children[h]) == 1)
+            rest = drawn.omega[k][k] - sum(loadings[h, name] ** 2 for h in latents if h != private)
+            if (rest := rest - (0 if row is None else matrices.offset[row])) <= 0:
+                return None
+            loadings[private, name] = float(np.copysign(rest**0.5, loadings[private, name]))
+    return loadings
 
 
 def _latent_scales(matrices: ModelMatrices, loadings: Mapping[Edge, float]) -> dict[str, float]:

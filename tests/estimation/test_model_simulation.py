@@ -34,6 +34,14 @@ def test_equations_with_a_view_get_the_data_of_their_graph():
     assert truth.covariance.a.b == pytest.approx(2 * true["1 f=~b"] * true["1 f~~f"])
 
 
+@pytest.mark.parametrize("text", ["h =~ x; y ~ x", "h =~ 2*x; g =~ a+x+y; g ~~ 0*h; x ~~ 0.1*x"])
+def test_a_factor_with_one_indicator_keeps_the_graph_and_its_covariances(text):
+    truth = simulate(parse_model(text), 5)
+    drawn = simulate(truth.graph, 5)
+    assert truth.to_dict()["omega"] == drawn.to_dict()["omega"]
+    assert np.allclose(truth.covariance, drawn.covariance)
+
+
 def test_two_levels_get_a_cluster_column():
     truth = simulate(parse_model("level: 1\ny ~ x\nlevel: 2\ny ~ w"), 30_005)
     (within, between), clusters = truth.covariances, truth.data.groupby("cluster")
