@@ -157,22 +157,22 @@ def _measurements(model: LinearModel) -> Iterator[Move]:
         *dict(model.definitions),
         *(r.label or "" for r in model.rows),
     }
-    blocks: dict[tuple[int, str], list[int]] = defaultdict(list)
+    blocks: dict[str, list[int]] = defaultdict(list)
     for block, name in structure.variables:
-        blocks[(block - 1) % model.levels, name].append(block)
+        blocks[name].append(block)
     causes = {
         edge[0]
         for row in model.rows
         if row.value != 0 and (edge := row.edge) and (row.op == EFFECT or edge[1] in hidden)
     }
-    for (_, name), places in blocks.items():
+    for name, places in blocks.items():
         if name in causes and ":" not in name:
             new = next(unused_names(f"{name}_iv", taken))
             taken.add(new)
             cost = _LATENT_INSTRUMENT if name in hidden else _MEASUREMENT
             rows = tuple(Row(name, EFFECT, new, block) for block in places)
             yield Move(MEASURE, cost, rows, role=INSTRUMENT, new=new)
-    for (_, name), places in blocks.items():
+    for name, places in blocks.items():
         if name in hidden:
             role, after = PROXY if _confounds(model, places[0], name) else INDICATOR, None
             for new in islice(unused_names(f"{name}_new", taken), _MOST_INDICATORS):

@@ -19,7 +19,7 @@ ROW_NUMBER = re.compile(r"\.p\d+\.")
 
 
 class Move(NamedTuple):
-    """One step of a repair. `rows` are all the rows that share a label, or a new row in each group.
+    """One step of a repair. `rows` are all the rows that share a label, or a new row in each block.
 
     `others` are the rows that they come to equal, and `value` is the number that they take. A
     measurement has a `role` and a `new` variable, and a second indicator comes `after` the first.
@@ -129,13 +129,22 @@ class _Rewrite:
             self._add(move.rows)
             self._add([Row(new, COVARIANCE, new, block) for block in blocks])
             if self.model.structure.has_means:
-                self._add([Row(new, INTERCEPT, "", block) for block in blocks])
+                # As in lavaan, a variable on both levels has its mean on the upper one.
+                lower = [b for b in blocks if b % self.model.levels and b + 1 in blocks]
+                zeros = [Row(new, INTERCEPT, "", b, 0.0, default=True) for b in lower]
+                self.rows |= {row.key: row for row in zeros}
+                self._add([Row(new, INTERCEPT, "", b) for b in blocks if b not in lower])
             if move.role == INSTRUMENT:
                 rows = [Row(x, COVARIANCE, new, b) for b, x in covariates if b in blocks]
                 self.rows |= {row.key: row for row in rows}
                 covariates += [(block, new) for block in blocks]
 
     def _add(self, rows: Sequence[Row]) -> None:
+        levels = self.model.levels
+        for level in sorted({row.block % levels for row in rows}):
+            self._add_on_one_level([row for row in rows if row.block % levels == level])
+
+    def _add_on_one_level(self, rows: Sequence[Row]) -> None:
         """A new row is equal across groups if all of its kind are."""
         kind = self._kind(rows[0])
         kin = [r for r in self.model.free_rows if self._kind(r) == kind] if len(rows) > 1 else []

@@ -119,6 +119,14 @@ def test_groups():
     assert [(c.kind, c.block) for c in changes] == [("equate", 2)]
 
 
+@pytest.mark.parametrize("options", [{}, {"meanstructure": True}, {"groups": 2}])
+def test_one_new_indicator_serves_both_levels(options):
+    model = lf.parse_model("level: 1\nf =~ a + b\nlevel: 2\nf =~ a + b", **options)
+    first = lf.advise(model, allow=["measure"], most=1).suggestions[0]
+    assert {change.rhs for change in first.changes} == {"f_new1"}
+    assert lf.identify(lf.parse_model(first.model)).model_verdict == "identified"
+
+
 def test_several_values_get_advice_too():
     advice = lf.advise(lf.example("figure-3b"), most=1)
     assert advice.status == "finite_to_one"
