@@ -62,6 +62,7 @@ def assemble(findings: Findings, method: str, **run: Any) -> Identification:
 class _Verdicts:
     def __init__(self, findings: Findings, method: str) -> None:
         self.findings, self.model, ledger = findings, findings.model, findings.ledger
+        self._method = method
         needed = ledger and (findings.about or not self.model.diagram)
         certified = (
             certified_effects(ledger.graph, ledger.steps, method) if ledger and needed else {}
@@ -100,8 +101,10 @@ class _Verdicts:
                 yield ParameterVerdict._make((*about, *self.of(("row", position))))
 
     def quantity(self, quantity: Quantity) -> QuantityVerdict:
+        """The classical criterion speaks of the latent projection, and a quantity of the model."""
         ends = quantity.ends or (None, None, None)
-        return QuantityVerdict._make((quantity.name, *ends, *self._of_parts(quantity)))
+        found = Finding() if self._method == "htc" else self._of_parts(quantity)
+        return QuantityVerdict._make((quantity.name, *ends, *found))
 
     def _of_parts(self, quantity: Quantity) -> Finding:
         """A function such as sqrt is identified with its parts. Where several parts vary, their

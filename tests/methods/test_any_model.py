@@ -258,6 +258,20 @@ def test_trees_are_decided_with_their_numbers_of_values():
     assert set(statuses) == {"identified", "finite_to_one", "not_identifiable"}
 
 
+def test_the_latent_projection_settles_no_definition():
+    text = "h1 =~ x1 + x2 + x3 + x4; h2 =~ x4 + x5; h3 =~ x3 + x5; x5 ~ a*x4 + x3; d := a"
+    model = lf.parse_model(text, orthogonal=True)
+    projected = lf.identify(model, "htc")
+    assert lf.identify(model).quantity("d").status == "not_identifiable"
+    assert (projected.verdict, projected.quantity("d").status) == ("identified", "undecided")
+    assert "whole model on the latent projection" in repr(projected) and lf.verify(projected).valid
+
+
+def test_a_graph_says_when_it_leaves_out_means_that_inform():
+    notes = (lf.parse_graph(f"y ~ x; x ~~ y; x ~ 1; y ~ {mean}").notes for mean in ("0*1", "1"))
+    assert ["may identify more" in " ".join(told) for told in notes] == [True, False]
+
+
 def test_a_graphical_method_says_when_it_does_not_apply():
     with pytest.raises(lf.GraphError, match="needs the method auto"):
         identify("f =~ a + b; g =~ c + d", "lfhtc")

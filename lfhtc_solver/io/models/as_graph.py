@@ -8,7 +8,7 @@ from functools import cached_property
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT, LOADING, Row
-from ...model.view import Obstacle, links, obstacles
+from ...model.view import Obstacle, links, means_may_inform, obstacles
 from .draft import Draft, some
 
 
@@ -31,10 +31,11 @@ def _as_written(model: LinearModel, draft: Draft) -> LatentFactorGraph:
     edges, arcs = links(model)
     present = {*arcs, *(arc[::-1] for arc in arcs)}
     written = [*(key[::2] for key in draft.stated if key[1] == COVARIANCE), *draft.arcs]
+    means = "intercepts, which leave covariances alone"
+    if means_may_inform(model):
+        means = "intercepts, although they are restricted and may identify more than the graph does"
     passed = {
-        "intercepts, which leave covariances alone": [
-            row.lhs for row in model.rows if row.op == INTERCEPT and not row.default
-        ],
+        means: [row.lhs for row in model.rows if row.op == INTERCEPT and not row.default],
         "defined parameters": [name for name, _ in model.definitions],
     }
     notes = [f"passed over {what}: {some(names)}" for what, names in passed.items() if names]

@@ -51,9 +51,9 @@ def headlines(result: Identification) -> Iterator[str]:
     """The verdict. Where that on all parameters differs, each of the two names its scope."""
     whole, edges = result.model_verdict, result.edges
     differ = whole not in (None, result.verdict)
+    projected = " on the latent projection" * (result.method == "htc")
     if about_edges(result):
-        scope = " on the direct effects alone" * differ
-        scope += " on the latent projection" * (result.method == "htc")
+        scope = " on the direct effects alone" * differ + projected
         noun = effect_noun(result)
         detail = _tally(edges, noun, "covariances")
         if not edges:
@@ -64,7 +64,7 @@ def headlines(result: Identification) -> Iterator[str]:
         if signed := sum(bool(parameter.up_to_sign) for parameter in result.parameters):
             detail += f" The sign stays open for {signed:,} of the identified."
         if differ or not about_edges(result):
-            scope = " on the whole model" * differ
+            scope = " on the whole model" * differ + projected
             detail = f"Verdict{scope}: {STATUS_WORDS[whole].upper()}. {detail}"
         yield detail + _caveat(result.parameters)
     if result.model.warnings:
