@@ -7,7 +7,6 @@ must equal that of some stage.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import takewhile
 from random import Random
 from typing import Any
@@ -60,9 +59,7 @@ class Audit:
             yield "the error_bound of Groebner bases, which is an estimate"
         if told := [f'"{key}"' for key in _ABOUT_THE_RUN if document.get(key)]:
             yield f"how the file was read and how the run went: {', '.join(told)}"
-        # A result can be written only if its steps are sound, and these may not be.
-        known = replace(result, steps=()).to_dict().keys()
-        if others := document.keys() - known - {"formulas"}:
+        if others := document.keys() - result.to_dict().keys() - {"formulas"}:
             yield f"the keys {', '.join(sorted(map(repr, others)))}"
 
     def problems(self) -> Iterator[str]:

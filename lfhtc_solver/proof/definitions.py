@@ -83,7 +83,7 @@ def descends_from(graph: AnyGraph, nodes: Iterable[str], reached: set[str]) -> b
 
 def identified_parents(graph: AnyGraph, step: Step) -> tuple[str, ...]:
     """The tails of the effects that a step identifies."""
-    return step.parents if isinstance(step, LinearStep) else graph.parents[step.node]
+    return step.parents if isinstance(step, LinearStep) else graph.parents.get(step.node, ())
 
 
 def equations(graph: AnyGraph, step: Step) -> LinearStep:
