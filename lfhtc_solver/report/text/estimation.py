@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from ...estimation.estimates import Effect, Estimation, FittedSystem
 from ...proof.certificates import Term
@@ -54,13 +54,14 @@ def _not_estimated(result: Estimation) -> list[str]:
     return ["Not estimated:", *table(rows)] if rows else []
 
 
-def total_effects(result: Estimation, full: bool) -> list[str]:
-    """The total effects that say more than the direct ones."""
+def total_effects(result: Estimation, full: bool, shown: Container[str] = ()) -> list[str]:
+    """The total effects that say more than the direct ones, and are not `shown` as quantities."""
     direct = {effect[:2]: effect.estimate for effect in result.effects}
     totals = [
         e
         for e in result.total_effects
-        if e[:2] not in direct or abs(direct[e[:2]] - e.estimate) > 1e-10 * e.std_error
+        if arrow(e.tail, e.head) not in shown
+        and (e[:2] not in direct or abs(direct[e[:2]] - e.estimate) > 1e-10 * e.std_error)
     ]
     if len(totals) > _MOST_TOTALS and not full:
         return [f"--full lists the {len(totals):,} total effects."]

@@ -20,7 +20,9 @@ def text(result: ModelEstimation, full: bool = False) -> str:
         _opening(result),
         *(_parameters(result, block) for block in range(1, len(result.groups) + 1)),
         _estimates("Quantity", [(q.name, q) for q in result.quantities], result.level),
-        total_effects(result, full) if result.model.diagram else [],
+        total_effects(result, full, {q.name for q in result.quantities})
+        if result.model.diagram
+        else [],
         _withheld(result),
         [f"Warning: {w}." for w in further_warnings(result.warnings, result.model.notes)],
     ]

@@ -23,7 +23,8 @@ def text(result: Formulas) -> str:
 
 def missing_rows(result: Formulas) -> list[tuple[str, str]]:
     """What has no formula, each with the reason."""
-    effects = [(arrow(entry.tail, entry.head), entry.reason) for entry in result.missing]
+    direct = " (direct)" * any(atom.kind == TOTAL for atom in result.symbols_used())
+    effects = [(arrow(entry.tail, entry.head) + direct, entry.reason) for entry in result.missing]
     return effects + [
         (f"{entry.kind} {entry.name}", entry.reason) for entry in result.others_missing
     ]
