@@ -77,8 +77,9 @@ class Identification(Viewable, view="identification"):
     lsc: CriterionOutcome | None = None
 
     def __post_init__(self) -> None:
-        warnings = dict.fromkeys([*self.model.warnings, *self.warnings])
-        object.__setattr__(self, "warnings", tuple(warnings))
+        if notes := (self.graph or self.model).notes:
+            warnings = dict.fromkeys([*warnings_among(notes), *self.warnings])
+            object.__setattr__(self, "warnings", tuple(warnings))
 
     @property
     def model(self) -> LinearModel:
