@@ -53,6 +53,7 @@ class Candidates:
             node: Term(node, tuple(p for p in parents if (p, node) in known))
             for node, parents in graph.parents.items()
         }
+        self.solved = {node for node in graph.observed if not self.open_parents(node)}
         self._plain = [Term(node) for node in self.residual]
         # The possible rows are known by their places: variables, residuals, certificates' rows.
         self._rows: list[Term] = []

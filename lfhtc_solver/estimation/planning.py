@@ -105,10 +105,9 @@ class Planner:
 
     def _eligible(self, candidates: Candidates, node: str) -> set[str]:
         """Who may be in Z: as in the criterion, unless the node needs linear steps anyway."""
-        others = set(self.graph.observed) - {node}
         if any(step.kind == "linear" for step in self._steps[node]):
-            return others
-        return {z for z in others if not candidates.open_parents(z)} - {*self.graph.parents[node]}
+            return set(self.graph.observed) - {node}
+        return candidates.solved - {node, *self.graph.parents[node]}
 
     def _require_proxies(self) -> None:
         for node, proxies in self.proxies.items():

@@ -96,8 +96,9 @@ class Summary:
         return self._in_units(totals.pairs, table, totals.resting_on(self.weak))
 
     def _in_units(self, pairs: list[Edge], table: Array, weak: Container[Edge]) -> Iterator[Effect]:
-        for (tail, head), row in zip(pairs, table, strict=True):
-            value, error, low, high = map(float, row * (self.scale[head] / self.scale[tail]))
+        units = np.array([self.scale[head] / self.scale[tail] for tail, head in pairs])
+        rows = (table * units[:, None]).tolist()
+        for (tail, head), (value, error, low, high) in zip(pairs, rows, strict=True):
             yield Effect(tail, head, value, error, low, high, (tail, head) in weak)
 
     def _missing(self, verdicts: Identification) -> Iterator[NotEstimated]:

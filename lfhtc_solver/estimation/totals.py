@@ -52,11 +52,13 @@ class Totals:
         """By the delta method, one source at a time to keep the gradients small."""
         inverse = self._inverse(effects)
         sources, targets = np.array(self._sources, int), np.array(self._targets, int)
-        result = np.zeros(len(self.pairs))
+        heads, result = np.array(self._heads, int), np.zeros(len(self.pairs))
         for source in np.unique(sources):
             mine = sources == source
-            gradient = inverse[np.ix_(self._heads, targets[mine])].T * inverse[source, self._tails]
-            result[mine] = ((gradient @ covariance) * gradient).sum(axis=1)
+            into = inverse[source, self._tails]
+            used = np.flatnonzero(into)
+            gradient = inverse[heads[used]][:, targets[mine]].T * into[used]
+            result[mine] = ((gradient @ covariance[used][:, used]) * gradient).sum(axis=1)
         return result
 
     def resting_on(self, edges: Iterable[Edge]) -> set[Edge]:
