@@ -56,6 +56,11 @@ def damaged_texts(draw):
     return text
 
 
+def test_a_string_over_two_lines_or_a_quote_in_a_comment_changes_no_later_name():
+    text = 'digraph {\n"two\nlines" -> "a–b" // 5" wide\n/* " */ c → "a–b"\n}'
+    assert lf.parse_graph(text).edges == (("two\nlines", "a–b"), ("c", "a–b"))
+
+
 @pytest.mark.parametrize("format", WRITE_FORMATS)
 @given(g=named_graphs(R_NAMES) | named_graphs(NAMES))
 def test_a_graph_reads_back_or_its_names_are_refused(format, g):

@@ -35,7 +35,9 @@ _SIGNS = {
 _PLAIN = str.maketrans(_SIGNS)
 # A quote that is not closed costs only one pass.
 _STRING = r'"(?:[^"\\\n]++|\\[\s\S])*+"?'
-_TYPOGRAPHY = re.compile(rf"{_STRING}|[“”„]([^“”\"\n]*+)[“”\"]|([{''.join(_SIGNS)}])")
+# In a diagram a string may span lines, so a quote in a comment must not open one.
+_VERBATIM = r'"(?:[^"\\]++|\\[\s\S])*+"?|(?://|#)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+'
+_TYPOGRAPHY = re.compile(rf"{_VERBATIM}|[“”„]([^“”\"\n]*+)[“”\"]|([{''.join(_SIGNS)}])")
 
 
 def without_controls(text: str) -> str:
