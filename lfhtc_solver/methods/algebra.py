@@ -17,14 +17,17 @@ from ..proof.verdicts import IDENTIFIED
 from ..support.clock import Clock
 from .elimination.search import Elimination
 from .elimination.system import Budget, Exhausted
+from .linear import SMALL
 
 if TYPE_CHECKING:
     from .jacobian.parameters import NullSpace
 
 # Operations on terms, about a microsecond each, for each rung. The effects of a diagram have had
-# the criterion and linear steps already, and the rest seldom yields to a long search.
+# the criterion and linear steps already, and the rest seldom yields to a long search, except in a
+# small diagram.
 _WORK = 20_000_000
 _WORK_ON_EFFECTS = 250_000
+_WORK_ON_FEW_EFFECTS = 1_000_000
 # The Jacobian of all parameters costs their number squared, so that it counts as work too.
 _CHEAP_JACOBIAN = 500
 # Formulas that were found in time get this long for their check, even past the time limit.
@@ -139,8 +142,9 @@ class Algebra:
         only_effects = self.findings.model.diagram and all(
             isinstance(s, tuple) and s[0] == "effect" for s in self.findings.hopeful()
         )
-        search = self.search
-        self.budget.renew(_WORK_ON_EFFECTS if only_effects else _WORK, clock)
+        search, small = self.search, len(self.findings.model.observed) <= SMALL
+        on_effects = _WORK_ON_FEW_EFFECTS if small else _WORK_ON_EFFECTS
+        self.budget.renew(on_effects if only_effects else _WORK, clock)
         try:
             with suppress(Exhausted):
                 search.give(self.findings.known_edges())
