@@ -92,7 +92,7 @@ class Algebra:
                 for count in counting.run(self.findings.hopeful, pairs):
                     self.findings.count(count, clock)
                 # A formula from a pair may be too deep to check, and must not take these with it.
-                self._submit(clock)
+                self._submit()
 
     def jacobian(self, clock: Clock) -> None:
         from .jacobian.parameters import derivatives
@@ -151,16 +151,18 @@ class Algebra:
                 yield
         except KeyboardInterrupt:
             with suppress(Exception):
-                self._submit(Clock(_GRACE_SECONDS))
+                self._submit(in_haste=True)
             raise
         except BaseException:
-            self._submit(Clock(max(self.deadline.remaining(), _GRACE_SECONDS)))
+            self._submit()
             raise
-        self._submit(Clock(max(self.deadline.remaining(), _GRACE_SECONDS)))
+        self._submit()
 
-    def _submit(self, clock: Clock) -> None:
+    def _submit(self, in_haste: bool = False) -> None:
+        """The check may outlast the rung's share of the time."""
         search = self.search
         if len(search.found) > self._checked:
+            clock = Clock(max(0 if in_haste else self.deadline.remaining(), _GRACE_SECONDS))
             try:
                 self.findings.derive(search.derivation(), clock)
             finally:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import lfhtc_solver as lf
 from lfhtc_solver.methods import algebra
+from lfhtc_solver.methods.counting.search import Counting
 from lfhtc_solver.methods.elimination.equations import Equations
 from lfhtc_solver.methods.elimination.search import Elimination
 from lfhtc_solver.methods.groebner import count
@@ -291,6 +292,18 @@ def test_what_elimination_has_found_survives_ctrl_c(monkeypatch):
     partial = caught.value.partial
     assert named(partial, "identified") and named(partial, "undecided")
     assert partial.stopped == "interrupt" and lf.verify(partial).valid
+
+
+def test_what_counting_has_found_is_checked_past_the_time_limit(monkeypatch):
+    run = Counting.run
+
+    def use_up_the_time(self, hopeful, pairs):
+        yield from run(self, hopeful, pairs)
+        if pairs:
+            self.search.budget.clock.deadline = 0
+
+    monkeypatch.setattr(Counting, "run", use_up_the_time)
+    assert identify(cross_lagged_panel(5)).model_verdict == "identified"
 
 
 def test_no_time_gives_no_verdict():
