@@ -57,8 +57,8 @@ class Findings:
         self.rank: int | None = None
         self.problems: tuple[Problem, ...] = ()
         self.solutions: int | None = None
-        # What a count has shown to have several values without bounding them, with the error bound.
-        self._several: dict[Subject, float] = {}
+        # What a count has shown to have several values without bounding them.
+        self._several: set[Subject] = set()
 
     @cached_property
     def edge_rows(self) -> dict[Edge, list[int]]:
@@ -158,25 +158,24 @@ class Findings:
         for subject, (least, most) in counted.items():
             if most is None and least > 1:
                 useful |= subject not in self._several
-                self._several[subject] = ERROR_BOUND
+                self._several.add(subject)
             elif least > 1 or most == 1:
-                status, values = (
-                    IDENTIFIED if most == 1 else FINITE_TO_ONE,
-                    most if least == most else None,
-                )
-                useful |= self.note_values(
-                    subject, Finding(status, COUNTING, (), ERROR_BOUND, True, values)
-                )
+                status = IDENTIFIED if most == 1 else FINITE_TO_ONE
+                values = most if least == most else None
+                finding = Finding(status, COUNTING, (), ERROR_BOUND, True, values)
+                useful |= self.note_values(subject, finding)
         if useful:
             self.counts.append(count)
         self._join_bounds()
 
     def _join_bounds(self) -> None:
         """Several values by a count, and finitely many by a Jacobian test, in either order."""
-        for subject, bound in self._several.items():
+        from .derivation_checker import ERROR_BOUND
+
+        for subject in self._several:
             found = self.about.get(subject, _NOTHING)
             if found.status == UNDECIDED and found.locally_identifiable:
-                bound += found.error_bound or 0
+                bound = ERROR_BOUND + (found.error_bound or 0)
                 self.about[subject] = Finding(FINITE_TO_ONE, COUNTING, (), bound, True)
 
     def note_values(self, subject: Subject, finding: Finding) -> bool:
