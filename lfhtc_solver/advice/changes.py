@@ -8,6 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from ..model.diagram import Diagram
+from ..model.expressions import mentioned_in
 from ..model.linear import LinearModel
 from ..model.rows import COVARIANCE, INTERCEPT, Row
 
@@ -94,8 +95,7 @@ class _Rewrite:
     def __init__(self, model: LinearModel) -> None:
         self.model, self.equalities = model, list(model.equalities)
         self.rows = {row.key: row for row in model.rows}
-        texts = " ".join(side for pair in model.equalities + model.definitions for side in pair)
-        self._mentioned = set(re.findall(r"[\w.]+", texts))
+        self._mentioned = mentioned_in(model.equalities + model.definitions)
         self._own = {row.label for row in model.rows if row.label}
         taken = {*self._own, *self._mentioned, *model.observed, *model.latent}
         self._labels = unused_names("eq", taken)

@@ -10,9 +10,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from ..methods.jacobian.parameters import NullSpace
+from ..model.diagram import closure, neighbours
 from ..model.linear import LinearModel
 from ..model.point import PRIME
 from ..model.rows import INTERCEPT, Row, RowKey
+from ..model.view import links
 from .candidates import tied_rows
 from .changes import SCALE, Move, changed_model
 from .probe import Probe
@@ -47,8 +49,5 @@ def _shifts(probe: Probe, position: int) -> Iterator[bool]:
 
 
 def _with_descendants(model: LinearModel, row: Row) -> set[str]:
-    edges = [r.edge for r in model.rows if r.edge and r.value != 0]
-    found = {row.lhs}
-    while more := {head for tail, head in edges if tail in found} - found:
-        found |= more
-    return found
+    children = neighbours(model.observed + model.latent, links(model)[0])
+    return set(closure([row.lhs], children))

@@ -10,8 +10,9 @@ from ..advice.adviser import Adviser
 from ..advice.changes import KINDS
 from ..advice.goal import Goal, NeedsEquations, goal_of, rows_named
 from ..advice.suggestions import Advice
-from ..io.models.constraints import words_in
 from ..io.models.draft import some
+from ..model.diagram import closure
+from ..model.expressions import words_in
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..support.clock import Clock, ProgressCallback
@@ -107,11 +108,8 @@ def _question(model: LinearModel, target: object) -> tuple[LinearModel, Goal]:
 
 def _labels_in_inequalities(model: LinearModel) -> dict[str, None]:
     """Also those behind a definition. A change could leave the inequality without a solution."""
-    texts, definitions = list(model.reading.inequalities), dict(model.definitions)
-    words: set[str] = set()
-    while texts:
-        words.update(found := words_in(texts.pop()))
-        texts += (definitions.pop(word) for word in found if word in definitions)
+    definitions = {name: tuple(words_in(text)) for name, text in model.definitions}
+    words = set(closure(words_in(*model.reading.inequalities), definitions))
     return {row.label: None for row in model.free_rows if row.label and row.label in words}
 
 

@@ -6,28 +6,28 @@ factor as soon as one loading or intercept is fixed. An equality such as `a == 0
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from ..advice.changes import ROW_NUMBER, unused_names
-from ..io.models.constraints import renamed, words_in
+from ..model.expressions import mentioned_in, renamed
 from ..model.linear import LinearModel
 
 
 def with_values_as_equalities(model: LinearModel, changed: LinearModel) -> LinearModel:
     """The same as `changed`, but the labels that `model` computes with stay free."""
-    used = _words(model.equalities + model.definitions) & {row.label for row in model.free_rows}
+    used = mentioned_in(model.equalities + model.definitions) & {
+        row.label for row in model.free_rows
+    }
     values = {r.label: r.value for r in changed.rows if r.label in used and r.value is not None}
     added = [(str(label), repr(float(v)).removesuffix(".0")) for label, v in values.items()]
     if not added and changed.equalities == model.equalities:
         return changed
     rows = (row._replace(value=None) if row.label in values else row for row in changed.rows)
     changed = changed.with_rows(rows, equalities=[*changed.equalities, *added])
-    return _with_labels(changed, _words(changed.equalities[len(model.equalities) :]))
+    return _with_labels(changed, mentioned_in(changed.equalities[len(model.equalities) :]))
 
 
 def without_row_numbers(model: LinearModel) -> LinearModel:
     """For a whole new text, in which the rows have another order."""
-    words = _words(model.equalities + model.definitions)
+    words = mentioned_in(model.equalities + model.definitions)
     return _with_labels(model, words) if any(map(ROW_NUMBER.fullmatch, words)) else model
 
 
@@ -44,7 +44,3 @@ def _with_labels(model: LinearModel, words: set[str]) -> LinearModel:
         equalities=[(renamed(a, names), renamed(b, names)) for a, b in model.equalities],
         definitions=[(name, renamed(text, names)) for name, text in model.definitions],
     )
-
-
-def _words(pairs: Iterable[tuple[str, str]]) -> set[str]:
-    return {word for pair in pairs for side in pair for word in words_in(side)}

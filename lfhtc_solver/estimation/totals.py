@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..model.diagram import closure
 from ..model.graph import Edge, LatentFactorGraph
 from .sample import Array
 
@@ -27,13 +28,7 @@ class Totals:
         return [self._index[a] for a, _ in pairs], [self._index[b] for _, b in pairs]
 
     def _descendants(self, nodes: Iterable[str]) -> set[str]:
-        seen = set(nodes)
-        stack = list(seen)
-        while stack:
-            fresh = set(self._graph.children[stack.pop()]) - seen
-            seen |= fresh
-            stack += fresh
-        return seen
+        return set(closure(nodes, self._graph.children))
 
     def matrix(self, effects: Array) -> Array:
         """Λ, with zeros for the effects that are not estimated."""

@@ -49,9 +49,9 @@ class Diagram:
         self.observed, self.latent, self.edges, self.bidirected = parts
         self.notes = tuple(notes)
         nodes = self.observed + self.latent
-        self.children = _neighbours(nodes, self.edges)
-        self.direct_parents = _neighbours(nodes, (edge[::-1] for edge in self.edges))
-        self.siblings = _neighbours(nodes, [*self.bidirected, *(a[::-1] for a in self.bidirected)])
+        self.children = neighbours(nodes, self.edges)
+        self.direct_parents = neighbours(nodes, (edge[::-1] for edge in self.edges))
+        self.siblings = neighbours(nodes, [*self.bidirected, *(a[::-1] for a in self.bidirected)])
 
     def simplest(self) -> Diagram | LatentFactorGraph:
         """The same diagram as a latent-factor graph, if it is one."""
@@ -70,7 +70,7 @@ class Diagram:
     def latent_parents(self) -> Neighbours:
         hidden = set(self.latent)
         pairs = ((head, tail) for tail, head in self.edges if tail in hidden)
-        return _neighbours(self.observed + self.latent, pairs)
+        return neighbours(self.observed + self.latent, pairs)
 
     @cached_property
     def parents(self) -> Neighbours:
@@ -119,14 +119,12 @@ else:
     GraphT_co = TypeVar("GraphT_co", bound=AnyGraph, covariant=True)
 
 
-def closure(
-    start: Iterable[str], neighbours: Neighbours, avoiding: Container[str] = ()
-) -> list[str]:
+def closure(start: Iterable[str], adjacent: Neighbours, avoiding: Container[str] = ()) -> list[str]:
     """The nodes that a walk from `start` reaches without touching `avoiding`, nearest first."""
     found = [node for node in dict.fromkeys(start) if node not in avoiding]
     seen = set(found)
     for node in found:
-        for other in neighbours.get(node, ()):
+        for other in adjacent.get(node, ()):
             if other not in seen and other not in avoiding:
                 seen.add(other)
                 found.append(other)
@@ -134,11 +132,11 @@ def closure(
 
 
 def _blocks(nodes: Sequence[str], parents: Neighbours) -> Blocks:
-    children = _neighbours(nodes, ((tail, head) for head in nodes for tail in parents[head]))
+    children = neighbours(nodes, ((tail, head) for head in nodes for tail in parents[head]))
     return strong_components({node: parents[node] for node in nodes}, children)
 
 
-def _neighbours(nodes: Iterable[str], pairs: Iterable[Edge]) -> Neighbours:
+def neighbours(nodes: Iterable[str], pairs: Iterable[Edge]) -> Neighbours:
     lists: dict[str, list[str]] = {node: [] for node in nodes}
     for node, other in pairs:
         lists[node].append(other)

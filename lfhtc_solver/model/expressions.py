@@ -13,7 +13,7 @@ from __future__ import annotations
 import ast
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeVar
@@ -34,6 +34,21 @@ LARGEST_POWER = 64
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _FROM_PYTHON = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)|([\w.]+)")
+_WORD = re.compile(r"(?<![\w.])[\w.]++")
+
+
+def words_in(*texts: str) -> list[str]:
+    """Every word of some expressions that may be a label."""
+    return _WORD.findall(" ".join(texts))
+
+
+def renamed(text: str, names: dict[str, str]) -> str:
+    return _WORD.sub(lambda word: names.get(word[0], word[0]), text)
+
+
+def mentioned_in(pairs: Iterable[tuple[str, str]]) -> set[str]:
+    """The words on both sides of equalities or definitions."""
+    return {word for pair in pairs for word in words_in(*pair)}
 
 
 def parse_expression(text: str) -> Expression:

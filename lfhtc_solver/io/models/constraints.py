@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from ...model.expressions import leaves, parse_expression
+from ...model.expressions import leaves, parse_expression, renamed, words_in
 from ...support.errors import FormatError, GraphError, suggestion
 from .draft import Draft, mistake, quoted
 
@@ -18,7 +18,6 @@ _INEQUALITIES = (
     "passed over inequalities, which may rule out some of the solutions that are counted here, "
     "but cannot make up for a missing equation"
 )
-_WORD = re.compile(r"(?<![\w.])[\w.]++")
 
 
 class Constraint(NamedTuple):
@@ -127,15 +126,6 @@ class StatedConstraints:
                 if str(error).startswith(f"{constraint.text} contradicts"):
                     raise GraphError(f"line {constraint.line}: {error}") from None
             raise
-
-
-def words_in(text: str) -> list[str]:
-    """Every word of an expression that may be a label."""
-    return _WORD.findall(text)
-
-
-def renamed(text: str, names: dict[str, str]) -> str:
-    return _WORD.sub(lambda word: names.get(word[0], word[0]), text)
 
 
 def _names(text: str) -> list[str]:

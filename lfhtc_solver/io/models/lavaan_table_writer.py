@@ -11,10 +11,10 @@ import re
 from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement, groupby
 
+from ...model.expressions import mentioned_in, renamed, words_in
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT, LOADING, Row
 from ...support.errors import FormatError
-from .constraints import renamed, words_in
 from .draft import quoted, require_edges, some
 from .lavaan_defaults import VariableRoles
 from .lavaan_labels import ROW_NUMBER
@@ -174,8 +174,8 @@ def _without_row_numbers(model: LinearModel) -> dict[str, str]:
     A label like "y~x" would tie its row to the row of that name.
     """
     labels = {row.label: None for row in model.rows if row.label}
-    texts = " ".join(side for pair in model.equalities + model.definitions for side in pair)
-    mentioned = set(words_in(" ".join([texts, *model.reading.inequalities])))
+    mentioned = mentioned_in(model.equalities + model.definitions)
+    mentioned.update(words_in(*model.reading.inequalities))
     names, taken = {}, {*labels, *mentioned}
     for i, label in enumerate(labels, 1):
         if "~" in label or (label in mentioned and ROW_NUMBER.fullmatch(label)):

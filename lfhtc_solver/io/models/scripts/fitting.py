@@ -9,7 +9,7 @@ from ....model.linear import Reading
 from ..draft import Draft, some
 from ..lavaan_options import PRESETS, SAVED_TABLE, SWITCHES, LavaanOptions
 from ..options import DEFAULTS, GROUP_EQUAL
-from .values import Use, Value
+from .values import Use, Value, as_text
 
 # The function of lavaan behind each function of lavaan, blavaan, lavaan.mi and semTools.
 _LAVAAN = {
@@ -302,6 +302,4 @@ def _implied(name: str, value: Value) -> Settings | None:
 
 
 def _shown(item: str | bool | float) -> str:
-    if isinstance(item, str):
-        return " ".join(item.split())
-    return str(item).upper() if isinstance(item, bool) else f"{item:.15g}"
+    return " ".join(as_text(item).split())

@@ -117,7 +117,7 @@ class Joiner:
         separator = named.get("sep", Value((SEPARATORS[function],))).strings
         collapse = named.get("collapse", Value(())).strings
         sketch = self._sketch((separator or "\n")[0], parts)
-        vectors = [tuple(map(_spelled, part.items or ())) for part in parts]
+        vectors = [tuple(map(as_text, part.items or ())) for part in parts]
         if not (separator and collapse is not None and vectors and all(vectors)):
             return self._made(None, sketch, parts, line)
         longest = max(map(len, vectors))
@@ -153,7 +153,8 @@ class Joiner:
         return Value(items, start, sketch, parts, size, closed=all(part.closed for part in parts))
 
 
-def _spelled(item: str | bool | float) -> str:
+def as_text(item: str | bool | float) -> str:
+    """As R's paste() writes it."""
     if isinstance(item, str):
         return item
     return str(item).upper() if isinstance(item, bool) else f"{item:.15g}"
