@@ -17,13 +17,25 @@ def attributes(cls):
     return sorted(name for name in annotated | own if not name.startswith("_"))
 
 
+def methods(name, cls):
+    """The constructor under the class's name, and each public method under Class.method."""
+    if not issubclass(cls, BaseException):
+        yield name, cls
+    for attribute in attributes(cls):
+        if inspect.isroutine(method := getattr(cls, attribute, None)) and callable(method):
+            yield f"{name}.{attribute}", method
+
+
 def interface():
     """Each parameter is its name, whether it is keyword-only, and whether it has a default."""
     public = {name: getattr(lf, name) for name in lf.__all__}
     classes = {name: value for name, value in public.items() if inspect.isclass(value)}
     commands = build_parser()._subparsers._group_actions[0].choices
+    functions = {name: value for name, value in public.items() if name not in classes}
+    for name, cls in classes.items():
+        functions.update(methods(name, cls))
     return {
-        "functions": {n: parameters(f) for n, f in public.items() if n not in classes},
+        "functions": {name: parameters(function) for name, function in functions.items()},
         "classes": {name: attributes(cls) for name, cls in classes.items()},
         "tuples": {n: list(cls._fields) for n, cls in classes.items() if hasattr(cls, "_fields")},
         "flags": {name: sorted(parser._option_string_actions) for name, parser in commands.items()},

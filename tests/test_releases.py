@@ -2,6 +2,8 @@
 
 import json
 import runpy
+import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,17 @@ from .interface import interface
 
 RELEASES = sorted((Path(__file__).parent / "data").glob("release-*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def each_stored(*patterns):
+    paths = [
+        path
+        for release in RELEASES
+        for pattern in patterns
+        for path in sorted(release.glob(f"written/{pattern}"))
+    ]
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parents[1].name}/{p.name}")
 
 
 def documents(path):
@@ -38,22 +51,56 @@ def assert_holds(old, new, where):
 def test_its_program_runs_and_writes_the_same_documents(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(release / "program.py"), run_name="__main__")
-    stored = sorted((release / "written").iterdir())
+    stored = sorted(release.glob("written/*.json*"))
     assert len(stored) >= 13
     for path in stored:
         assert_holds(documents(path), documents(tmp_path / path.name), path.name)
 
 
-@each_release
-def test_its_results_and_graphs_open_whole(release):
-    for name in "result", "decision", "command-identify":
-        path = release / "written" / f"{name}.json"
-        assert documents(path).items() <= lf.read_result(path).to_dict().items()
-        assert lf.verify(documents(path)).valid
-    graph = release / "written" / "graph.json"
-    assert (
-        lf.read_graph(graph).to_dict() == lf.read_model(graph).graph.to_dict() == documents(graph)
-    )
+@each_stored("result*.json", "decision.json", "command-identify.json")
+def test_a_stored_result_opens_whole(path):
+    stored = documents(path)
+    assert lf.verify(stored).valid
+    # The command adds these to a result on request. They follow from it, and are not read back.
+    result = {key: value for key, value in stored.items() if key not in ("formulas", "witness")}
+    assert result.items() <= lf.read_result(path).to_dict().items()
+
+
+@each_stored("graph.json")
+def test_a_stored_graph_opens_whole(path):
+    assert lf.read_graph(path).to_dict() == lf.read_model(path).graph.to_dict() == documents(path)
+
+
+@each_stored("graph.dag", "graph.dot", "graph.lav")
+def test_a_graph_in_another_format_opens_as_the_same_graph(path):
+    assert lf.read_graph(path) == lf.read_graph(path.with_suffix(".json"))
+
+
+@each_stored("model-*.json")
+def test_a_stored_model_opens_whole(path):
+    assert documents(path).items() <= lf.read_model(path).to_dict().items()
+
+
+@each_stored("model-*.dag", "model-*.dot", "model-*.lav")
+def test_a_model_in_another_format_opens_with_the_same_links(path):
+    def links(model):
+        return {row.key for row in model.rows if row.value != 0}
+
+    assert links(lf.read_model(path)) == links(lf.read_model(path.with_suffix(".json")))
+
+
+@pytest.mark.filterwarnings("ignore:.*answers of another release")
+@each_stored("batch.checkpoint", "census.checkpoint")
+def test_a_stored_checkpoint_resumes_with_all_its_work(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(path, tmp_path)
+    program = runpy.run_path(str(path.parents[1] / "program.py"))
+    verb, events = f"run_{path.stem}", []
+    monkeypatch.setattr(lf, verb, partial(getattr(lf, verb), progress=events.append), raising=False)
+    program["long_runs"](lf.parse_model(program["SURVEY"]))
+    assert events[0].done == events[0].total > 0
+    for name in "batch-lines.jsonl", "census-of-checkpoint.json":
+        assert_holds(documents(path.parent / name), documents(tmp_path / name), name)
 
 
 @each_release
