@@ -9,14 +9,14 @@ from html import escape
 from typing import NamedTuple
 
 from ..advice.suggestions import Edit, Suggestion
+from ..io.diagrams.dagitty.reader import quoted_name as dagitty_name
+from ..io.diagrams.dot.quoting import quote as dot_name
+from ..io.equations.lavaan.edits import EquationFile, restrictions
+from ..io.equations.lavaan.values import with_values_as_equalities, without_row_numbers
 from ..io.models import format_graph, format_model, parse_model
-from ..io.models.dagitty import quoted_name as dagitty_name
-from ..io.models.dot_quoting import quote as dot_name
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..support.errors import LfhtcError
-from .equation_edits import EquationFile, restrictions
-from .equation_values import with_values_as_equalities, without_row_numbers
 
 
 class _Notation(NamedTuple):

@@ -10,7 +10,7 @@ from ..advice.adviser import Adviser
 from ..advice.changes import KINDS
 from ..advice.goal import Goal, NeedsEquations, goal_of, rows_named
 from ..advice.suggestions import Advice
-from ..io.models.draft import some
+from ..io.drafts.draft import some
 from ..model.diagram import closure
 from ..model.expressions import words_in
 from ..model.graph import LatentFactorGraph

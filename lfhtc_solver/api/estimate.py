@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..estimation.certified import rechecked
 from ..estimation.estimates import Estimation, EstimationError
-from ..estimation.estimator import certificates, checked_proxies, fit_systems
 from ..estimation.groups import in_groups, warnings_of_order
+from ..estimation.iv.certified import rechecked
+from ..estimation.iv.estimator import certificates, checked_proxies, fit_systems
 from ..estimation.request import Proxies, Request, identification
 from ..estimation.sample import Sample
 from ..estimation.unfollowed import unfollowed

@@ -6,8 +6,8 @@ import argparse
 from typing import TypeVar
 
 from ..api.examples import example_file
+from ..io.drafts.options import DEFAULTS
 from ..io.models import READ_FORMATS, ReadOptions, graph_in, model_in, read_options
-from ..io.models.options import DEFAULTS
 from ..io.source import label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Protocol
 
 from ..io.files import write_file
-from ..io.models.json_format import dump_json
+from ..io.json_text import dump_json
 from ..model.linear import warnings_among
 from ..report.text.layout import page
 from ..support.errors import Interrupted

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..io.models.json_format import parse_json
+from ..io.json_text import parse_json
 from ..io.source import decode, label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..support.documents import field

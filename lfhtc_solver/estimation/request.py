@@ -14,7 +14,7 @@ from ..model.linear import LinearModel
 from ..proof.results import Identification
 from ..support.clock import Clock, Progress, ProgressCallback
 from ..support.errors import Interrupted, OptionError, require_choice, require_count
-from .certified import refuse_projection
+from .iv.certified import refuse_projection
 
 ESTIMATORS = "iv", "ml"
 # Estimates that were found in time get this long for their errors, even past the time limit.

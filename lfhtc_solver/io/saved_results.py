@@ -8,7 +8,7 @@ from ..proof.results import Decision, Identification
 from ..proof.stored import parse_result
 from ..support.errors import FormatError, GraphError
 from .files import PathLike
-from .models.json_format import parse_json
+from .json_text import parse_json
 from .source import label, read_text
 
 

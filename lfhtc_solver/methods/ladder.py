@@ -208,7 +208,7 @@ class Ladder:
         self.algebra.jacobian(clock)
 
     def groebner(self, clock: Clock) -> None:
-        from .groebner.rung import settle
+        from .groebner.settle import settle
 
         if self.findings.about:
             self._announce("Groebner bases", clock)

@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..io.files import PathLike, file_identity, writing
+from ..io.json_text import parse_json
 from ..io.models import ReadOptions, model_in
-from ..io.models.json_format import parse_json
 from ..io.source import MAX_BYTES, label, open_text, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import lfhtc_solver as lf
-from lfhtc_solver.estimation import whitening
-from lfhtc_solver.estimation.point import MatrixPoint
+from lfhtc_solver.estimation.iv import whitening
+from lfhtc_solver.estimation.iv.point import MatrixPoint
 from lfhtc_solver.estimation.threads import one_thread
 
 POINT = MatrixPoint(lf.example("figure-3a"))

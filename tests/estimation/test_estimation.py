@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import lfhtc_solver as lf
 from lfhtc_solver import LatentFactorGraph, LinearStep, Term, estimate, simulate
-from lfhtc_solver.estimation.systems import System, SystemChecker
+from lfhtc_solver.estimation.iv.systems import System, SystemChecker
 from lfhtc_solver.testing import graphs
 
 from ..benchmarks.coverage import coverage

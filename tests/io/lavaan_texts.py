@@ -5,7 +5,7 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from lfhtc_solver.io.models.options import DEFAULTS, GROUP_EQUAL
+from lfhtc_solver.io.drafts.options import DEFAULTS, GROUP_EQUAL
 
 NAMES = ["x1", "x2", "y.1", "y_2", "größe", "m", "z", "T", "e1"]
 MODIFIERS = ["0*", "0 * ", "0.0*", "NA*", "start(.5)*", "(-1)?", "c(0)*", "1*", "-0.5*", "(1/4)*"]

@@ -3,7 +3,8 @@
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.io.models import READ_FORMATS, draft
+from lfhtc_solver.io.drafts import draft
+from lfhtc_solver.io.models import READ_FORMATS
 
 from ..benchmarks.reading import TOO_MUCH, band, words, written
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from ...io.models.json_format import dump_json
+from ...io.json_text import dump_json
 from ...methods.criteria.decide import decide
 from ...proof.results import Decision
 from ...report.text.layout import plain

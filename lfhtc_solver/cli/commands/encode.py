@@ -10,7 +10,7 @@ import argparse
 
 from ...hardness.encoding import Encoding, encode
 from ...io.cnf.solutions import read_solution
-from ...io.models.json_format import dump_json
+from ...io.json_text import dump_json
 from ...io.source import label
 from ...proof.results import Decision
 from ...support.errors import CertificateError, OptionError

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from ...io.json_text import dump_json
 from ...io.models import ReadOptions
-from ...io.models.json_format import dump_json
 from ...methods.identify import identify
 from ...model.linear import LinearModel
 from ...proof.results import Identification

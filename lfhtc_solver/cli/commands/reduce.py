@@ -12,7 +12,7 @@ import argparse
 from ...hardness.reduction import FormulaAnswer, Reduction, reduce
 from ...io.cnf.dimacs import read_dimacs
 from ...io.cnf.solutions import competition_lines
-from ...io.models.json_format import dump_json
+from ...io.json_text import dump_json
 from ...report.text.explanation import explain
 from ...support.errors import Interrupted, OptionError
 from ..model_input import input_path

@@ -13,7 +13,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from ...io.files import write_file
-from ...io.models.json_format import dump_json
+from ...io.json_text import dump_json
 from ...support.errors import OptionError
 from ..fitted_model import ModelFile
 from ..model_input import add_model_arguments

@@ -11,9 +11,9 @@ from collections.abc import Iterable
 from ...model.graph import LatentFactorGraph, Name
 from ...model.linear import LinearModel
 from .. import source
+from ..drafts.options import READ_FORMATS, ReadOptions, read_options
 from ..files import PathLike
 from .objects import from_adjacency, model_from_adjacency, model_from_networkx
-from .options import READ_FORMATS, ReadOptions, read_options
 from .reading import graph_in, model_in, require_text
 from .writing import (
     WRITE_FORMATS,

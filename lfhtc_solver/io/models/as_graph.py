@@ -9,7 +9,7 @@ from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT, LOADING, Row
 from ...model.view import Obstacle, links, means_may_inform, obstacles
-from .draft import Draft, some
+from ..drafts.draft import Draft, some
 
 
 def graph_of(model: LinearModel, draft: Draft, way: str = "read_model") -> LatentFactorGraph:

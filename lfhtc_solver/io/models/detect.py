@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from . import documents, pasted
-from .draft import Draft, mistake, numbered_lines
+from ..drafts import pasted
+from ..drafts.draft import Draft, mistake, numbered_lines
+from . import documents
 from .foreign import refuse_other_programs
 
 _LOOKED_AT = 200_000
@@ -71,7 +72,7 @@ def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
 def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
     script = None
     if draft.options.format in _IN_SCRIPTS and _may_be_script(text):
-        from .scripts import model_in_script
+        from ..scripts import model_in_script
 
         script = model_in_script(text, draft)
     if script:
@@ -191,10 +192,10 @@ def without_title(text: str, draft: Draft) -> str:
 
 def table_kind(text: str) -> str:
     """Whether a table is an "edge-list" or an "adjacency" matrix."""
-    from .adjacency import entry
-    from .cells import rows
-    from .edge_list import header
-    from .statements import number
+    from ..diagrams.adjacency.reader import entry
+    from ..diagrams.edge_list.reader import header
+    from ..drafts.cells import rows
+    from ..equations.statements import number
 
     top = [cells for _, cells in islice(rows(text, Draft()), 6)]
     if not any(len(cells) > 1 for cells in top):

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from ...support.errors import FormatError
-from .draft import Draft
-from .json_format import parse_json
+from ..drafts.draft import Draft
+from ..json_text import parse_json
 
 _FENCE = re.compile(r"(?m)^[ \t]*+(?P<ticks>```++) ?(?P<chunk>\{?)(?P<language>[\w-]*+)[^`\n]*+$")
 _SWEAVE = re.compile(r"(?m)^[ \t]*+<<[^\n]{0,999}?>>=[^\n]*+")

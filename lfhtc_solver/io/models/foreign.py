@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .draft import mistake
+from ..drafts.draft import mistake
 
 _LAVAAN = "Write the model in lavaan's syntax"
 # What a line must hold, and the message.

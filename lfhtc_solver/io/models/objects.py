@@ -9,9 +9,9 @@ from ...model.diagram import Diagram
 from ...model.graph import LatentFactorGraph, Name
 from ...model.linear import LinearModel
 from ...support.errors import GraphError
+from ..drafts.draft import Draft
+from ..drafts.options import names_in, read_options
 from .as_graph import graph_of
-from .draft import Draft
-from .options import names_in, read_options
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -127,7 +127,7 @@ def model_from_networkx(
 def _read_matrix(
     matrix: Any, names: Iterable[Name] | None, bidirected: Any, draft: Draft
 ) -> LinearModel:
-    from . import arrays
+    from ..diagrams.adjacency import arrays
 
     arrays.read(matrix, None if names is None else names_in(names), bidirected, draft)
     return draft.finish("adjacency")

@@ -12,10 +12,10 @@ from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...support.errors import FormatError, GraphError, LimitError, OptionError
 from .. import source
+from ..drafts.draft import Draft, UnknownFormat
+from ..drafts.options import READERS, ReadOptions
 from .as_graph import graph_of
 from .detect import model_text
-from .draft import Draft, UnknownFormat
-from .options import READERS, ReadOptions
 
 T = TypeVar("T", LinearModel, LatentFactorGraph)
 
@@ -97,7 +97,7 @@ def _parse(text: str, draft: Draft, hint: str) -> LinearModel:
     if name != "lavaan" and (unused := draft.options.for_lavaan()):
         draft.notes.append(f"passed over {', '.join(unused)}: the format is {name}, not lavaan")
     try:
-        reader = import_module(f".{READERS[name]}", __package__)
+        reader = import_module(f"..{READERS[name]}", __package__)
         model: LinearModel = reader.read(text, draft) or draft.finish(name)
     except FormatError as error:
         if draft.options.format or name == "json" or isinstance(error, LimitError | UnknownFormat):

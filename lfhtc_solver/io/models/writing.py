@@ -10,12 +10,17 @@ from ...model.graph import LatentFactorGraph, require_graph
 from ...model.linear import LinearModel, as_model
 from ...model.view import LATENT_STRUCTURE, links, means_may_inform, obstacles
 from ...support.errors import FormatError, OptionError, require_choice
+from ..drafts.draft import some
+from ..drafts.options import READ_FORMATS, canonical_format
 from ..files import PathLike, write_file
-from .draft import some
-from .json_format import dump_json
-from .options import READ_FORMATS, canonical_format
+from ..json_text import dump_json
 
-_WRITERS = {"json": "json_format", "lavaan": "lavaan_writer", "dagitty": "dagitty", "dot": "dot"}
+_WRITERS = {
+    "json": "json_models.reader",
+    "lavaan": "equations.lavaan.graph_writer",
+    "dagitty": "diagrams.dagitty.reader",
+    "dot": "diagrams.dot.reader",
+}
 WRITE_FORMATS = tuple(_WRITERS)
 
 # What a diagram has no place for, by the cause of the obstacle.
@@ -50,7 +55,7 @@ def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
     OptionError
         The format is unknown.
     """
-    text: str = import_module(f".{_WRITERS[_writer(format)]}", __package__).write(require_graph(g))
+    text: str = import_module(f"..{_WRITERS[_writer(format)]}", __package__).write(require_graph(g))
     return text
 
 
@@ -111,7 +116,8 @@ def format_model(model: LinearModel | LatentFactorGraph, format: str = "json") -
         return dump_json(model.to_dict())
     if name == "lavaan":
         return _lavaan(model)
-    from . import dagitty, dot
+    from ..diagrams.dagitty import reader as dagitty
+    from ..diagrams.dot import reader as dot
 
     diagram = model.diagram or _diagram_of(model, name)
     return dagitty.write(diagram, model.questions) if name == "dagitty" else dot.write(diagram)
@@ -156,7 +162,7 @@ def _writer(format: str) -> str:
 
 
 def _lavaan(model: LinearModel) -> str:
-    from . import lavaan_table_writer
+    from ..equations.lavaan import writer as lavaan_table_writer
 
     if isinstance(model.diagram, LatentFactorGraph):
         return format_graph(model.diagram, "lavaan")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...io.models.dot_quoting import quote_label
+from ...io.diagrams.dot.quoting import quote_label
 from ..text.layout import plain
 from .scene import ARC, LOADING, STRAIGHT, TARGET, Link, Node, Scene
 from .styles import FONT, GREY, INK, LINKS, NODES, ROLES, Attributes

@@ -1,0 +1,1 @@
+"""The estimator `iv`: two-stage least squares on the systems that the certificates allow."""

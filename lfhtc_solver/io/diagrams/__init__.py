@@ -1,0 +1,1 @@
+"""The languages that write a model as nodes and edges, one to a folder."""

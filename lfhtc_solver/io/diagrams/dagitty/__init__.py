@@ -1,0 +1,1 @@
+"""dagitty's graph syntax, and its first format."""

@@ -1,0 +1,1 @@
+"""Tetrad's text format."""

@@ -1,0 +1,120 @@
+"""The options that say how to read a model, as one value."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from ...model.digraphs import Name
+from ...model.rows import MAX_GROUPS
+from ...support.errors import OptionError, require_choice, require_count
+
+# The module that reads each format.
+READERS = {
+    "json": "json_models.reader",
+    "lavaan": "equations.lavaan.reader",
+    "partable": "equations.lavaan.partable",
+    "semopy": "equations.semopy.reader",
+    "dagitty": "diagrams.dagitty.reader",
+    "dagitty-legacy": "diagrams.dagitty.legacy",
+    "dot": "diagrams.dot.reader",
+    "tetrad": "diagrams.tetrad.reader",
+    "graphml": "diagrams.graphml.reader",
+    "gml": "diagrams.gml.reader",
+    "edge-list": "diagrams.edge_list.reader",
+    "adjacency": "diagrams.adjacency.reader",
+}
+READ_FORMATS = tuple(READERS)
+DEFAULTS = ("sem", "cfa", "growth", "lavaan")
+GROUP_EQUAL = (
+    *("loadings", "intercepts", "means", "regressions", "residuals", "residual.covariances"),
+    *("lv.variances", "lv.covariances", "thresholds", "composite.loadings"),
+)
+_ALIASES = {
+    "r-adjacency": "adjacency",
+    "edgelist": "edge-list",
+    "csv": "table",
+    "tsv": "table",
+    "lav": "lavaan",
+    "gv": "dot",
+    "dag": "dagitty",
+}
+
+
+class ReadOptions(NamedTuple):
+    """The arguments of `read_model` after the path. None leaves the choice to the file.
+
+    `read_options` makes one from a user's arguments.
+    """
+
+    format: str | None = None
+    latent: tuple[str, ...] = ()
+    defaults: str | None = None
+    std_lv: bool | None = None
+    orthogonal: bool | None = None
+    groups: int | None = None
+    group_equal: tuple[str, ...] | None = None
+    meanstructure: bool | None = None
+    model_name: str | None = None
+    encoding: str | None = None
+
+    def for_lavaan(self) -> list[str]:
+        """The flags that were given and that only lavaan's syntax has a use for."""
+        names = "defaults", "std_lv", "groups", "group_equal", "meanstructure"
+        return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]
+
+
+def read_options(
+    format: str | None = None, latent: Iterable[Name] | None = None, **others: Any
+) -> ReadOptions:
+    """The options in their normal form, or an OptionError for one that makes no sense."""
+    options = ReadOptions(_reader_name(format), tuple(names_in(latent)), **others)
+    if options.defaults is not None:
+        require_choice("defaults", options.defaults, DEFAULTS)
+    for name in "std_lv", "orthogonal", "meanstructure":
+        if getattr(options, name) not in (None, True, False):
+            raise OptionError(f"{name} must be True, False or None, not {getattr(options, name)!r}")
+    if options.groups is not None:
+        require_count("groups", options.groups, 1)
+        if options.groups > MAX_GROUPS:
+            raise OptionError(f"groups must be {MAX_GROUPS:,} at most, not {options.groups}")
+    return options._replace(
+        groups=None if options.groups is None else int(options.groups),
+        group_equal=None if options.group_equal is None else _kinds(options.group_equal),
+        model_name=None if options.model_name is None else str(options.model_name),
+    )
+
+
+def canonical_format(format: str) -> str:
+    name = str(format).lower()
+    return _ALIASES.get(name, name)
+
+
+def names_in(values: Iterable[Name] | None) -> list[str]:
+    """A single name stands for a list of one."""
+    if values is None:
+        return []
+    items = (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+    for item in items:
+        if isinstance(item, bool) or not isinstance(item, (str, Integral)):
+            raise OptionError(f"{item!r} is not a name: names are strings or whole numbers")
+    return [str(item) for item in items]
+
+
+def _reader_name(format: str | None) -> str | None:
+    name = None if format is None else canonical_format(format)
+    if name not in (None, "auto", "table", "dimacs"):
+        require_choice("format", name, READ_FORMATS)
+    return None if name == "auto" else name
+
+
+def _kinds(values: Iterable[str]) -> tuple[str, ...]:
+    """One string may hold several, as in "loadings,intercepts"."""
+    kinds = re.findall(r"[^\s,]+", " ".join(names_in(values)).replace("_", "."))
+    for kind in kinds:
+        require_choice("kind of parameter in group_equal", kind, GROUP_EQUAL)
+    return tuple(dict.fromkeys(kinds))

@@ -1,0 +1,1 @@
+"""The languages that write a model as equations, one to a folder."""

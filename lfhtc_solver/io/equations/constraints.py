@@ -1,0 +1,144 @@
+"""The equalities, inequalities and definitions of a file, which speak of labels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from ...model.expressions import leaves, parse_expression, renamed, words_in
+from ...support.errors import FormatError, GraphError, suggestion
+from ..drafts.draft import Draft, mistake, quoted
+
+Sides = tuple[str, str]
+
+_INEQUALITIES = (
+    "passed over inequalities, which may rule out some of the solutions that are counted here, "
+    "but cannot make up for a missing equation"
+)
+
+
+class Constraint(NamedTuple):
+    left: str
+    operator: str
+    right: str
+    line: int
+
+    @property
+    def text(self) -> str:
+        return " ".join(self[:3])
+
+
+class StatedConstraints:
+    """`unexamined` holds the labels of what the model leaves out, such as thresholds.
+
+    What is passed over is kept: `inequalities` on the model's labels, and any other `bounds`.
+    """
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.stated: list[Constraint] = []
+        self.unexamined: set[str] = set()
+        self.inequalities: list[str] = []
+        self.bounds: list[str] = []
+
+    def add(self, left: str, operator: str, right: str, line: int) -> None:
+        """The operator is ==, <, > or :=."""
+        left, right = (re.sub("[\"']", "", side).strip() for side in (left, right))
+        self.stated.append(constraint := Constraint(left, operator, right, line))
+        if operator != ":=":
+            self.draft.refuse("constraint", constraint.text, line)
+
+    def pass_over_bound(self, text: str, line: int, on_labels: bool = False) -> None:
+        (self.inequalities if on_labels else self.bounds).append(text)
+        self.draft.refuse("constraint", text, line)
+        self.draft.note_each(_INEQUALITIES, text)
+
+    def words(self) -> Iterator[str]:
+        return (word for constraint in self.stated for word in words_in(constraint.text))
+
+    def rename(self, names: dict[str, str]) -> None:
+        self.stated = [
+            c._replace(left=renamed(c.left, names), right=renamed(c.right, names))
+            for c in self.stated
+        ]
+
+    def usable(self, labels: set[str]) -> tuple[list[Sides], list[Sides]]:
+        """The equalities and the definitions that a model with these labels can hold."""
+        definitions = self._definitions(labels)
+        known = {*labels, *definitions, "pi"}
+        equalities = []
+        for constraint in self.stated:
+            if constraint.operator == ":=":
+                continue
+            unknown = self._unknown(constraint, known)
+            if constraint.operator != "==":
+                self.pass_over_bound(constraint.text, constraint.line, on_labels=not unknown)
+            elif unknown:
+                note = "passed over equalities on parameters that are not examined"
+                self.draft.note_each(note, constraint.text)
+            else:
+                equalities.append((constraint.left, constraint.right))
+        return equalities, list(definitions.items())
+
+    def _unknown(self, constraint: Constraint, known: set[str]) -> list[str]:
+        try:
+            names = _names(constraint.left) + _names(constraint.right.removeprefix("="))
+        except FormatError as error:
+            raise type(error)(f"line {constraint.line}: {error}") from None
+        unknown = [name for name in names if name not in known]
+        for name in unknown:
+            if name not in self.unexamined:
+                hint = suggestion(name, sorted(known))
+                problem = f"{quoted(name)} in {quoted(constraint.text)} is not a label{hint}"
+                raise mistake(constraint.line, problem)
+        return unknown
+
+    def _definitions(self, labels: set[str]) -> dict[str, str]:
+        """A definition leaves the model alone, so one that cannot be read is only noted."""
+        stated = [c for c in self.stated if c.operator == ":="]
+        texts = {c.left: c.right for c in stated if c.left not in labels}
+        needs = {}
+        for name, text in texts.items():
+            with suppress(FormatError):
+                needs[name] = [other for other in _names(text) if other not in labels]
+        known = _well_founded(needs, texts)
+        for name, _, text, line in stated:
+            if name not in known or texts[name] != text:
+                note = "passed over definitions that are repeated, or not arithmetic on labels"
+                self.draft.note_each(note, f"{name} (line {line})")
+                if self.unexamined.intersection(needs.get(name, ())):
+                    self.unexamined.add(name)
+        return {name: text for name, text in texts.items() if name in known}
+
+    @contextmanager
+    def naming_the_line(self) -> Iterator[None]:
+        """The model finds what is wrong with an equality, and its message starts with it."""
+        try:
+            yield
+        except GraphError as error:
+            for constraint in self.stated:
+                if str(error).startswith(f"{constraint.text} is a nonlinear"):
+                    self.draft.refuse("nonlinear", constraint.text, constraint.line)
+                    self.draft.require_covered()
+                if str(error).startswith(f"{constraint.text} contradicts"):
+                    raise GraphError(f"line {constraint.line}: {error}") from None
+            raise
+
+
+def _names(text: str) -> list[str]:
+    return [leaf[1] for leaf in leaves(parse_expression(text))]
+
+
+def _well_founded(needs: dict[str, list[str]], defined: dict[str, str]) -> set[str]:
+    """The definitions that rest on labels alone, directly or through other definitions."""
+    known = {"pi"} - defined.keys()
+    sorter = TopologicalSorter(needs)
+    with suppress(CycleError):
+        sorter.prepare()
+    while ready := sorter.get_ready():
+        known.update(name for name in ready if name in needs and known.issuperset(needs[name]))
+        sorter.done(*ready)
+    return known

@@ -1,0 +1,1 @@
+"""lavaan's model syntax and its parameter table."""

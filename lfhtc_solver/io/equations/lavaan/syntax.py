@@ -1,0 +1,158 @@
+"""lavaan's statements, as the terms and constraints that the file states.
+
+Like lavaan, this goes line by line: a line with an operator starts a statement. Unlike lavaan, it
+never runs a modifier, and never glues two names together for want of a +.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ....model.rows import INTERCEPT, LOADING
+from ...drafts.draft import Draft, mistake, numbered_lines, quoted, require_edges
+from ...drafts.pasted import plain_equations
+from ..statements import PLAIN, Modifier, Statements, count_terms
+from .terms import STRING, terms, variable
+
+# A block holds these terms only for the order of its variables.
+THRESHOLD = "|"
+
+_OPERATOR = re.compile(r"[=<|:] ?~|~ ?\* ?~|~ ?~|~|: ?=|= ?=|[<>|%]")
+_BLOCK = re.compile(r"(group|level|block|class) ?:([^~=]*)", re.IGNORECASE)
+_REFUSED = {"<~": "composite", ":~": "moderated"}
+
+
+def parse(text: str, draft: Draft) -> Statements:
+    count_terms(text)
+    equations = Statements(draft)
+    for line, statement in _statements(plain_equations(text), draft):
+        if heading := _BLOCK.fullmatch(statement):
+            _open_block(equations, heading[1].lower(), heading[2].strip(), line)
+        else:
+            _add_statement(equations, statement, line)
+    return equations
+
+
+def _open_block(equations: Statements, kind: str, name: str, line: int) -> None:
+    if not name:
+        raise mistake(line, f"{kind}: needs a number or a name after it")
+    if ("", "") in equations.blocks:
+        raise mistake(
+            line, f"formulas stand above the first {kind}: line, where they have no block"
+        )
+    group, level = equations.place
+    equations.draft.refuse("groups", f"{kind}: {name}", line)
+    between_first = kind == "level" and not level and name.lower() in ("2", "between")
+    if kind not in ("group", "level") or between_first or (kind == "group" and level and not group):
+        equations.draft.refuse("blocks", f"{kind}: {name}", line)
+    equations.place = (group, name) if kind == "level" else (name, "")
+
+
+def _pieces(text: str) -> Iterator[tuple[int, str]]:
+    """The text between line ends and semicolons, without comments and with single spaces."""
+    for line, content in numbered_lines(text):
+        code = content.partition("#")[0].partition("!")[0]
+        require_edges(code.count(";"), line)
+        for piece in code.split(";"):
+            if piece := re.sub(r"\s\s+|[^\S ]", " ", piece).strip():
+                yield line, piece
+
+
+def _statements(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
+    start, parts, operator = 0, list[str](), ""
+    for line, piece in _pieces(text):
+        found = _operator(piece)
+        unfinished = bool(parts) and (parts[-1][-1] in "+*~?" or piece[0] in "+*")
+        if parts and not operator and (unfinished or piece.startswith(("~", "=~"))):
+            operator = found
+        elif found or not (unfinished or operator in (":=", "==", "<", ">")):
+            if operator:
+                yield start, " ".join(parts)
+            elif parts:
+                _title(parts, start, draft)
+            start, parts, operator = line, [], found
+        parts.append(piece)
+        require_edges(len(parts), line)
+    if parts:
+        yield start, " ".join(parts)
+
+
+def _operator(piece: str) -> str:
+    if _BLOCK.fullmatch(piece):
+        return ":"
+    found = _OPERATOR.search(re.sub(STRING, "", piece))
+    return found[0].replace(" ", "") if found else ""
+
+
+def _title(parts: list[str], line: int, draft: Draft) -> None:
+    """lavaan, too, passes over lines without an operator before the first statement."""
+    text = " ".join(parts)
+    if draft.nodes or "+" in text:
+        raise _no_operator(text, line)
+    draft.note_each("passed over a title", text)
+
+
+def _no_operator(text: str, line: int) -> Exception:
+    return mistake(
+        line, f"{quoted(text)} has no operator such as ~, =~ or ~~, and no + joins it to a formula"
+    )
+
+
+def _add_statement(equations: Statements, statement: str, line: int) -> None:
+    found = _OPERATOR.search(statement)
+    if not found:
+        raise _no_operator(statement, line)
+    draft, operator = equations.draft, found[0].replace(" ", "")
+    left, right = statement[: found.start()].strip(), statement[found.end() :].strip()
+    if operator == "<" and right.startswith("-") and ("'" in right or '"' in right):
+        raise mistake(line, "the quotes around the model do not match")
+    if operator in _REFUSED:
+        draft.refuse(_REFUSED[operator], statement, line)
+    elif left.replace(" ", "").startswith("efa("):
+        draft.refuse("rotation", left, line)
+    elif "~" in re.sub(STRING, "", right):
+        raise mistake(line, f"{quoted(statement)} has two operators: put each formula on its line")
+    elif operator in ("==", "<", ">", ":="):
+        equations.constraints.add(left, operator, right, line)
+    elif operator == "%":
+        if left != "group":
+            raise _no_operator(statement, line)
+        draft.note_each("passed over the weights of groups", statement)
+    elif operator == "|~":
+        note = "passed over instruments, which guide an estimator and add nothing to the model"
+        draft.note_each(note, statement)
+    else:
+        _add_formula(equations, _left_side(left, line), operator, right, line)
+
+
+def _left_side(text: str, line: int) -> list[str]:
+    if "," in text:
+        raise mistake(line, "lavaan joins left-hand sides with +; for commas, use --format semopy")
+    return list(dict.fromkeys(variable(name, line) for name in text.split("+")))
+
+
+def _add_formula(
+    equations: Statements, lefts: list[str], operator: str, right: str, line: int
+) -> None:
+    declares = operator == LOADING and right == "0"
+    found = {"": Modifier((0.0,))} if declares else terms(right, operator, equations, line)
+    equations.expect(len(lefts) * len(found), line)
+    for left in lefts:
+        for name, modifier in found.items():
+            if declares:
+                equations.add(left, LOADING, left, modifier, line)
+            elif operator in (THRESHOLD, "~*~"):
+                _add_ordinal(equations, (left, operator, name), modifier, line)
+            else:
+                equations.add(left, operator if name else INTERCEPT, name, modifier, line)
+
+
+def _add_ordinal(
+    equations: Statements, key: tuple[str, str, str], modifier: Modifier, line: int
+) -> None:
+    equations.add(key[0], THRESHOLD, "", PLAIN, line)
+    equations.ordinal.setdefault(key[0], line)
+    equations.constraints.unexamined.update(filter(None, modifier.labels))
+    if key[1] != THRESHOLD and None in (modifier.values or [None]):
+        equations.refuse_free_response(key, line)

@@ -1,0 +1,191 @@
+"""The right side of a lavaan formula: terms, each with any number of modifiers.
+
+lavaan has R evaluate a modifier. Here it must be a number, arithmetic on numbers, NA, a label,
+c() or rep() of these, or one of lavaan's own functions of them.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+from ....model.expressions import Node, evaluate, parse_expression
+from ....model.rows import EFFECT, MAX_GROUPS
+from ...drafts.draft import mistake, quoted, require_nesting
+from ..statements import PLAIN, Modifier, Statements, bad_name, is_name, number
+
+STRING = r'"[^"\n]*+"|' r"'[^'\n]*+'"
+_RESERVED = (
+    "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA "
+    "NA_integer_ NA_real_ NA_character_ NA_complex_"
+)
+RESERVED = frozenset(_RESERVED.split())
+
+# The + of an exponent is no sign of its own.
+_SIGN = re.compile(rf"{STRING}|(?<![\w.])[0-9.]++[eE]\+|([()+*?,])")
+_CALL = re.compile(r"(\w++) ?\((.*)\)")
+_FUNCTIONS: dict[str, Callable[..., float]] = {
+    "sqrt": math.sqrt,
+    "exp": math.exp,
+    "log": math.log,
+    "abs": abs,
+    "pow": math.pow,
+}
+
+_BLANK_LABEL = (
+    "left a group without a label, where lavaan 0.6-14 drops the blank and may equate the groups "
+    '(to settle it, quote the labels, as in c("a", NA)*x)'
+)
+_CHAINED_VALUE = (
+    "read chained modifiers as lavaan 0.7 does, where 0.6-14 may drop the number or NA "
+    "(to settle it, repeat the term, as in 1*x + a*x)"
+)
+_MIXED = (
+    "one c() takes either numbers or labels. Of both, lavaan 0.6-14 drops the numbers and may "
+    'equate the groups. Give each kind its own term, as in c(NA, 0)*x + c("a", NA)*x'
+)
+
+# A number, a label, or None for NA.
+Entry = float | str | None
+
+
+def terms(text: str, operator: str, equations: Statements, line: int) -> dict[str, Modifier]:
+    """Each variable with its modifier. The intercept has an empty name."""
+    found: dict[str, Modifier] = {}
+    nodes = equations.draft.nodes
+    pieces = _split(text, "+") if "*" in text or "?" in text else text.split("+")
+    # To R, the second + of `a + + b` is a sign.
+    for term in [*filter(str.strip, pieces[:-1]), pieces[-1]]:
+        name, modifier = term.strip(), PLAIN
+        if name not in nodes or name == "intercept":
+            name, modifier = _term(name, operator, equations, line)
+        found[name] = _merged(found[name], modifier, name, line) if name in found else modifier
+    return found
+
+
+def variable(text: str, line: int) -> str:
+    """A name, or the product of two."""
+    parts = [part.strip() for part in text.split(":", 1)]
+    for part in parts:
+        if not is_name(part):
+            raise bad_name(text.strip(), line)
+        if part in RESERVED:
+            raise mistake(line, f"{part!r} is a reserved word of R: rename the variable")
+    return ":".join(parts)
+
+
+def _split(text: str, signs: str) -> list[str]:
+    """The pieces between those of the signs that stand outside strings and brackets."""
+    cuts, depth = [-1], 0
+    for match in _SIGN.finditer(text):
+        if sign := match[1]:
+            depth += (sign == "(") - (sign == ")")
+            if not depth and sign in signs:
+                cuts.append(match.start())
+    cuts.append(len(text))
+    return [text[cuts[i] + 1 : cuts[i + 1]] for i in range(len(cuts) - 1)]
+
+
+def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[str, Modifier]:
+    *prefixes, last = _split(term, "*?")
+    name, modifier, position = last.strip(), PLAIN, -1
+    for prefix in prefixes:
+        position += len(prefix) + 1
+        written = f"start({prefix})" if term[position] == "?" else prefix.strip()
+        modifier = _merged(modifier, _modifier(written, term, equations, line), name, line)
+    if len(prefixes) > 1 and modifier.values:
+        equations.draft.warn_each(_CHAINED_VALUE, term.strip())
+    if operator == EFFECT and (constant := number(name)) is not None:
+        return "", modifier if prefixes or constant == 1 else Modifier((0.0,))
+    if operator == EFFECT and name == "intercept":
+        raise mistake(line, "lavaan may read 'intercept' as 1: write 1, or rename the variable")
+    return variable(name, line), modifier
+
+
+def _merged(first: Modifier, second: Modifier, name: str, line: int) -> Modifier:
+    merged = first.merged(second)
+    if merged is None:
+        raise mistake(line, f"{quoted(name or '1')} has modifiers that contradict each other")
+    return merged
+
+
+def _modifier(text: str, term: str, equations: Statements, line: int) -> Modifier:
+    call = _CALL.fullmatch(text)
+    function = call[1] if call else ""
+    if function in ("lower", "upper"):
+        equations.constraints.pass_over_bound(term, line)
+    elif function == "rv":
+        equations.draft.refuse("random slope", term, line)
+    elif function == "prior":
+        equations.draft.note_each("passed over priors", term)
+    else:
+        named = call and function in ("start", "fixed", "label", "equal")
+        entries: list[Entry] = []
+        try:
+            entries = _entries(f"c({call[2]})" if call and named else text, line)
+            modifier = _of_kind(function, entries)
+        except ValueError:
+            is_mixed = not named and {str, float} <= set(map(type, entries))
+            way = _MIXED if is_mixed else "use a number, NA, a label or start()"
+            raise mistake(line, f"cannot read the modifier of {quoted(term)}: {way}") from None
+        labels = modifier.labels or ()
+        if None in labels and any(
+            label and label not in re.findall(r"""["'](\S+?)["']""", text) for label in labels
+        ):
+            equations.draft.warn_each(_BLANK_LABEL, term)
+        return modifier
+    return PLAIN
+
+
+def _of_kind(function: str, entries: list[Entry]) -> Modifier:
+    numbers = tuple(entry for entry in entries if not isinstance(entry, str))
+    labels = tuple(entry or None for entry in entries if not isinstance(entry, float))
+    if function not in ("label", "equal") and len(numbers) == len(entries):
+        return Modifier(starts=numbers) if function == "start" else Modifier(numbers)
+    if function not in ("start", "fixed") and len(labels) == len(entries):
+        return Modifier(labels=labels)
+    raise ValueError
+
+
+def _entries(text: str, line: int, depth: int = 0) -> list[Entry]:
+    """The vector that R would make of the text, or a ValueError."""
+    require_nesting(depth, line)
+    text = text.strip()
+    call = _CALL.fullmatch(text)
+    if not call or call[1] not in ("c", "rep"):
+        return [_entry(text)]
+    parts = [_entries(part, line, depth + 1) for part in _split(call[2], ",")]
+    match call[1], parts:
+        case "c", _:
+            entries = [entry for part in parts for entry in part]
+        case "rep", [repeated, [float(times)]] if 1 <= times <= MAX_GROUPS:
+            entries = repeated * int(times)
+        case _:
+            raise ValueError
+    if len(entries) > MAX_GROUPS:
+        raise ValueError
+    return entries
+
+
+def _entry(text: str) -> Entry:
+    if re.fullmatch(STRING, text):
+        return text[1:-1].replace(" ", "")
+    bare = text.strip("() ")
+    if bare in ("NA", "NA_real_", "NA_character_", "as.numeric(NA"):
+        return None
+    if is_name(bare) and bare not in RESERVED and bare != "pi":
+        return bare
+    with suppress(ArithmeticError, LookupError, TypeError):
+        value = number(text.removesuffix("L"))
+        value = evaluate(parse_expression(text), _constant, float) if value is None else value
+        if abs(value) < 1e300:
+            return value
+    raise ValueError
+
+
+def _constant(leaf: Node) -> float:
+    if leaf[0] == "call":
+        return float(_FUNCTIONS[leaf[1]](*(evaluate(e, _constant, float) for e in leaf[2:])))
+    return {"pi": math.pi}[leaf[1]]

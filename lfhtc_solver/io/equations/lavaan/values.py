@@ -1,0 +1,46 @@
+"""Values for parameters that a constraint or a definition uses, in a form that lavaan keeps.
+
+lavaan 0.6-14 refuses a `:=` on a fixed parameter, and `effect.coding` drops its constraint from a
+factor as soon as one loading or intercept is fixed. An equality such as `a == 0` does neither.
+"""
+
+from __future__ import annotations
+
+from ....advice.changes import ROW_NUMBER, unused_names
+from ....model.expressions import mentioned_in, renamed
+from ....model.linear import LinearModel
+
+
+def with_values_as_equalities(model: LinearModel, changed: LinearModel) -> LinearModel:
+    """The same as `changed`, but the labels that `model` computes with stay free."""
+    used = mentioned_in(model.equalities + model.definitions) & {
+        row.label for row in model.free_rows
+    }
+    values = {r.label: r.value for r in changed.rows if r.label in used and r.value is not None}
+    added = [(str(label), repr(float(v)).removesuffix(".0")) for label, v in values.items()]
+    if not added and changed.equalities == model.equalities:
+        return changed
+    rows = (row._replace(value=None) if row.label in values else row for row in changed.rows)
+    changed = changed.with_rows(rows, equalities=[*changed.equalities, *added])
+    return _with_labels(changed, mentioned_in(changed.equalities[len(model.equalities) :]))
+
+
+def without_row_numbers(model: LinearModel) -> LinearModel:
+    """For a whole new text, in which the rows have another order."""
+    words = mentioned_in(model.equalities + model.definitions)
+    return _with_labels(model, words) if any(map(ROW_NUMBER.fullmatch, words)) else model
+
+
+def _with_labels(model: LinearModel, words: set[str]) -> LinearModel:
+    """A row number such as .p8. means another row once a line is added, so those get labels."""
+    taken = {*model.observed, *model.latent, *dict(model.definitions)}
+    fresh = unused_names("eq", taken | {row.label or "" for row in model.rows})
+    names = {word: next(fresh) for word in sorted(words) if ROW_NUMBER.fullmatch(word)}
+    return model.with_rows(
+        (
+            r._replace(label=names[r.label], default=False) if r.label in names else r
+            for r in model.rows
+        ),
+        equalities=[(renamed(a, names), renamed(b, names)) for a, b in model.equalities],
+        definitions=[(name, renamed(text, names)) for name, text in model.definitions],
+    )

@@ -1,0 +1,1 @@
+"""semopy's model syntax."""

@@ -1,0 +1,1 @@
+"""Our own JSON for graphs and models."""

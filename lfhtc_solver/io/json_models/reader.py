@@ -1,0 +1,76 @@
+"""Our own JSON: graphs, models and saved results."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...model.graph import MAX_NODES, LatentFactorGraph
+from ...model.linear import FORMAT, LinearModel
+from ...support.errors import FormatError, GraphError
+from ..drafts.draft import Draft, require_edges, require_nodes
+from ..json_text import dump_json, parse_json
+
+# Brackets and commas outside the lists of nodes and edges.
+_SLACK = 1000
+
+
+def read(text: str, draft: Draft) -> LinearModel | None:
+    """Read a graph or a model. It is returned as it stands unless the draft has to change it."""
+    # Counting is far cheaper than building the lists. A pair takes two commas, and a row seven.
+    rows = text.count('"lhs"')
+    require_edges(text.count("[") + text.count("{") - min(rows, MAX_NODES) - _SLACK)
+    require_edges((text.count(",") - 7 * rows - MAX_NODES - _SLACK) // 2)
+    document = parse_json(text)
+    if not isinstance(document, dict):
+        raise FormatError('a JSON graph is an object with the keys "observed" and "edges"')
+    require_nodes(_size(document, "observed") + _size(document, "latent"))
+    require_edges(_size(document, "edges") + _size(document, "bidirected"))
+    if document.get("format", FORMAT if "rows" in document else None) == FORMAT:
+        model = LinearModel.from_dict(document, draft.notes)
+    else:
+        try:
+            graph = LatentFactorGraph.from_dict(document, draft.notes)
+        except GraphError:
+            if _copy_any_latent_structure(document, draft):
+                return None
+            raise
+        model = LinearModel.of_diagram(graph, source="json")
+    if not draft.named_latent:
+        return model
+    if model.diagram is None:
+        return model.with_rows(
+            model.rows, latent=[*model.latent, *map(model.variable, draft.named_latent)]
+        )
+    _copy(model, draft)
+    return draft.finish(model.source, model.questions)
+
+
+def write(g: LatentFactorGraph) -> str:
+    return dump_json(g.to_dict())
+
+
+def _size(document: dict[str, Any], key: str) -> int:
+    value = document.get(key)
+    return len(value) if isinstance(value, list) else 0
+
+
+def _copy_any_latent_structure(document: dict[str, Any], draft: Draft) -> bool:
+    """Copy a diagram that is at fault as a graph only for its latents."""
+    latent = document.get("latent") or []
+    try:
+        flat = {**document, "observed": [*document["observed"], *latent], "latent": []}
+        _copy(LinearModel.of_diagram(LatentFactorGraph.from_dict(flat, draft.notes)), draft)
+    except GraphError:
+        return False
+    draft.latent.update(map(str, latent))
+    return True
+
+
+def _copy(model: LinearModel, draft: Draft) -> None:
+    assert model.diagram is not None
+    for name in model.observed + model.latent:
+        draft.node(name)
+    draft.latent.update(model.latent)
+    draft.edges.update(dict.fromkeys(model.diagram.edges, 0))
+    draft.arcs.update(dict.fromkeys(model.diagram.bidirected, 0))
+    draft.notes = list(model.notes)
