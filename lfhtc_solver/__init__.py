@@ -35,8 +35,7 @@ from .model.graph import LatentFactorGraph
 from .model.linear import LinearModel
 from .model.rows import Row
 from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Term, Trek
-from .proof.model_results import ModelIdentification
-from .proof.results import Decision, Identification
+from .proof.results import Decision, Identification, ModelIdentification
 from .proof.triple import TripleCheck, check_triple
 from .proof.verdicts import (
     CriterionOutcome,

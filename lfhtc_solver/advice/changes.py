@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..model.diagram import Diagram
 from ..model.expressions import mentioned_in
+from ..model.graph import simplest
 from ..model.linear import LinearModel
 from ..model.rows import COVARIANCE, INTERCEPT, Row
 
@@ -70,7 +71,7 @@ def diagram_with(model: LinearModel, rows: list[Row], new: Sequence[str] = ()) -
     """The diagram that has these rows, and some `new` observed variables."""
     edges = [row.edge for row in rows if row.edge]
     arcs = [(row.lhs, row.rhs) for row in rows if row.op == COVARIANCE and row.lhs != row.rhs]
-    diagram = Diagram([*model.observed, *new], model.latent, edges, arcs).simplest()
+    diagram = simplest(Diagram([*model.observed, *new], model.latent, edges, arcs))
     return LinearModel.of_diagram(diagram, model.questions, model.source)
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ..model.graph import Edge
+from ..model.digraphs import Edge
 from ..model.linear import LinearModel
 from ..model.quantities import quantities
 from ..model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row

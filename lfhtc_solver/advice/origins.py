@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from ..methods.jacobian.parameters import NullSpace
-from ..model.diagram import closure, neighbours
+from ..model.digraphs import closure, neighbours
 from ..model.linear import LinearModel
 from ..model.point import PRIME
 from ..model.rows import INTERCEPT, Row, RowKey

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..model.expressions import Node, evaluate, parse_expression
-from ..model.linear import LinearModel
 from ..model.rows import COVARIANCE, INTERCEPT
+from ..model.table import Table
 
 TOLERANCE = 1e-9
 
@@ -17,7 +17,7 @@ TOLERANCE = 1e-9
 class PlainPoint:
     """A value for each row of a model. Raises LinAlgError if I - B is singular."""
 
-    def __init__(self, model: LinearModel, values: Sequence[float]) -> None:
+    def __init__(self, model: Table, values: Sequence[float]) -> None:
         self.model, self.values = model, values
         places = ((row.block, name) for row in model.rows for name in (row.lhs, row.rhs) if name)
         at = self._at = {place: i for i, place in enumerate(dict.fromkeys(places))}

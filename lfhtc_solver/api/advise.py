@@ -11,7 +11,7 @@ from ..advice.changes import KINDS
 from ..advice.goal import Goal, NeedsEquations, goal_of, rows_named
 from ..advice.suggestions import Advice
 from ..io.drafts.draft import some
-from ..model.diagram import closure
+from ..model.digraphs import closure
 from ..model.expressions import words_in
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model

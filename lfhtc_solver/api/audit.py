@@ -12,7 +12,10 @@ from random import Random
 from typing import Any
 
 from ..methods.criteria.query import Settings
-from ..methods.ladder import METHODS, Ladder, Rung
+from ..methods.groebner import rungs as groebner
+from ..methods.jacobian import rungs as jacobian
+from ..methods.ladder import METHODS
+from ..methods.run import Run, Work
 from ..proof.assembly import assemble
 from ..proof.certificates import LfhtcStep, LinearStep, Step
 from ..proof.results import Decision, Identification
@@ -74,25 +77,25 @@ class Audit:
         try:
             asked = [quantity.asked_of(result.model) for quantity in result.quantities]
             seed = Random().getrandbits(64)
-            ladder = Ladder(result.model, result.method, Settings(), self.clock, seed, None, asked)
-            yield from self._step_problems(ladder)
-            stages = list(self._stages(ladder))
+            run = Run(result.model, result.method, Settings(), self.clock, seed, None, asked)
+            yield from self._step_problems(run)
+            stages = list(self._stages(run))
         except (CertificateError, GraphError, TooLarge) as error:
             yield str(error)
             return
         except TimeUp:
             yield "the certificates could not be checked: time ran out"
             return
-        if ladder.stopped or ladder.warnings:
-            reason = (*ladder.warnings, "time ran out")[0]
+        if run.stopped or run.warnings:
+            reason = (*run.warnings, "time ran out")[0]
             yield f"the algebraic tests could not be repeated: {reason}"
             return
         yield from self._claim_problems(stages)
 
-    def _step_problems(self, ladder: Ladder) -> Iterator[str]:
-        result, ledger = self.result, ladder.findings.ledger
+    def _step_problems(self, run: Run) -> Iterator[str]:
+        result, ledger = self.result, run.findings.ledger
         outcomes = {"lfhtc": result.lfhtc, "lsc": result.lsc}
-        if ledger is None:
+        if result.basis is None:
             if result.steps or any(outcomes.values()):
                 raise CertificateError("the model has no graph of which steps could speak")
             return
@@ -116,9 +119,9 @@ class Audit:
             if sorted(node for nodes in outcome for node in nodes) != sorted(result.model.observed):
                 yield f'"{key}" does not list each observed node once'
 
-    def _stages(self, ladder: Ladder) -> Iterator[dict[str, Any]]:
+    def _stages(self, run: Run) -> Iterator[dict[str, Any]]:
         """The result after the certificates, and after each test that it claims to have run."""
-        result, findings = self.result, ladder.findings
+        result, findings = self.result, run.findings
 
         def stage() -> dict[str, Any]:
             return assemble(findings, result.method, lfhtc=result.lfhtc).to_dict()
@@ -133,22 +136,24 @@ class Audit:
         for count in result.counts:
             findings.count(count, self.clock)
         yield stage()
-        for rung in self._tests(ladder):
-            ladder.attempt(rung)
+        for test in self._tests(run):
+            run.attempt(test, self.clock)
             yield stage()
 
-    def _tests(self, ladder: Ladder) -> Iterator[Rung]:
-        result, findings = self.result, ladder.findings
+    def _tests(self, run: Run) -> Iterator[Work]:
+        result, findings = self.result, run.findings
         claims = (claim for key in _LISTS for claim in self.document.get(key) or [])
         tested = GROEBNER in self.methods or any(map(_rests_on_jacobian, claims))
-        if result.graph and findings.graph_says_all and (result.dimension or tested):
-            yield ladder.graph_jacobian
+        if findings.graph_says_all and (result.dimension or tested):
+            yield jacobian.graph_test
         left = any(subject not in findings.about for subject in findings.asked())
         figures = self.document.get("rank") is not None or self.document.get("problems")
-        if figures or (tested and left and not (result.graph and not result.quantities)):
-            yield ladder.jacobian
-        if result.solutions is not None or GROEBNER in self.methods:
-            yield ladder.groebner
+        graph_test_suffices = result.graph is not None and not result.quantities
+        if figures or (tested and left and not graph_test_suffices):
+            yield jacobian.general_test
+        counted = result.solutions is not None or GROEBNER in self.methods
+        if counted and groebner.has_findings(run):
+            yield groebner.count_values
 
     def _claim_problems(self, stages: list[dict[str, Any]]) -> Iterator[str]:
         document, result = self.document, self.result
@@ -161,7 +166,7 @@ class Audit:
         for edge in self.edges:
             if edge.moves_with and not free.issuperset([edge[:2], *edge.moves_with]):
                 yield f"{edge.tail!r} -> {edge.head!r} has a moves_with that cannot be"
-        by_edges = result.model_verdict is None or (result.graph and result.graph.effects)
+        by_edges = result.model.scope.leads_with_effects
         verdict = (
             overall_verdict(e.status for e in self.edges) if by_edges else result.model_verdict
         )

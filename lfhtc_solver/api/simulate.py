@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..estimation.simulation import Simulation, simulate_graph
-from ..model.graph import Edge, LatentFactorGraph
+from ..model.digraphs import Edge
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..support.errors import GraphError, require_count
 

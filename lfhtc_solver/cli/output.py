@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from ..io.files import write_file
 from ..io.json_text import dump_json
-from ..model.linear import warnings_among
+from ..model.reading import warnings_among
 from ..report.text.layout import page
 from ..support.errors import Interrupted
 from .streams import tell

@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from ..model.affine import CONSTANT
-from ..model.graph import Edge
+from ..model.digraphs import Edge
 from ..model.rows import COVARIANCE, INTERCEPT
 from ..model.scales import Gauge
 from ..support.errors import GraphError

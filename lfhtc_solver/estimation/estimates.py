@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from ..model.graph import LatentFactorGraph, Name
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph
 from ..proof.certificates import Term
 from ..support.errors import GraphError, LfhtcError
 from ..support.views import Viewable

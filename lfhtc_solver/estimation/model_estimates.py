@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from ..model.graph import LatentFactorGraph, Name
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.rows import INTERCEPT, OPERATORS, Row
 from ..support.errors import GraphError, OptionError, require_choice, suggestion

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..model.graph import Edge, LatentFactorGraph
+from ..model.digraphs import Edge
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT
 from ..model.subjects import value_of

@@ -9,7 +9,8 @@ from typing import Any
 
 from ..methods.identify import identify
 from ..methods.ladder import METHODS
-from ..model.graph import LatentFactorGraph, Name
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..proof.results import Identification
 from ..support.clock import Clock, Progress, ProgressCallback

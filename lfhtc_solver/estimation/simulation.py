@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.graph import Edge, LatentFactorGraph
+from ..model.digraphs import Edge
+from ..model.graph import LatentFactorGraph
 from ..support.errors import GraphError, OptionError
 from ..support.views import Viewable
 from .sample import Array

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..model.diagram import closure
-from ..model.graph import Edge, LatentFactorGraph
+from ..model.digraphs import Edge, closure
+from ..model.graph import LatentFactorGraph
 from .sample import Array
 
 

@@ -22,7 +22,8 @@ from ..methods.criteria.cnf import clauses
 from ..methods.criteria.dispatch import make_settings
 from ..methods.criteria.model import ConstraintModel
 from ..methods.criteria.query import Settings, query_for
-from ..model.graph import LatentFactorGraph, Name, require_graph
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph, require_graph
 from ..proof.checker import check_step
 from ..proof.results import Decision
 from ..proof.triple import solved_nodes

@@ -27,7 +27,9 @@ from itertools import chain, combinations
 from typing import Any, NamedTuple, NoReturn
 
 from ..methods.criteria.decide import decide
-from ..model.graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
+from ..model.diagram import MAX_EDGES, MAX_NODES
+from ..model.digraphs import Edge
+from ..model.graph import LatentFactorGraph
 from ..proof.certificates import HalfTrek, LfhtcStep
 from ..proof.checker import check_step
 from ..proof.results import Decision

@@ -1,4 +1,4 @@
-"""The rungs that take any linear model: elimination, the Jacobian test, counting, Gröbner bases."""
+"""What elimination, counting and the general Jacobian test share within one run."""
 
 from __future__ import annotations
 
@@ -6,18 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from math import inf
-from random import Random
 from typing import TYPE_CHECKING
 
 from ..model.moments import Moments
 from ..model.scales import Gauge
 from ..model.subjects import rows_in
-from ..proof.findings import Findings
 from ..proof.verdicts import IDENTIFIED
 from ..support.clock import Clock
 from .elimination.search import Elimination
 from .elimination.system import Budget, Exhausted
 from .linear import SMALL
+from .run import Run
 
 if TYPE_CHECKING:
     from .jacobian.parameters import NullSpace
@@ -37,11 +36,11 @@ _GRACE_SECONDS = 0.5
 class Algebra:
     """Adds to `findings`. The rungs share one random point, and what elimination has solved."""
 
-    def __init__(self, findings: Findings, seed: int, deadline: Clock) -> None:
-        self.findings, self.deadline = findings, deadline
-        self.structure = findings.model.structure
-        self.source = Random(f"algebra {seed}")
-        self.budget = Budget(inf, deadline)
+    def __init__(self, run: Run) -> None:
+        self.findings, self.deadline = run.findings, run.clock
+        self.structure = run.model.structure
+        self.source = run.source("algebra")
+        self.budget = Budget(inf, run.clock)
         self.space: NullSpace | None = None
         self._checked = 0
 
@@ -51,7 +50,9 @@ class Algebra:
 
     @cached_property
     def search(self) -> Elimination:
-        return Elimination(self.point, Gauge(self.structure), self.budget)
+        return Elimination(
+            self.point, Gauge(self.structure), self.budget, self.findings.scope.summed_effects
+        )
 
     def substitution(self, clock: Clock) -> None:
         """Only put the identified effects into the quantities."""
@@ -75,7 +76,9 @@ class Algebra:
             gauge = Gauge(self.structure, moving)
             if gauge.anchors != old.gauge.anchors and gauge.flips.keys() >= old.roots.keys():
                 self.budget.renew(inf, self.deadline)
-                self.search = Elimination(self.point, gauge, self.budget)
+                self.search = Elimination(
+                    self.point, gauge, self.budget, self.findings.scope.summed_effects
+                )
                 self.search.found, self.search.roots = old.found, old.roots
 
     def slices(self, clock: Clock) -> None:
@@ -110,7 +113,7 @@ class Algebra:
             clock,
         )
         findings.rank = len(structure.parameters) - len(space.basis)
-        if findings.model.diagram is None:
+        if findings.scope.asks_parameters:
             findings.problems = tuple(problems(space))
         if not findings.moves_with:
             edges = {e: s for e, s in findings.edge_subjects().items() if slopes.get(s)}
@@ -139,7 +142,7 @@ class Algebra:
     @contextmanager
     def _working(self, clock: Clock) -> Iterator[None]:
         """Give a rung its work, and have what it finds checked, however it ends."""
-        only_effects = self.findings.model.diagram and all(
+        only_effects = not self.findings.scope.asks_parameters and all(
             isinstance(s, tuple) and s[0] == "effect" for s in self.findings.hopeful()
         )
         search, small = self.search, len(self.findings.model.observed) <= SMALL

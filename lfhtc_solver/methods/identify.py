@@ -12,7 +12,10 @@ from ..support.clock import Clock, ProgressCallback
 from ..support.errors import Interrupted, OptionError, require_choice, require_count
 from .criteria.dispatch import make_settings
 from .criteria.query import Settings
-from .ladder import METHODS, Ladder
+from .graphical import search_to_the_end
+from .jacobian.rungs import graph_test
+from .ladder import METHODS, climb, result_of
+from .run import SHARE, Run
 
 
 def identify(
@@ -97,13 +100,13 @@ def identify(
         from ..model.quantities import quantities as named
 
         asked = named(model, quantities)
-    ladder = Ladder(model, method, settings, clock, int(seed), progress, asked)
+    run = Run(model, method, settings, clock, int(seed), progress, asked)
     try:
-        ladder.climb()
+        climb(run)
     except KeyboardInterrupt:
-        ladder.stopped = "interrupt"
-        raise Interrupted(ladder.result()) from None
-    return ladder.result()
+        run.stopped = "interrupt"
+        raise Interrupted(result_of(run)) from None
+    return result_of(run)
 
 
 def dimension(
@@ -140,9 +143,11 @@ def dimension(
     """
     require_count("seed", seed, 0)
     model = as_model(require_graph(g))
-    ladder = Ladder(model, "auto", Settings(max_latents=0), Clock(time_limit), int(seed))
-    ladder.attempt(ladder.criterion, shared=True)
-    ladder.attempt(ladder.graph_jacobian)
-    if ladder.warnings:
-        raise OptionError(ladder.warnings[0])
-    return ladder.findings.dimension
+    clock = Clock(time_limit)
+    run = Run(model, "auto", Settings(max_latents=0), clock, int(seed))
+    # Each effect that the criterion identifies is one unknown less for the test.
+    run.attempt(search_to_the_end, clock.share(SHARE))
+    run.attempt(graph_test, clock)
+    if run.warnings:
+        raise OptionError(run.warnings[0])
+    return run.findings.dimension

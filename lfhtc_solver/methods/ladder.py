@@ -1,291 +1,174 @@
-"""The ladder of methods, cheapest first. Each rung gets only what those before it left open.
+"""The ladder: a table of the methods in the order in which they run.
 
-A brief search for the graphical criterion comes first, then linear steps, elimination and the
-Jacobian test. The criterion's long search and Gröbner bases can take exponential time, so they
-come last.
+Each rung gets only what those above it left open. The cheap ones come first. The criterion's long
+search and Gröbner bases can take exponential time, so they come last.
+
+A new method is a folder with a `rungs.py`, and a row of `LADDER`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from random import Random
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
 
-from ..model.diagram import AnyGraph
-from ..model.graph import Edge
-from ..model.linear import LinearModel
 from ..proof.assembly import assemble
-from ..proof.checker import Ledger
-from ..proof.findings import Findings
 from ..proof.results import Identification
-from ..proof.verdicts import IDENTIFIED, UNDECIDED, CriterionOutcome
-from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
-from ..support.errors import GraphError, SolverError, TooLarge
-from .criteria.query import Settings
-from .criteria.recursion import Recursion
+from ..support.clock import Clock
+from . import graphical
+from .counting import rungs as counting
+from .elimination import rungs as elimination
+from .groebner import rungs as groebner
+from .jacobian import rungs as jacobian
 from .linear import SMALL
+from .linear import rungs as linear
+from .run import SHARE, Run, Work
 
-if TYPE_CHECKING:
-    from ..model.quantities import Quantity
-    from .algebra import Algebra
-    from .subgraph.recursion import SubgraphRecursion
-
+# What a user may choose as the method, and the groups of these choices that share a rung.
 CRITERIA = ("lfhtc", "lsc", "htc")
 METHODS = ("auto", *CRITERIA, "linear", "algebraic")
+_WITH_STEPS = ("auto", "linear", "algebraic")
+_WITH_ALGEBRA = ("auto", "algebraic")
+_WITH_GROEBNER = ("algebraic",)
+_WITH_SUBSTITUTION = ("lfhtc", "lsc", "linear")
 
-# The share of the remaining time that a rung may take when others follow it.
-_SHARE = 0.6
-# On a larger diagram, the work that elimination may spend on effects would go into setting it up.
-_MOST_EDGES = 60_000
-
-Rung = Callable[[Clock], None]
-
-
-class Ladder:
-    """The state of one run. Each rung adds to it, and keeps what it has when it is cut short."""
-
-    def __init__(
-        self,
-        model: LinearModel,
-        method: str,
-        settings: Settings,
-        clock: Clock,
-        seed: int,
-        progress: ProgressCallback | None = None,
-        quantities: Sequence[Quantity] = (),
-    ) -> None:
-        self.model, self.method, self.settings = model, method, settings
-        self.clock, self.seed, self.progress = clock, seed, progress
-        basis = basis_of(model, method)
-        self.findings = Findings(model, Ledger(basis) if basis else None, quantities)
-        self.alone: CriterionOutcome | None = None
-        self.stopped: str | None = None
-        self.warnings: list[str] = []
-        self._recursion: Recursion | SubgraphRecursion | None = None
-
-    @property
-    def ledger(self) -> Ledger[Any]:
-        assert self.findings.ledger is not None
-        return self.findings.ledger
-
-    @property
-    def _by_subgraphs(self) -> bool:
-        """On a latent-factor graph, the latent-subgraph criterion adds nothing to the LF-HTC."""
-        return self.method == "lsc" or self.model.graph is None
-
-    @property
-    def recursion(self) -> Recursion | SubgraphRecursion:
-        """Setting it up takes time on a large graph, so a rung does that, under Ctrl-C's guard."""
-        if self._recursion is None and self._by_subgraphs:
-            from .subgraph.recursion import SubgraphRecursion
-
-            self._recursion = SubgraphRecursion(self.ledger, self.settings, self.progress)
-        elif self._recursion is None:
-            self._recursion = Recursion(self.ledger, self.settings, self.progress)
-        return self._recursion
-
-    @cached_property
-    def algebra(self) -> Algebra:
-        from .algebra import Algebra
-
-        return Algebra(self.findings, self.seed, self.clock)
-
-    def climb(self) -> None:
-        if self.method in CRITERIA:
-            self.attempt(self.criterion)
-        elif self.method == "linear":
-            self._cheap_steps()
-            if self._hopeful_edges():
-                self.attempt(self.thorough_linear_steps, shared=bool(self._left_to_search()))
-            self.attempt(self.long_search)
-        else:
-            self._all_methods()
-        if self.method in ("lfhtc", "lsc", "linear") and self.findings.quantities:
-            self._algebraic("elimination", lambda clock: self.algebra.substitution(clock))
-
-    def _cheap_steps(self) -> None:
-        findings = self.findings
-        if findings.ledger:
-            self.attempt(lambda clock: self.recursion.run_briefly(clock), shared=True)
-        if findings.open_edges():
-            self.attempt(self.quick_linear_steps, shared=True)
-        if findings.open_edges() and self.model.graph and findings.graph_says_all:
-            self.attempt(self.graph_jacobian, shared=True)
-
-    def _all_methods(self) -> None:
-        self._cheap_steps()
-        if self.model.diagram is None or self.findings.quantities:
-            self._algebraic("elimination", lambda clock: self.algebra.quick_elimination(clock))
-        if self._needs_jacobian():
-            self.attempt(self.jacobian, shared=True)
-        if len(self.model.observed) > SMALL:
-            # Here the thorough search for linear steps anneals, and is slower than elimination.
-            self._formulas_and_counts()
-        steps = self._steps()
-        if self._hopeful_edges():
-            self.attempt(self.thorough_linear_steps, shared=True)
-        if len(self.model.observed) <= SMALL or self._steps() > steps:
-            self._formulas_and_counts()
-        algebraic = self.method == "algebraic"
-        self.attempt(self.long_search, shared=algebraic)
-        if algebraic:
-            self.attempt(self.groebner)
-            self.attempt(self.long_search)
-
-    def _formulas_and_counts(self) -> None:
-        diagram = self.model.diagram
-        if diagram and not self.findings.quantities and len(diagram.edges) > _MOST_EDGES:
-            return
-        self._algebraic("elimination", lambda clock: self.algebra.thorough_elimination(clock))
-        self._algebraic("elimination", lambda clock: self.algebra.slices(clock))
-        self._algebraic("counting", lambda clock: self.algebra.counting(clock))
-
-    def _algebraic(self, stage: str, method: Rung) -> None:
-        def rung(clock: Clock) -> None:
-            self._announce(stage, clock)
-            method(clock)
-
-        if self.findings.hopeful():
-            self.attempt(rung, shared=True)
-
-    def attempt(self, rung: Rung, shared: bool = False) -> bool:
-        """Run a rung, within a share of the time if others follow. Return whether it finished."""
-        try:
-            rung(self.clock.share(_SHARE) if shared else self.clock)
-        except TimeUp:
-            self.stopped = "time_limit"
-        except (TooLarge, SolverError) as obstacle:
-            what = "was skipped" if isinstance(obstacle, TooLarge) else "failed"
-            if (warning := f"a method {what}: {obstacle}") not in self.warnings:
-                self.warnings.append(warning)
-        else:
-            return True
-        return False
-
-    def criterion(self, clock: Clock) -> None:
-        self.recursion.run(clock)
-
-    def long_search(self, clock: Clock) -> None:
-        """The criterion to the end, where it can still change a verdict, and what follows."""
-        if nodes := self._left_to_search():
-            steps = len(self.ledger.steps)
-            self.recursion.run(clock, nodes)
-            if len(self.ledger.steps) > steps:
-                if self._hopeful_edges():
-                    self.thorough_linear_steps(clock)
-                if self.method != "linear":
-                    self._formulas_and_counts()
-
-    def quick_linear_steps(self, clock: Clock) -> None:
-        self._linear_steps(clock, thorough=False)
-
-    def thorough_linear_steps(self, clock: Clock) -> None:
-        self._linear_steps(clock, thorough=True)
-
-    def _linear_steps(self, clock: Clock, thorough: bool) -> None:
-        from .linear.search import LinearSearch
-
-        def retry_criterion() -> None:
-            self.attempt(lambda _: self.recursion.run_briefly(clock.share(_SHARE)))
-            self._announce("linear steps", clock)
-
-        self.alone = self._criterion_alone()
-        self._announce("linear steps", clock)
-        search = LinearSearch(
-            self.ledger, Random(f"linear {thorough} {self.seed}"), clock, retry_criterion
-        )
-        search.run(self._hopeful_edges(or_identified=True), thorough)
-
-    def graph_jacobian(self, clock: Clock) -> None:
-        from .jacobian.effects import judge_effects
-
-        self._announce("Jacobian test", clock)
-        judge_effects(self.findings, Random(f"jacobian {self.seed}"), clock)
-
-    def jacobian(self, clock: Clock) -> None:
-        self._announce("Jacobian test", clock)
-        self.algebra.jacobian(clock)
-
-    def groebner(self, clock: Clock) -> None:
-        from .groebner.settle import settle
-
-        if self.findings.about:
-            self._announce("Groebner bases", clock)
-            settle(self.findings, Random(f"groebner {self.seed}"), clock)
-
-    def _steps(self) -> int:
-        return len(self.findings.ledger.steps) if self.findings.ledger else 0
-
-    def _needs_jacobian(self) -> bool:
-        """Equations need it for their rank, even where the graph's test has spoken."""
-        findings = self.findings
-        if self.model.diagram and self.model.graph and not findings.quantities:
-            return False
-        if self.model.diagram:
-            return any(subject not in findings.about for subject in findings.hopeful())
-        return any(findings.status(subject) != IDENTIFIED for subject in findings.asked())
-
-    def _hopeful_edges(self, or_identified: bool = False) -> list[Edge]:
-        """The open effects that no test has settled."""
-        findings, statuses = self.findings, (UNDECIDED, IDENTIFIED)[: 1 + or_identified]
-        return [
-            e for e in findings.open_edges() if findings.status(findings.subject(e)) in statuses
-        ]
-
-    def _left_to_search(self) -> set[str]:
-        """The nodes that the criterion has not refuted, and that have no hopeless effect.
-
-        Those that elimination has settled count too, since a hopeful node may need them solved.
-        """
-        possible = set(self._hopeful_edges(or_identified=True))
-        hopeless = {edge[1] for edge in self.findings.open_edges() if edge not in possible}
-        if all(head in hopeless for _, head in self._hopeful_edges()):
-            return set()
-        return {head for _, head in possible if not self.recursion.refutes(head)} - hopeless
-
-    def _criterion_alone(self) -> CriterionOutcome:
-        """The criterion's outcome before the first step of another method."""
-        if self.alone and any(step.kind == "linear" for step in self.ledger.steps):
-            return self.alone
-        if self._recursion is None:
-            solved, nodes = self.ledger.solved, self.model.observed
-            return CriterionOutcome(
-                tuple(v for v in nodes if v in solved),
-                (),
-                tuple(v for v in nodes if v not in solved),
-            )
-        return self.recursion.outcome()
-
-    def _announce(self, stage: str, clock: Clock) -> None:
-        clock.check()
-        if self.progress:
-            self.progress(Progress(stage, *self.findings.tally()))
-
-    def result(self) -> Identification:
-        outcome = self._criterion_alone() if self.findings.ledger else None
-        return assemble(
-            self.findings,
-            self.method,
-            lfhtc=outcome if self.model.graph else None,
-            lsc=outcome if self._by_subgraphs else None,
-            max_latents=self.settings.max_latents,
-            min_children=self.settings.min_children,
-            stopped=self.stopped,
-            warnings=tuple(self.warnings),
-        )
+Condition = Callable[[Run], bool]
 
 
-def basis_of(model: LinearModel, method: str) -> AnyGraph | None:
-    """The graph of which a method's graphical and linear steps speak, if there is one."""
-    graph = model.graph
-    if graph is None and (
-        method in ("lfhtc", "htc") or (method in ("lsc", "linear") and not model.diagram)
-    ):
-        takes = "independent latents without parents" if method in ("lfhtc", "htc") else "a diagram"
-        other = "lsc or auto" if model.diagram else "auto"
-        raise GraphError(
-            f"the method {method} needs {takes}, and no constraints, groups or levels. "
-            f"This model needs the method {other}"
-        )
-    return graph.latent_projection() if graph and method == "htc" else graph or model.diagram
+class Cost(Enum):
+    """How a rung's work grows. This decides how much of the remaining time it may take."""
+
+    # These two end by themselves, so they take a share at most and leave the rest to others.
+    POLYNOMIAL = auto()
+    BUDGETED = auto()
+    # This one may need any amount of time, so it takes all, unless its row says otherwise.
+    EXPONENTIAL = auto()
+
+
+def _always(run: Run) -> bool:
+    return True
+
+
+def _never(run: Run) -> bool:
+    return False
+
+
+def _is_small(run: Run) -> bool:
+    return len(run.model.observed) <= SMALL
+
+
+def _is_large(run: Run) -> bool:
+    return not _is_small(run)
+
+
+def _groebner_follows(run: Run) -> bool:
+    return run.method in _WITH_GROEBNER
+
+
+def _more_follows(run: Run) -> bool:
+    return run.method in _WITH_ALGEBRA or graphical.has_nodes_left(run)
+
+
+class Rung(NamedTuple):
+    """A row of the ladder: `work` that is done under these `methods`, where it `applies`."""
+
+    work: Work
+    methods: tuple[str, ...]
+    applies: Condition
+    cost: Cost
+    # When exponential work takes only a share of the time, for the sake of later rungs.
+    leaves_time: Condition = _never
+    # If given, the rung is a second try, which is made only when that work has just added steps.
+    after: Work | None = None
+
+
+def _formulas(
+    methods: tuple[str, ...], when: Condition = _always, after: Work | None = None
+) -> tuple[Rung, ...]:
+    """Return the three rungs that look hard for formulas and counts. They always go together."""
+
+    def applies(run: Run) -> bool:
+        return when(run) and elimination.is_worth_trying(run)
+
+    works = elimination.thorough_search, elimination.search_on_slices, counting.count_values
+    return tuple(Rung(work, methods, applies, Cost.BUDGETED, after=after) for work in works)
+
+
+def _long_search(methods: tuple[str, ...], leaves_time: Condition) -> tuple[Rung, ...]:
+    """Return the criterion's long search, and a second try for linear steps after it."""
+    search, cost = graphical.long_search, Cost.EXPONENTIAL
+    return (
+        Rung(search, methods, graphical.has_nodes_left, cost, leaves_time),
+        Rung(linear.thorough_search, methods, linear.has_hopeful_edges, cost, leaves_time, search),
+    )
+
+
+LADDER = (
+    Rung(graphical.search_to_the_end, CRITERIA, _always, Cost.EXPONENTIAL),
+    Rung(graphical.brief_search, _WITH_STEPS, graphical.has_basis, Cost.BUDGETED),
+    Rung(linear.quick_search, _WITH_STEPS, linear.has_open_edges, Cost.POLYNOMIAL),
+    Rung(jacobian.graph_test, _WITH_STEPS, jacobian.suits_graph_test, Cost.POLYNOMIAL),
+    Rung(
+        elimination.quick_search, _WITH_ALGEBRA, elimination.asks_more_than_effects, Cost.BUDGETED
+    ),
+    Rung(jacobian.general_test, _WITH_ALGEBRA, jacobian.needs_general_test, Cost.POLYNOMIAL),
+    # On a large model the thorough search for linear steps anneals, and elimination is faster.
+    *_formulas(_WITH_ALGEBRA, when=_is_large),
+    Rung(
+        linear.thorough_search,
+        _WITH_STEPS,
+        linear.has_hopeful_edges,
+        Cost.EXPONENTIAL,
+        _more_follows,
+    ),
+    *_formulas(_WITH_ALGEBRA, when=_is_small),
+    *_formulas(_WITH_ALGEBRA, when=_is_large, after=linear.thorough_search),
+    *_long_search(_WITH_STEPS, leaves_time=_groebner_follows),
+    *_formulas(_WITH_ALGEBRA, after=graphical.long_search),
+    Rung(groebner.count_values, _WITH_GROEBNER, groebner.has_findings, Cost.EXPONENTIAL),
+    *_long_search(_WITH_GROEBNER, leaves_time=_never),
+    *_formulas(_WITH_GROEBNER, after=graphical.long_search),
+    Rung(
+        elimination.substitution, _WITH_SUBSTITUTION, elimination.has_open_quantities, Cost.BUDGETED
+    ),
+)
+_RUNGS_OF = {method: [rung for rung in LADDER if method in rung.methods] for method in METHODS}
+
+
+def climb(run: Run) -> None:
+    """Do the work of each rung that applies, in order."""
+    steps = run.findings.ledger.steps
+    # For each work, whether it added steps when its turn last came.
+    added_steps: dict[Work, bool] = {}
+    for rung in _RUNGS_OF[run.method]:
+        before = len(steps)
+        is_due = rung.after is None or added_steps[rung.after]
+        if is_due and rung.applies(run):
+            run.attempt(rung.work, _time_for(rung, run))
+        added_steps[rung.work] = len(steps) > before
+
+
+def _time_for(rung: Rung, run: Run) -> Clock:
+    if rung.cost is Cost.EXPONENTIAL and not rung.leaves_time(run):
+        return run.clock
+    return run.clock.share(SHARE)
+
+
+def result_of(run: Run) -> Identification:
+    """Build the result from what a run has found, whether or not it is finished."""
+    lfhtc = lsc = None
+    if graphical.has_basis(run):
+        criterion = run.kept(graphical.Criterion)
+        outcome = criterion.outcome()
+        lfhtc = None if run.model.graph is None else outcome
+        lsc = outcome if criterion.by_subgraphs else None
+    return assemble(
+        run.findings,
+        run.method,
+        lfhtc=lfhtc,
+        lsc=lsc,
+        max_latents=run.settings.max_latents,
+        min_children=run.settings.min_children,
+        stopped=run.stopped,
+        warnings=tuple(run.warnings),
+    )

@@ -11,26 +11,25 @@ Reference: Sturma and Drton, arXiv:2507.18170.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from numbers import Integral
+from typing import Any, NamedTuple
 
-from ..support.errors import LimitError
-from .graph import (
-    MAX_EDGES,
-    Edge,
-    LatentFactorGraph,
-    Name,
-    Neighbours,
-    checked_parts,
-    strong_components,
-)
+from ..support.errors import GraphError, LimitError, suggestion
+from .digraphs import Blocks, Edge, Name, Neighbours, closure, neighbours, strong_components
 
-Blocks = tuple[tuple[str, ...], ...]
+# The largest graph that is read from a file or built from something smaller.
+MAX_NODES = 500_000
+MAX_EDGES = 2_000_000
 
 
 class Diagram:
-    """`children`, `direct_parents`, `latent_parents` and `siblings` map every node to neighbours.
+    """Observed and latent nodes, joined by directed and bidirected edges.
+
+    `children` and `direct_parents` map every node to its neighbours. `latent_parents` and
+    `siblings` (across bidirected edges) map at least the observed nodes, and every latent that
+    has any.
 
     `effects` holds the semi-direct effects, and `parents` their tails by observed head. An
     observed node is its own parent if a path through latents leads back to it.
@@ -50,21 +49,24 @@ class Diagram:
         self.notes = tuple(notes)
         nodes = self.observed + self.latent
         self.children = neighbours(nodes, self.edges)
-        self.direct_parents = neighbours(nodes, (edge[::-1] for edge in self.edges))
-        self.siblings = neighbours(nodes, [*self.bidirected, *(a[::-1] for a in self.bidirected)])
-
-    def simplest(self) -> Diagram | LatentFactorGraph:
-        """The same diagram as a latent-factor graph, if it is one."""
-        if any(self.direct_parents[h] or self.siblings[h] for h in self.latent):
-            return self
-        parts = self.observed, self.latent, self.edges, self.bidirected
-        return LatentFactorGraph(*parts, notes=self.notes)
+        both_ways = [*self.bidirected, *((b, a) for a, b in self.bidirected)]
+        self.siblings = neighbours(nodes, both_ways)
 
     def __repr__(self) -> str:
         return (
-            f"Diagram(observed={list(self.observed)}, latent={list(self.latent)}, "
+            f"{type(self).__name__}(observed={list(self.observed)}, latent={list(self.latent)}, "
             f"edges={list(self.edges)}, bidirected={list(self.bidirected)})"
         )
+
+    @property
+    def relays(self) -> tuple[str, ...]:
+        """The latents that may have parents, and so may pass an effect on."""
+        return self.latent
+
+    @cached_property
+    def direct_parents(self) -> Neighbours:
+        pairs = ((head, tail) for tail, head in self.edges)
+        return neighbours(self.observed + self.latent, pairs)
 
     @cached_property
     def latent_parents(self) -> Neighbours:
@@ -106,29 +108,17 @@ class Diagram:
         return _blocks(self.latent, self.latent_parents)
 
 
-AnyGraph = Diagram | LatentFactorGraph
+class Term(NamedTuple):
+    """The variable X_node less the effects of the parents in `minus`.
 
-# For classes that hold either kind. Python's own TypeVar takes a default only from 3.13 on.
-if TYPE_CHECKING:
-    from typing_extensions import TypeVar
+    The linear systems of the certificates are made of covariances between such terms.
+    """
 
-    GraphT_co = TypeVar("GraphT_co", bound=AnyGraph, covariant=True, default=LatentFactorGraph)
-else:
-    from typing import TypeVar
+    node: str
+    minus: tuple[str, ...] = ()
 
-    GraphT_co = TypeVar("GraphT_co", bound=AnyGraph, covariant=True)
-
-
-def closure(start: Iterable[str], adjacent: Neighbours, avoiding: Container[str] = ()) -> list[str]:
-    """The nodes that a walk from `start` reaches without touching `avoiding`, nearest first."""
-    found = [node for node in dict.fromkeys(start) if node not in avoiding]
-    seen = set(found)
-    for node in found:
-        for other in adjacent.get(node, ()):
-            if other not in seen and other not in avoiding:
-                seen.add(other)
-                found.append(other)
-    return found
+    def to_dict(self) -> dict[str, Any]:
+        return {"node": self.node, "minus": list(self.minus)}
 
 
 def _blocks(nodes: Sequence[str], parents: Neighbours) -> Blocks:
@@ -136,8 +126,72 @@ def _blocks(nodes: Sequence[str], parents: Neighbours) -> Blocks:
     return strong_components({node: parents[node] for node in nodes}, children)
 
 
-def neighbours(nodes: Iterable[str], pairs: Iterable[Edge]) -> Neighbours:
-    lists: dict[str, list[str]] = {node: [] for node in nodes}
-    for node, other in pairs:
-        lists[node].append(other)
-    return {node: tuple(others) for node, others in lists.items()}
+def checked_parts(
+    observed: Iterable[Name],
+    latent: Iterable[Name],
+    edges: Iterable[Sequence[Name]],
+    bidirected: Iterable[Sequence[Name]],
+) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Edge, ...], tuple[Edge, ...]]:
+    """The nodes and edges of any diagram, as strings and without repeats."""
+    visible, hidden = checked_names(observed, "observed"), checked_names(latent, "latent")
+    known = _distinct(visible, hidden)
+    arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
+    return visible, hidden, arrows, _undirected(_pairs(bidirected, "bidirected", "<->", known))
+
+
+def checked_name(value: object, where: str) -> str:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str) and value:
+        return str(value)
+    raise GraphError(f"{value!r} in {where} is not a name: names are non-empty strings")
+
+
+def checked_names(values: Iterable[object], where: str) -> tuple[str, ...]:
+    if isinstance(values, str) or not hasattr(values, "__iter__"):
+        raise GraphError(f"{where} must be a list of names, not {values!r}")
+    return tuple([v if type(v) is str and v else checked_name(v, where) for v in values])
+
+
+def _distinct(observed: tuple[str, ...], latent: tuple[str, ...]) -> set[str]:
+    known: set[str] = set()
+    for name in observed + latent:
+        if name in known:
+            if name in observed and name in latent:
+                raise GraphError(f"{name!r} is listed as both observed and latent")
+            raise GraphError(f"the name {name!r} is repeated")
+        known.add(name)
+    return known
+
+
+def _pairs(values: Iterable[Any], where: str, arrow: str, known: set[str]) -> list[Edge]:
+    if not hasattr(values, "__iter__"):
+        raise GraphError(f"{where} must be a list of pairs, not {values!r}")
+    pairs: list[Edge] = []
+    for pair in values:
+        try:
+            tail, head = [] if isinstance(pair, (str, dict, set)) else pair
+        except (TypeError, ValueError):
+            raise GraphError(
+                f"entry {len(pairs) + 1} of {where} is {pair!r}, not a pair of names"
+            ) from None
+        if type(tail) is not str or type(head) is not str:
+            tail, head = checked_name(tail, where), checked_name(head, where)
+        if tail not in known or head not in known:
+            name = head if tail in known else tail
+            raise GraphError(
+                f"the edge {tail!r} {arrow} {head!r} names the unknown node "
+                f"{name!r}{suggestion(name, sorted(known))}"
+            )
+        if tail == head:
+            raise GraphError(f"the edge {tail!r} {arrow} {head!r} is a self-loop")
+        pairs.append((tail, head))
+    return pairs
+
+
+def _undirected(pairs: list[Edge]) -> tuple[Edge, ...]:
+    kept: dict[Edge, None] = {}
+    for pair in pairs:
+        if pair[::-1] not in kept:
+            kept[pair] = None
+    return tuple(kept)

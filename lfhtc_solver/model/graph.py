@@ -14,34 +14,26 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Sections 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from math import comb
-from numbers import Integral
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..support.documents import field, require_format
 from ..support.errors import FormatError, GraphError, LimitError, suggestion
+from .diagram import MAX_EDGES, Diagram, checked_name, checked_names, checked_parts
+from .digraphs import Blocks, Edge, Name, Neighbours, strong_components
 
 if TYPE_CHECKING:
     import networkx as nx
-
-T = TypeVar("T")
-Edge = tuple[str, str]
-Name = str | int
-Neighbours = Mapping[str, tuple[str, ...]]
-
-# The largest graph that is read from a file or built from something smaller.
-MAX_NODES = 500_000
-MAX_EDGES = 2_000_000
 
 _FORMAT = "lfhtc-graph"
 _KEYS = ("format", "version", "observed", "latent", "edges", "bidirected", "query")
 
 
-class LatentFactorGraph:
+class LatentFactorGraph(Diagram):
     """An immutable graph. Names are strings, and a whole number stands for its decimal text.
 
     `parents` (observed ones), `latent_parents` and `siblings` (across bidirected edges) map each
@@ -97,23 +89,27 @@ class LatentFactorGraph:
         arcs = map(frozenset, self.bidirected)
         return tuple(frozenset(part) for part in (self.observed, self.latent, self.edges, arcs))
 
-    def __repr__(self) -> str:
-        return (
-            f"LatentFactorGraph(observed={list(self.observed)}, latent={list(self.latent)}, "
-            f"edges={list(self.edges)}, bidirected={list(self.bidirected)})"
-        )
-
     def observed_node(self, name: Name) -> str:
         """The observed node called `name`, or an error with a suggestion."""
-        node = _name(name, "the query")
+        node = checked_name(name, "the query")
         if node in self.parents:
             return node
         if node in self.children:
             raise GraphError(f"{node!r} is latent, and an observed node is needed here")
         raise GraphError(f"the graph has no node {node!r}{suggestion(node, self.observed)}")
 
+    @property
+    def relays(self) -> tuple[str, ...]:
+        """No latent passes an effect on, since none has a parent."""
+        return ()
+
     @cached_property
-    def blocks(self) -> tuple[tuple[str, ...], ...]:
+    def latent_blocks(self) -> Blocks:
+        """Each latent by itself, since no edge joins two of them."""
+        return tuple((latent,) for latent in self.latent)
+
+    @cached_property
+    def blocks(self) -> Blocks:
         """The strongly connected components of the observed part, parents before children."""
         return strong_components(self.parents, self.children)
 
@@ -206,9 +202,9 @@ class LatentFactorGraph:
         """
         if not hasattr(graph, "is_directed") or not graph.is_directed():
             raise GraphError("from_networkx needs a directed networkx graph")
-        nodes = _names(graph, "the networkx graph")
+        nodes = checked_names(graph, "the networkx graph")
         marked = {str(node) for node, data in graph.nodes(data=True) if data.get("latent")}
-        for name in _names(latent or (), "latent"):
+        for name in checked_names(latent or (), "latent"):
             if name not in nodes:
                 raise GraphError(f"the graph has no node {name!r}{suggestion(name, nodes)}")
             marked.add(name)
@@ -221,6 +217,26 @@ class LatentFactorGraph:
         )
 
 
+# For classes that hold any diagram, and by default a latent-factor graph.
+# Python's own TypeVar takes a default only from 3.13 on.
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    GraphT_co = TypeVar("GraphT_co", bound=Diagram, covariant=True, default=LatentFactorGraph)
+else:
+    from typing import TypeVar
+
+    GraphT_co = TypeVar("GraphT_co", bound=Diagram, covariant=True)
+
+
+def simplest(diagram: Diagram) -> Diagram:
+    """Return the same diagram as a latent-factor graph, if it is one."""
+    if any(diagram.direct_parents[h] or diagram.siblings.get(h) for h in diagram.latent):
+        return diagram
+    parts = diagram.observed, diagram.latent, diagram.edges, diagram.bidirected
+    return LatentFactorGraph(*parts, notes=diagram.notes)
+
+
 def require_graph(value: object) -> LatentFactorGraph:
     """Return `value` if it is a graph, and otherwise say how to get one."""
     if not isinstance(value, LatentFactorGraph):
@@ -229,77 +245,6 @@ def require_graph(value: object) -> LatentFactorGraph:
             "see read_graph and from_networkx"
         )
     return value
-
-
-def checked_parts(
-    observed: Iterable[Name],
-    latent: Iterable[Name],
-    edges: Iterable[Sequence[Name]],
-    bidirected: Iterable[Sequence[Name]],
-) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Edge, ...], tuple[Edge, ...]]:
-    """The nodes and edges of any diagram, as strings and without repeats."""
-    visible, hidden = _names(observed, "observed"), _names(latent, "latent")
-    known = _distinct(visible, hidden)
-    arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
-    return visible, hidden, arrows, _undirected(_pairs(bidirected, "bidirected", "<->", known))
-
-
-def _name(value: object, where: str) -> str:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return str(value)
-    if isinstance(value, str) and value:
-        return str(value)
-    raise GraphError(f"{value!r} in {where} is not a name: names are non-empty strings")
-
-
-def _names(values: Iterable[object], where: str) -> tuple[str, ...]:
-    if isinstance(values, str) or not hasattr(values, "__iter__"):
-        raise GraphError(f"{where} must be a list of names, not {values!r}")
-    return tuple([v if type(v) is str and v else _name(v, where) for v in values])
-
-
-def _distinct(observed: tuple[str, ...], latent: tuple[str, ...]) -> set[str]:
-    known: set[str] = set()
-    for name in observed + latent:
-        if name in known:
-            if name in observed and name in latent:
-                raise GraphError(f"{name!r} is listed as both observed and latent")
-            raise GraphError(f"the name {name!r} is repeated")
-        known.add(name)
-    return known
-
-
-def _pairs(values: Iterable[Any], where: str, arrow: str, known: set[str]) -> list[Edge]:
-    if not hasattr(values, "__iter__"):
-        raise GraphError(f"{where} must be a list of pairs, not {values!r}")
-    pairs: list[Edge] = []
-    for pair in values:
-        try:
-            tail, head = [] if isinstance(pair, (str, dict, set)) else pair
-        except (TypeError, ValueError):
-            raise GraphError(
-                f"entry {len(pairs) + 1} of {where} is {pair!r}, not a pair of names"
-            ) from None
-        if type(tail) is not str or type(head) is not str:
-            tail, head = _name(tail, where), _name(head, where)
-        if tail not in known or head not in known:
-            name = head if tail in known else tail
-            raise GraphError(
-                f"the edge {tail!r} {arrow} {head!r} names the unknown node "
-                f"{name!r}{suggestion(name, sorted(known))}"
-            )
-        if tail == head:
-            raise GraphError(f"the edge {tail!r} {arrow} {head!r} is a self-loop")
-        pairs.append((tail, head))
-    return pairs
-
-
-def _undirected(pairs: list[Edge]) -> tuple[Edge, ...]:
-    kept: dict[Edge, None] = {}
-    for pair in pairs:
-        if pair[::-1] not in kept:
-            kept[pair] = None
-    return tuple(kept)
 
 
 def _frozen(lists: dict[str, list[str]]) -> Neighbours:
@@ -346,29 +291,3 @@ def _siblings(observed: tuple[str, ...], arcs: tuple[Edge, ...]) -> Neighbours:
         siblings[a].append(b)
         siblings[b].append(a)
     return _frozen(siblings)
-
-
-def strong_components(
-    parents: Mapping[T, Collection[T]], children: Mapping[T, Collection[T]]
-) -> tuple[tuple[T, ...], ...]:
-    """The strongly connected components of the nodes in `parents`, parents before children."""
-    waiting = {node: len(tails) for node, tails in parents.items()}
-    order = [node for node, count in waiting.items() if not count]
-    for node in order:
-        for head in children[node]:
-            waiting[head] -= 1
-            if not waiting[head]:
-                order.append(head)
-    if len(order) == len(waiting):
-        return tuple(zip(order))
-    # Most graphs have no cycle, and are spared this import.
-    import networkx as nx
-
-    # Numbers, not names, so that the order does not depend on string hashes.
-    nodes, number = list(parents), {node: i for i, node in enumerate(parents)}
-    numbered: nx.DiGraph[int] = nx.DiGraph()
-    numbered.add_nodes_from(range(len(nodes)))
-    numbered.add_edges_from((number[tail], number[h]) for tail in nodes for h in children[tail])
-    dag = nx.condensation(numbered)
-    members = (sorted(dag.nodes[block]["members"]) for block in nx.topological_sort(dag))
-    return tuple(tuple(nodes[i] for i in block) for block in members)

@@ -9,67 +9,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
-from ..support.documents import field, require_format, strings
+from ..support.documents import field, pairs, require_format, strings
 from ..support.errors import FormatError, GraphError, suggestion
 from .diagram import Diagram
-from .graph import Edge, LatentFactorGraph, Name
+from .digraphs import Edge
+from .graph import LatentFactorGraph, simplest
+from .reading import Reading, warnings_among
 from .rows import COVARIANCE, EFFECT, LOADING, Row, require_rows
-
-if TYPE_CHECKING:
-    from .structure import Structure
+from .scope import DIAGRAM, EQUATIONS, DiagramScope, EquationScope, Scope
+from .structure import Structure
+from .table import Table
 
 FORMAT = "lfhtc-model"
-# A note that starts like this says that the model may not be the one that its file means. Such
-# warnings are notes so that graphs, diagrams and saved results all carry them.
-WARNING = "warning: "
 
 
-def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
-
-
-class Reading(NamedTuple):
-    """What a file says beyond its parameter table, and what only data or a change make matter.
-
-    `call` names a script's fitting call, and `arguments` those of its arguments that bear on the
-    estimates. Each has its value as text, which is empty unless it is literal. `group_labels` is
-    its group.label, and `block_names` are the names of `group:` blocks. `group_equal` holds the
-    kinds of parameter that are equal across groups. `guess` is the note which says that the number
-    of groups was assumed. `inequalities` speak of the model's labels, and `bounds` are the others.
-    """
-
-    call: str = ""
-    arguments: tuple[tuple[str, str], ...] = ()
-    group_labels: tuple[str, ...] = ()
-    block_names: tuple[str, ...] = ()
-    group_equal: tuple[str, ...] = ()
-    guess: str = ""
-    inequalities: tuple[str, ...] = ()
-    bounds: tuple[str, ...] = ()
-
-    def argument(self, name: str) -> str | None:
-        """The text of an argument's value, or None if the call does not have it."""
-        return dict(self.arguments).get(name)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields that are not empty."""
-        fields = self._asdict() | {"arguments": list(map(list, self.arguments))}
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in fields.items() if v}
-
-    @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> Reading:
-        where = '"reading" of the model'
-        texts = {key: field(document, key, str, where, "") for key in ("call", "guess")}
-        texts["arguments"] = tuple(_pairs(document, "arguments"))
-        lists: dict[str, Any] = {
-            key: strings(document, key, where, ()) for key in cls._fields if key not in texts
-        }
-        return cls(**texts, **lists)
-
-
-class LinearModel:
+class LinearModel(Table):
     """An immutable parameter table. Whatever has no row is fixed at zero, variances too.
 
     `latent` names the latents, and the left side of a loading is one in any case. `observed` gives
@@ -85,18 +41,11 @@ class LinearModel:
     observed variables. Its `diagram` is None otherwise.
     """
 
-    observed: tuple[str, ...]
-    latent: tuple[str, ...]
-    equalities: tuple[tuple[str, str], ...]
-    definitions: tuple[tuple[str, str], ...]
-    groups: int
-    levels: int
     ordinal: tuple[str, ...]
     questions: tuple[Edge, ...]
-    notes: tuple[str, ...]
     reading: Reading = Reading()
     source: str | None
-    diagram: Diagram | LatentFactorGraph | None
+    diagram: Diagram | None
 
     def __init__(
         self,
@@ -139,7 +88,7 @@ class LinearModel:
     @classmethod
     def of_diagram(
         cls,
-        diagram: Diagram | LatentFactorGraph,
+        diagram: Diagram,
         questions: Iterable[Edge] = (),
         source: str | None = None,
     ) -> LinearModel:
@@ -156,7 +105,7 @@ class LinearModel:
             notes=diagram.notes,
             source=source,
             diagram=diagram,
-            graph=diagram if isinstance(diagram, LatentFactorGraph) else None,
+            scope=DiagramScope(diagram),
             questions=(),
         )
         if questions:
@@ -179,9 +128,12 @@ class LinearModel:
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
+        return self.scope.kind, self._content()
+
+    def _content(self) -> tuple[Any, ...]:
         rows = ((row.key, row.value, row.label) for row in self.rows)
         parts = rows, self.observed, self.latent, self.equalities, self.definitions, self.questions
-        return (*map(frozenset, parts), self.groups, self.levels, self.diagram is None)
+        return (*map(frozenset, parts), self.groups, self.levels)
 
     def __repr__(self) -> str:
         return (
@@ -195,7 +147,7 @@ class LinearModel:
         return warnings_among(self.notes)
 
     @cached_property
-    def rows(self) -> tuple[Row, ...]:
+    def rows(self) -> tuple[Row, ...]:  # type: ignore[override]
         """The table. That of a diagram is made when it is first needed."""
         assert self.diagram is not None
         hidden = set(self.latent)
@@ -208,34 +160,23 @@ class LinearModel:
             *(Row(name, COVARIANCE, name, default=True) for name in self.observed + self.latent),
         )
 
-    @cached_property
-    def free_rows(self) -> tuple[Row, ...]:
-        return tuple(row for row in self.rows if row.value is None)
-
-    @cached_property
+    @property
     def graph(self) -> LatentFactorGraph | None:
         """The model as a latent-factor graph, or None where it is not one."""
-        from .view import graph_view
+        return self.scope.graph
 
-        return graph_view(self)
+    @cached_property
+    def scope(self) -> Scope:
+        """What is asked of the model. This is not part of the public interface.
+
+        `of_diagram` sets it. That of equations is made when it is first needed.
+        """
+        return EquationScope(self)
 
     @cached_property
     def structure(self) -> Structure:
         """The model's matrices, for the methods. This is not part of the public interface."""
-        from .structure import Structure
-
         return Structure(self)
-
-    @cached_property
-    def _names(self) -> dict[str, None]:
-        return dict.fromkeys(self.observed + self.latent)
-
-    def variable(self, name: Name) -> str:
-        """The variable called `name`, or an error with a suggestion."""
-        text = str(name)
-        if text not in self._names:
-            raise GraphError(f"the model has no variable {text!r}{suggestion(text, self._names)}")
-        return text
 
     def with_rows(self, rows: Iterable[Row], **changes: Any) -> LinearModel:
         """Equations with another table. `changes` replaces other arguments of the constructor."""
@@ -247,7 +188,7 @@ class LinearModel:
         return {
             "format": FORMAT,
             "version": 1,
-            "kind": "equations" if self.diagram is None else "diagram",
+            "kind": self.scope.kind,
             "source": self.source,
             "observed": list(self.observed),
             "latent": list(self.latent),
@@ -275,27 +216,27 @@ class LinearModel:
             [Row.from_dict(entry, f"row {i} of the model") for i, entry in entries],
             strings(document, "latent", where, ()),
             observed=strings(document, "observed", where, ()),
-            equalities=_pairs(document, "equalities"),
-            definitions=_pairs(document, "definitions"),
+            equalities=pairs(document, "equalities", where),
+            definitions=pairs(document, "definitions", where),
             groups=field(document, "groups", int, where, 1),
             levels=field(document, "levels", int, where, 1),
             ordinal=strings(document, "ordinal", where, ()),
-            questions=_pairs(document, "questions"),
+            questions=pairs(document, "questions", where),
             notes=[*notes, *(f"ignored the key {key!r}" for key in others)],
             source=field(document, "source", str, where, None),
             reading=Reading.from_dict(field(document, "reading", dict, where, {})),
         )
-        kind = field(document, "kind", str, where, "equations")
-        if kind not in ("equations", "diagram"):
+        kind = field(document, "kind", str, where, EQUATIONS)
+        if kind not in (EQUATIONS, DIAGRAM):
             raise FormatError(f'"kind" of the model must be equations or diagram, not {kind!r}')
-        return model if kind == "equations" else model._as_diagram()
+        return model if kind == EQUATIONS else model._as_diagram()
 
     def _as_diagram(self) -> LinearModel:
         edges = [row.edge for row in self.rows if row.edge]
         arcs = [(r.lhs, r.rhs) for r in self.rows if r.op == COVARIANCE and r.lhs != r.rhs]
-        diagram = Diagram(self.observed, self.latent, edges, arcs, notes=self.notes).simplest()
+        diagram = simplest(Diagram(self.observed, self.latent, edges, arcs, notes=self.notes))
         model = LinearModel.of_diagram(diagram, self.questions, self.source)
-        if model._key()[:-1] != self._key()[:-1]:
+        if model._content() != self._content():
             raise FormatError(
                 "a diagram has a free variance for each variable, and no fixed values, labels, "
                 'means or groups: set "kind" to "equations"'
@@ -319,12 +260,3 @@ def as_model(value: object) -> LinearModel:
             "see read_model, read_graph and from_networkx"
         )
     return value
-
-
-def _pairs(document: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
-    pairs = [
-        strings({key: p}, key, "the model") for p in field(document, key, list, "the model", ())
-    ]
-    if any(len(pair) != 2 for pair in pairs):
-        raise FormatError(f'"{key}" of the model must be a list of pairs')
-    return [(pair[0], pair[1]) for pair in pairs]

@@ -14,10 +14,10 @@ from typing import Generic
 from flint import nmod_mat
 
 from ..support.clock import Clock
-from .diagram import Blocks, Diagram, GraphT_co
-from .graph import Edge, Neighbours
+from .diagram import Diagram, Term
+from .digraphs import Blocks, Edge, Neighbours
+from .graph import GraphT_co
 from .paths import PathSums
-from .term import Term
 
 PRIME = 2**61 - 1
 _BATCH = 50_000
@@ -44,7 +44,7 @@ class Point(Generic[GraphT_co]):
                 self.weight |= {e: draw(96) % top + 1 for e in graph.edges[start : start + _BATCH]}
             try:
                 children = graph.children
-                if isinstance(graph, Diagram):
+                if graph.relays:
                     children = self._add_paths_through_latents(graph, clock)
                 self._among_observed = self._path_sums(graph.blocks, graph.parents, children)
                 break

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from flint import nmod
 
 from ..support.errors import GraphError, OptionError, suggestion
+from .digraphs import Edge
 from .expressions import Expression, Node, evaluate, operands
-from .graph import Edge
 from .linear import LinearModel
 from .moments import residue
 from .point import PRIME

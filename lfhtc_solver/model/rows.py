@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..support.documents import field
 from ..support.errors import FormatError, GraphError, LimitError, suggestion
-from .graph import Edge
+from .digraphs import Edge
 
 LOADING, EFFECT, COVARIANCE, INTERCEPT = "=~", "~", "~~", "~1"
 OPERATORS = LOADING, EFFECT, COVARIANCE, INTERCEPT

@@ -15,16 +15,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..support.errors import GraphError, LimitError, suggestion
 from .affine import CONSTANT, Affine, Contradiction, combination, solve, substituted
+from .digraphs import strong_components
 from .expressions import DEEPEST, LONGEST, OPERATORS, Expression, Node, operands, parse_expression
-from .graph import strong_components
 from .rows import COVARIANCE, INTERCEPT, RowKey
-
-if TYPE_CHECKING:
-    from .linear import LinearModel
+from .table import Table
 
 
 class Variable(NamedTuple):
@@ -40,7 +38,7 @@ class Structure:
     `definitions` has each `:=` with leaves ("row", position).
     """
 
-    def __init__(self, model: LinearModel) -> None:
+    def __init__(self, model: Table) -> None:
         self.model = model
         self._labels = {r.label: i for i, r in reversed(list(enumerate(model.rows))) if r.label}
         self.definitions: dict[str, Expression] = {}

@@ -15,13 +15,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from .graph import Edge, LatentFactorGraph
+from .digraphs import Edge
+from .graph import LatentFactorGraph
 from .rows import COVARIANCE, INTERCEPT, Row
-
-if TYPE_CHECKING:
-    from .linear import LinearModel
+from .table import Table
 
 # The causes that a diagram can show, although a latent-factor graph cannot.
 LATENT_STRUCTURE = ("parents", "correlated", "covaries")
@@ -39,14 +38,14 @@ class Obstacle(NamedTuple):
     other: Row | None = None
 
 
-def graph_view(model: LinearModel) -> LatentFactorGraph | None:
+def graph_view(model: Table) -> LatentFactorGraph | None:
     """The graph with the same covariances. A fixed value may only set the scale of a factor."""
     if any(obstacles(model)):
         return None
     return LatentFactorGraph(model.observed, model.latent, *links(model), notes=model.notes)
 
 
-def links(model: LinearModel) -> tuple[list[Edge], list[Edge]]:
+def links(model: Table) -> tuple[list[Edge], list[Edge]]:
     """The directed and the bidirected edges: the rows that are not fixed at zero."""
     rows = [row for row in model.rows if row.value != 0]
     return (
@@ -55,7 +54,7 @@ def links(model: LinearModel) -> tuple[list[Edge], list[Edge]]:
     )
 
 
-def obstacles(model: LinearModel) -> Iterator[Obstacle]:
+def obstacles(model: Table) -> Iterator[Obstacle]:
     """Everything that keeps a model from being a latent-factor graph."""
     if model.groups * model.levels > 1:
         yield Obstacle("groups")
@@ -66,7 +65,7 @@ def obstacles(model: LinearModel) -> Iterator[Obstacle]:
     yield from _fixed_values(model)
 
 
-def means_may_inform(model: LinearModel) -> bool:
+def means_may_inform(model: Table) -> bool:
     """Whether the means are restricted, so that they may identify what the view does not.
 
     If each observed variable has a free intercept of its own, any means fit any other parameters.
@@ -78,12 +77,12 @@ def means_may_inform(model: LinearModel) -> bool:
     return not own.issuperset(model.observed)
 
 
-def _tied(model: LinearModel) -> list[Row]:
+def _tied(model: Table) -> list[Row]:
     uses = Counter(row.label for row in model.rows if row.label)
     return [row for row in model.free_rows if uses[row.label or ""] > 1] if uses else []
 
 
-def _repeated_labels(model: LinearModel) -> Iterator[Obstacle]:
+def _repeated_labels(model: Table) -> Iterator[Obstacle]:
     """A label that only intercepts or fixed rows share leaves the covariances alone."""
     binding = {row.label for row in _tied(model) if row.op != INTERCEPT}
     first: dict[str | None, Row] = {}
@@ -92,7 +91,7 @@ def _repeated_labels(model: LinearModel) -> Iterator[Obstacle]:
             yield Obstacle("label", row)
 
 
-def _latent_structure(model: LinearModel) -> Iterator[Obstacle]:
+def _latent_structure(model: Table) -> Iterator[Obstacle]:
     latent = set(model.latent)
     for row in model.rows if latent else ():
         if row.value == 0 or row.lhs == row.rhs:
@@ -103,7 +102,7 @@ def _latent_structure(model: LinearModel) -> Iterator[Obstacle]:
             yield Obstacle("correlated" if ends == 2 else "covaries", row)
 
 
-def _fixed_values(model: LinearModel) -> Iterator[Obstacle]:
+def _fixed_values(model: Table) -> Iterator[Obstacle]:
     """One fixed value only sets a factor's scale. Any other restricts the covariances."""
     latent, absorbed = set(model.latent), _with_private_latent(model)
     scales: dict[tuple[int, str], Row] = {}
@@ -120,7 +119,7 @@ def _fixed_values(model: LinearModel) -> Iterator[Obstacle]:
             yield Obstacle("scale", row, first)
 
 
-def _fixed_rows(model: LinearModel) -> Iterator[Row]:
+def _fixed_rows(model: Table) -> Iterator[Row]:
     """The fixed variances, those without a row among them, and the other non-zero constants."""
     varying = set()
     for row in model.rows:
@@ -133,7 +132,7 @@ def _fixed_rows(model: LinearModel) -> Iterator[Row]:
             yield Row(name, COVARIANCE, name, value=0, default=True)
 
 
-def _with_private_latent(model: LinearModel) -> set[str]:
+def _with_private_latent(model: Table) -> set[str]:
     """Observed variables with a latent parent that has no other child, and acts as their noise."""
     latent = set(model.latent)
     loadings = [edge for edge in links(model)[0] if edge[0] in latent] if latent else []

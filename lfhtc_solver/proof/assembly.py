@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ..model.graph import LatentFactorGraph
 from .findings import Findings
-from .model_results import ModelIdentification
-from .results import Identification, certified_effects
+from .results import Identification, ModelIdentification, certified_effects
 from .verdicts import (
     COUNTING,
     ELIMINATION,
@@ -28,77 +29,87 @@ if TYPE_CHECKING:
 
 
 def assemble(findings: Findings, method: str, **run: Any) -> Identification:
-    """`run` holds the fields of the result that describe the run, and not the model."""
-    model = findings.model
-    steps = tuple(findings.ledger.steps if findings.ledger else ())
-    if model.graph and model.diagram and not (findings.about or findings.quantities):
-        return Identification(model.graph, method, steps=steps, dimension=findings.dimension, **run)
-    verdicts = _Verdicts(findings, method)
-    shared: dict[str, Any] = {
-        **run,
-        "method": method,
-        "steps": steps,
-        "findings": tuple(verdicts.edges()),
-        "dimension": findings.dimension,
-        "solutions": findings.solutions,
-        "quantities": tuple(map(verdicts.quantity, findings.quantities)),
-        "derivation": findings.derivation,
-        "counts": tuple(findings.counts),
-    }
-    if model.diagram and model.graph:
-        return Identification(model.graph, **shared)
-    parameters = () if model.diagram else tuple(verdicts.parameters())
-    full = not model.diagram and all(p.locally_identifiable for p in parameters)
+    """Build the result. `run` holds the fields that describe the run, and not the model."""
+    model, verdicts = findings.model, _Verdicts(findings, method)
+    fields: dict[str, Any] = dict(
+        run,
+        method=method,
+        steps=tuple(findings.ledger.steps),
+        findings=verdicts.edges(),
+        dimension=findings.dimension,
+        solutions=findings.solutions,
+        quantities=tuple(map(verdicts.quantity, findings.quantities)),
+        derivation=findings.derivation,
+        counts=tuple(findings.counts),
+    )
+    if isinstance(model.diagram, LatentFactorGraph):
+        # The graph tells the whole model, so the result is stored without a table.
+        return Identification(model.diagram, **fields)
+    parameters = verdicts.parameters()
     return ModelIdentification(
         model.graph,
-        **shared,
+        **fields,
         linear_model=model,
         parameter_verdicts=parameters,
-        rank=len(model.structure.parameters) if full else findings.rank,
+        rank=_rank(findings, parameters),
         problems=findings.problems,
     )
 
 
+def _rank(findings: Findings, parameters: Sequence[ParameterVerdict]) -> int | None:
+    """Return the Jacobian's rank. It needs no test if every parameter is locally identifiable."""
+    if findings.scope.asks_parameters and all(p.locally_identifiable for p in parameters):
+        return len(findings.model.structure.parameters)
+    return findings.rank
+
+
 class _Verdicts:
     def __init__(self, findings: Findings, method: str) -> None:
-        self.findings, self.model, ledger = findings, findings.model, findings.ledger
-        self._method = method
-        needed = ledger and (findings.about or not self.model.diagram)
-        certified = (
-            certified_effects(ledger.graph, ledger.steps, method) if ledger and needed else {}
-        )
-        self._by_steps = {
-            findings.subject(edge): Finding(IDENTIFIED, v.by, (), v.error_bound, True, 1)
+        self.findings, self.model, self._method = findings, findings.model, method
+
+    @cached_property
+    def _by_steps(self) -> dict[Subject, Finding]:
+        ledger = self.findings.ledger
+        certified = certified_effects(ledger.graph, ledger.steps, self._method)
+        return {
+            self.findings.subject(edge): Finding(IDENTIFIED, v.by, (), v.error_bound, True, 1)
             for edge, v in certified.items()
         }
-        # A formula may rest on any linear step.
-        self._inherited = max((v.error_bound or 0 for v in certified.values()), default=0)
+
+    @cached_property
+    def _inherited_bound(self) -> float:
+        """The chance that some linear step is wrong. A formula may rest on any of them."""
+        return max((found.error_bound or 0 for found in self._by_steps.values()), default=0)
 
     def of(self, subject: Subject) -> Finding:
         found = self._by_steps.get(subject) or self.findings.about.get(subject) or Finding()
-        if found.by in (ELIMINATION, COUNTING) and self._inherited:
-            return found._replace(error_bound=(found.error_bound or 0) + self._inherited)
+        if found.by in (ELIMINATION, COUNTING) and self._inherited_bound:
+            return found._replace(error_bound=(found.error_bound or 0) + self._inherited_bound)
         return found
 
-    def edges(self) -> Iterator[EdgeVerdict]:
-        """Those that no step identifies. Of several blocks, the worst counts."""
+    def edges(self) -> tuple[EdgeVerdict, ...]:
+        """Judge the effects that have a finding but no step. The worst of the blocks counts."""
         findings = self.findings
-        if findings.ledger is None:
-            found = {
-                e: _worst(self.of(("row", r)) for r in rs) for e, rs in findings.edge_rows.items()
-            }
-        else:
-            subjects = findings.edge_subjects() if findings.about else {}
-            found = {edge: self.of(s) for edge, s in subjects.items() if s in findings.about}
-        for edge, (status, by, _, bound, local, values) in found.items():
+        if not findings.about:
+            return ()
+        verdicts = []
+        for edge in findings.edge_subjects():
+            found = _worst(map(self.of, findings.scope.subjects_of(edge)))
+            if found.by is None:
+                continue
+            status, by, _, bound, local, values = found
             others = findings.moves_with.get(edge, ()) if status == NOT_IDENTIFIABLE else ()
-            yield EdgeVerdict(*edge, status, by, None, bound, local, others, values)
+            verdicts.append(EdgeVerdict(*edge, status, by, None, bound, local, others, values))
+        return tuple(verdicts)
 
-    def parameters(self) -> Iterator[ParameterVerdict]:
-        for position, row in enumerate(self.model.rows):
-            if row.value is None:
-                about = row.block, row.lhs, row.op, row.rhs, row.label
-                yield ParameterVerdict._make((*about, *self.of(("row", position))))
+    def parameters(self) -> tuple[ParameterVerdict, ...]:
+        verdicts = []
+        for position in self.findings.scope.parameters:
+            row, found = self.model.rows[position], self.of(("row", position))
+            verdicts.append(
+                ParameterVerdict(row.block, row.lhs, row.op, row.rhs, row.label, *found)
+            )
+        return tuple(verdicts)
 
     def quantity(self, quantity: Quantity) -> QuantityVerdict:
         """The classical criterion speaks of the latent projection, and a quantity of the model."""

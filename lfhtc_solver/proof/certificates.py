@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ..model.term import Term as Term
+from ..model.diagram import Term as Term
 from ..support.documents import field, strings
 from ..support.errors import FormatError
 

@@ -17,8 +17,8 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Generic, NoReturn
 
-from ..model.diagram import GraphT_co
-from ..model.graph import Edge, LatentFactorGraph
+from ..model.digraphs import Edge
+from ..model.graph import GraphT_co, LatentFactorGraph
 from ..support.clock import Clock
 from ..support.errors import CertificateError
 from .certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Step

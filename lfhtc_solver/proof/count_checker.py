@@ -19,11 +19,11 @@ from typing import Any, NamedTuple
 from flint import fmpz_mod_poly_ctx, fq_default_ctx, fq_default_poly_ctx
 
 from ..model.expressions import Node, leaves
-from ..model.ratio import Ratio
 from ..model.structure import Structure
 from ..model.subjects import Subject
 from ..support.clock import Clock
 from ..support.errors import TooLarge
+from .arithmetic import Quotient
 from .derivation import Count
 from .derivation_checker import (
     Knows,
@@ -109,15 +109,18 @@ def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) 
     polynomials = fmpz_mod_poly_ctx(point.ring)  # type: ignore[arg-type]
     one = polynomials([1])
 
-    def leaf(node: Node, values: list[Ratio]) -> Ratio:
-        return Ratio(polynomials([0, 1] if node == ("unknown",) else [known(node)]), one)
+    def leaf(node: Node, values: list[Quotient]) -> Quotient:
+        return Quotient(polynomials([0, 1] if node == ("unknown",) else [known(node)]), one)
 
     functions = run(
-        count.bound.steps, leaf, lambda x: Ratio(polynomials([point.number(x)]), one), point.clock
+        count.bound.steps,
+        leaf,
+        lambda x: Quotient(polynomials([point.number(x)]), one),
+        point.clock,
     )
     common = polynomials([0])
     for step in count.conditions:
-        common = common.gcd(functions[step].top)
+        common = common.gcd(functions[step].numerator)
     if common.degree() < 0:
         raise invalid("its conditions say nothing about the unknown")
     if common.radical().degree() > MOST_CANDIDATES:

@@ -16,8 +16,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from ..model.diagram import AnyGraph, closure
+from ..model.diagram import Diagram
 from ..model.graph import LatentFactorGraph, require_graph
+from .arithmetic import reachable
 from .certificates import LfhtcStep, LinearStep, LscStep, Step, Term
 
 
@@ -61,10 +62,10 @@ def is_reached(graph: LatentFactorGraph, step: LfhtcStep, nodes: Iterable[str]) 
     return False
 
 
-def latent_reachable(graph: AnyGraph, step: LscStep) -> set[str]:
+def latent_reachable(graph: Diagram, step: LscStep) -> set[str]:
     """lr(Z ∪ {v}): climb in the latent subgraph short of H2, then descend in it short of H1."""
-    climbed = closure((step.node, *step.Z), graph.latent_parents, set(step.H2))
-    tops = climbed + [other for node in climbed for other in graph.siblings.get(node, ())]
+    climbed = reachable((step.node, *step.Z), graph.latent_parents, set(step.H2))
+    tops = [*climbed, *(other for node in climbed for other in graph.siblings.get(node, ()))]
     stack, seen, reached = tops, set(step.H1), set()
     while stack:
         node = stack.pop()
@@ -76,17 +77,17 @@ def latent_reachable(graph: AnyGraph, step: LscStep) -> set[str]:
     return reached
 
 
-def descends_from(graph: AnyGraph, nodes: Iterable[str], reached: set[str]) -> bool:
+def descends_from(graph: Diagram, nodes: Iterable[str], reached: set[str]) -> bool:
     """Whether any of `nodes` lies in elr, given lr. It costs the size of their ancestry alone."""
-    return not reached.isdisjoint(closure(nodes, graph.parents))
+    return not reached.isdisjoint(reachable(nodes, graph.parents))
 
 
-def identified_parents(graph: AnyGraph, step: Step) -> tuple[str, ...]:
+def identified_parents(graph: Diagram, step: Step) -> tuple[str, ...]:
     """The tails of the effects that a step identifies."""
     return step.parents if isinstance(step, LinearStep) else graph.parents.get(step.node, ())
 
 
-def equations(graph: AnyGraph, step: Step) -> LinearStep:
+def equations(graph: Diagram, step: Step) -> LinearStep:
     """The linear system behind a step. For a criterion, that of the proof of Theorem 3.7."""
     if isinstance(step, LinearStep):
         return step

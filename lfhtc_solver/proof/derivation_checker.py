@@ -17,11 +17,12 @@ from typing import Any
 
 from flint import fmpz_mod_ctx
 
-from ..model.expressions import Expression, Node, evaluate, operands
+from ..model.expressions import Expression, Node, operands
 from ..model.structure import Structure
 from ..model.subjects import Subject
 from ..support.clock import Clock
 from ..support.errors import CertificateError, TooLarge
+from .arithmetic import value_of
 from .derivation import Derivation, Flip
 from .implied import Implied, random_prime
 from .signs import check_flips
@@ -78,7 +79,7 @@ def run(
 
     for step in steps:
         clock.check()
-        values.append(evaluate(step, read, number))
+        values.append(value_of(step, read, number))
     return values
 
 

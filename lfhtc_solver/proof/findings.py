@@ -6,14 +6,13 @@ A formula, a count or a "not identifiable" gets in only by passing its checker.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..model.diagram import AnyGraph
+from ..model.diagram import Diagram
+from ..model.digraphs import Edge
 from ..model.expressions import OPERATORS
-from ..model.graph import Edge
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
-from ..model.view import means_may_inform
 from ..support.clock import Clock
 from .checker import Ledger
 from .verdicts import (
@@ -37,18 +36,18 @@ if TYPE_CHECKING:
     from .motion import Motion
 
 _NOTHING = Finding()
+# The ledger of a model without a basis is kept on this graph, and so it stays empty.
+_NO_GRAPH = LatentFactorGraph()
 
 
 class Findings:
-    """`ledger` holds the steps on the model's diagram or graph view, where it has one."""
+    """`ledger` holds the steps on the `basis`, and `about` the findings on every other subject."""
 
     def __init__(
-        self,
-        model: LinearModel,
-        ledger: Ledger[AnyGraph] | None,
-        quantities: Sequence[Quantity] = (),
+        self, model: LinearModel, basis: Diagram | None, quantities: Sequence[Quantity] = ()
     ) -> None:
-        self.model, self.ledger, self.quantities = model, ledger, quantities
+        self.model, self.scope, self.quantities = model, model.scope, quantities
+        self.ledger: Ledger[Diagram] = Ledger(basis or _NO_GRAPH)
         self.about: dict[Subject, Finding] = {}
         self.moves_with: dict[Edge, tuple[Edge, ...]] = {}
         self.derivation: Derivation | None = None
@@ -60,48 +59,51 @@ class Findings:
         # What a count has shown to have several values without bounding them.
         self._several: set[Subject] = set()
 
-    @cached_property
-    def edge_rows(self) -> dict[Edge, list[int]]:
-        """In equations, the free rows of each direct effect between observed variables."""
-        rows: dict[Edge, list[int]] = {}
-        observed = set(self.model.observed)
-        for position, row in enumerate(self.model.rows):
-            if row.value is None and (edge := row.edge) and observed.issuperset(edge):
-                rows.setdefault(edge, []).append(position)
-        return rows
-
-    @cached_property
+    @property
     def graph_says_all(self) -> bool:
-        """Whether what the graph view cannot identify, the model cannot. Fixed means can help."""
-        return self.model.diagram is not None or not means_may_inform(self.model)
+        """Whether the model is a latent-factor graph, with no means that could identify more."""
+        return self.scope.graph is not None and self.scope.basis_says_all
+
+    @property
+    def asks_beyond_effects(self) -> bool:
+        """Whether parameters or quantities are asked about, which steps alone do not answer."""
+        return self.scope.asks_parameters or len(self.quantities) > 0
 
     def subject(self, edge: Edge) -> Subject:
-        """An effect of the ledger's graph."""
-        return ("effect", *edge) if self.model.diagram else ("row", self.edge_rows[edge][0])
+        """Return what stands for an effect. Of several blocks, the first counts."""
+        return self.scope.subjects_of(edge)[0]
 
     def knows(self, tail: str, head: str) -> bool:
-        """Whether the ledger's steps identify this effect."""
-        ledger = self.ledger
-        return bool(
-            ledger and tail in ledger.graph.parents.get(head, ()) and ledger.knows(tail, head)
-        )
+        """Tell whether the ledger's steps identify this effect."""
+        return tail in self.ledger.graph.parents.get(head, ()) and self.ledger.knows(tail, head)
 
     def open_edges(self) -> list[Edge]:
-        """The effects of the ledger's graph that its steps do not identify."""
+        """List the effects of the ledger's graph that its steps do not identify."""
         ledger = self.ledger
-        if ledger is None or len(ledger.solved) == len(ledger.graph.observed):
+        if len(ledger.solved) == len(ledger.graph.observed):
             return []
         return [edge for edge in ledger.graph.effects if not ledger.knows(*edge)]
 
     def known_edges(self) -> list[Edge]:
-        ledger = self.ledger
-        return [edge for edge in ledger.graph.effects if ledger.knows(*edge)] if ledger else []
+        """List the effects that the ledger's steps identify."""
+        return [edge for edge in self.ledger.graph.effects if self.ledger.knows(*edge)]
+
+    def hopeful_edges(self) -> list[Edge]:
+        """List the open edges on which there is no verdict yet."""
+        return [edge for edge in self.open_edges() if self.status(self.subject(edge)) == UNDECIDED]
+
+    def possible_edges(self) -> list[Edge]:
+        """List the open edges that may have a step: the hopeful ones, and those with a formula."""
+        return [
+            edge
+            for edge in self.open_edges()
+            if self.status(self.subject(edge)) in (UNDECIDED, IDENTIFIED)
+        ]
 
     def edge_subjects(self) -> dict[Edge, Subject]:
-        """The edges that no step identifies. Of several blocks, the first counts."""
-        if self.ledger:
-            return {edge: self.subject(edge) for edge in self.open_edges()}
-        return {edge: ("row", rows[0]) for edge, rows in self.edge_rows.items()}
+        """Map each of the model's effects that no step identifies to its subject."""
+        known = set(self.known_edges())
+        return {edge: self.subject(edge) for edge in self.scope.effects if edge not in known}
 
     def moving_rows(self) -> set[int]:
         """The rows that are known not to be identifiable."""
@@ -109,25 +111,25 @@ class Findings:
         return {s[1] for s in moving if isinstance(s, tuple) and s[0] == "row"}
 
     def tally(self) -> tuple[int, int]:
-        """How much is settled, of how much: the nodes of a diagram, or the rows of equations."""
-        if self.model.diagram and self.ledger:
+        """Count how much is settled, and of how much: parameters, or else observed nodes."""
+        if not self.scope.asks_parameters:
             return len(self.ledger.solved), len(self.model.observed)
-        total = len(self.model.free_rows)
+        total = len(self.scope.parameters)
         return max(0, total - len(self.hopeful())), total
 
     def status(self, subject: Subject) -> str:
         return self.about.get(subject, _NOTHING).status
 
     def asked(self) -> list[Subject]:
-        """Every subject that needs a verdict, and that no step identifies."""
+        """List every subject that needs a verdict, and that no step identifies."""
         subjects = [self.subject(edge) for edge in self.open_edges()]
-        if self.model.diagram is None:
-            subjects += [
-                ("row", position)
-                for position, row in enumerate(self.model.rows)
-                if row.value is None and not ((edge := row.edge) and self.knows(*edge))
-            ]
-        return list(dict.fromkeys([*subjects, *(p for q in self.quantities for p in q.parts)]))
+        for position in self.scope.parameters:
+            edge = self.model.rows[position].edge
+            if edge is None or not self.knows(*edge):
+                subjects.append(("row", position))
+        for quantity in self.quantities:
+            subjects += quantity.parts
+        return list(dict.fromkeys(subjects))
 
     def hopeful(self) -> list[Subject]:
         return [subject for subject in self.asked() if self.status(subject) == UNDECIDED]

@@ -13,10 +13,11 @@ from typing import Any
 from flint import fmpz
 
 from ..model.affine import CONSTANT
-from ..model.expressions import Expression, Node, evaluate
+from ..model.expressions import Expression, Node
 from ..model.structure import Structure, Variable
 from ..support.clock import Clock
 from ..support.errors import CertificateError
+from .arithmetic import value_of
 
 Vector = dict[int, Any]
 
@@ -53,7 +54,7 @@ class Implied:
         return top if exact.denominator == 1 else top / self.ring(exact.denominator)
 
     def value(self, subject: Expression) -> Any:
-        return evaluate(subject, self._subject_leaf, self.number)
+        return value_of(subject, self._subject_leaf, self.number)
 
     def _subject_leaf(self, leaf: Node) -> Any:
         match leaf:

@@ -14,10 +14,11 @@ from typing import NoReturn
 
 from flint import fmpz, nmod_mat
 
-from ..model.diagram import AnyGraph, Diagram, closure
-from ..model.graph import Neighbours
+from ..model.diagram import Diagram
+from ..model.digraphs import Neighbours
 from ..support.clock import Clock
 from ..support.errors import CertificateError
+from .arithmetic import reachable
 from .certificates import LinearStep, Step, Term
 
 _PRIME_BITS = 62
@@ -29,11 +30,10 @@ Vector = dict[str, int]
 class LinearChecker:
     """Checks the linear steps of one graph. The point is unknown to whoever made them."""
 
-    def __init__(self, graph: AnyGraph) -> None:
+    def __init__(self, graph: Diagram) -> None:
         self.graph = graph
         self.clock = Clock()
-        latents = graph.latent_blocks if isinstance(graph, Diagram) else zip(graph.latent)
-        self._blocks = (*latents, *graph.blocks)
+        self._blocks = graph.latent_blocks + graph.blocks
         self._rank = {node: i for i, block in enumerate(self._blocks) for node in block}
         self._draw()
 
@@ -109,7 +109,7 @@ class LinearChecker:
     def _coefficient(self, tail: str, head: str) -> int:
         """The effect along an edge from a latent, or the semi-direct one of an observed node."""
         graph = self.graph
-        if not isinstance(graph, Diagram) or tail not in graph.parents:
+        if not graph.relays or tail not in graph.parents:
             return self._parameter["effect", tail, head]
         if head not in self._effects:
             weights: Vector = defaultdict(int, {head: 1})
@@ -133,7 +133,9 @@ class LinearChecker:
 
     def _substitute(self, weights: Vector, parents: Neighbours) -> None:
         """Replace each variable by its equation in `parents`, children first."""
-        for index in sorted({self._rank[node] for node in closure(weights, parents)}, reverse=True):
+        for index in sorted(
+            {self._rank[node] for node in reachable(weights, parents)}, reverse=True
+        ):
             block = self._blocks[index]
             if len(block) > 1 or block[0] in parents.get(block[0], ()):
                 weights.update(self._close_cycles(block, weights, parents))
@@ -166,7 +168,7 @@ class LinearChecker:
         return {node: value % self._prime for node, value in result.items()}
 
 
-def error_bound(graph: AnyGraph, step: Step) -> float:
+def error_bound(graph: Diagram, step: Step) -> float:
     """A bound on the chance that a wrong step passes: degree/prime, or 0 for a graphical proof.
 
     With denominators cleared, the covariance of two terms has degree at most 2d + 2. Cramer's rule
@@ -175,7 +177,7 @@ def error_bound(graph: AnyGraph, step: Step) -> float:
     """
     if not isinstance(step, LinearStep):
         return 0.0
-    inner = len(graph.latent) if isinstance(graph, Diagram) else 0
+    inner = len(graph.relays)
     degree = len(step.rows) * (2 * len(graph.observed) + 2 + 4 * inner) + 1 + inner
     return _DRAWS * degree / 2.0 ** (_PRIME_BITS - 1)
 

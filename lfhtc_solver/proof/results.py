@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..model.diagram import AnyGraph
-from ..model.graph import Edge, LatentFactorGraph, Name
-from ..model.linear import LinearModel, warnings_among
+from ..model.diagram import Diagram
+from ..model.digraphs import Edge, Name
+from ..model.graph import LatentFactorGraph
+from ..model.linear import LinearModel
+from ..model.reading import warnings_among
+from ..model.rows import Row, RowKey
+from ..model.table import require_free, spelled_row
 from ..support.errors import GraphError, suggestion
 from ..support.views import Viewable
 from .certificates import LfhtcStep, LinearStep, Step
@@ -20,6 +24,7 @@ from .verdicts import (
     Dimension,
     EdgeVerdict,
     ParameterVerdict,
+    Problem,
     QuantityVerdict,
     overall_verdict,
 )
@@ -32,7 +37,7 @@ DECISION_FORMAT = "lfhtc-decision"
 
 
 def certified_effects(
-    graph: AnyGraph, steps: Sequence[Step], method: str
+    graph: Diagram, steps: Sequence[Step], method: str
 ) -> dict[Edge, EdgeVerdict]:
     """The verdicts that follow from graphical and linear steps."""
     certified: dict[Edge, EdgeVerdict] = {}
@@ -58,6 +63,9 @@ class Identification(Viewable, view="identification"):
     `stopped` is "time_limit" or "interrupt" when the work was cut short. `derivation` holds the
     formulas that elimination found, and `counts` the certificates for numbers of values.
     `warnings` starts with those of the model's reader.
+
+    Equations have `parameters`, one for each free row, and `problems`. `rank` is that of the
+    Jacobian, where it is known.
     """
 
     graph: LatentFactorGraph
@@ -75,60 +83,84 @@ class Identification(Viewable, view="identification"):
     derivation: Derivation | None = None
     counts: tuple[Count, ...] = ()
     lsc: CriterionOutcome | None = None
+    parameter_verdicts: tuple[ParameterVerdict, ...] = field(default=(), kw_only=True)
+    rank: int | None = field(default=None, kw_only=True)
+    problems: tuple[Problem, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if notes := (self.graph or self.model).notes:
             warnings = dict.fromkeys([*warnings_among(notes), *self.warnings])
             object.__setattr__(self, "warnings", tuple(warnings))
 
-    @property
+    @cached_property
     def model(self) -> LinearModel:
         """The model as a parameter table."""
-        return self._model
-
-    @cached_property
-    def _model(self) -> LinearModel:
         return LinearModel.of_diagram(self.graph)
 
     @property
-    def basis(self) -> AnyGraph | None:
+    def basis(self) -> Diagram | None:
         """The graph or diagram of which `steps` speak. Most equations have none."""
-        return self.graph
+        return self.model.scope.basis
 
     @cached_property
     def edges(self) -> tuple[EdgeVerdict, ...]:
         """One verdict for each effect between observed variables, in the model's order."""
-        return tuple(self._verdicts.values())
+        return tuple(self._edges_by_ends.values())
 
     @property
     def parameters(self) -> tuple[ParameterVerdict, ...]:
         """One verdict for each free row of equations. A diagram has none."""
-        return ()
+        return self.parameter_verdicts
 
     @cached_property
     def verdict(self) -> str:
-        """The worst verdict on an edge. It is `model_verdict` for equations that are not a
-        latent-factor graph with edges between observed variables."""
-        if len(self.lfhtc.solved) == len(self.graph.observed):
+        """The worst verdict on an edge.
+
+        Equations have their `model_verdict` here, unless they are a latent-factor graph with edges
+        between observed variables.
+        """
+        if not self.model.scope.leads_with_effects:
+            return overall_verdict(parameter.status for parameter in self.parameters)
+        if self.lfhtc and len(self.lfhtc.solved) == len(self.model.observed):
             return IDENTIFIED
         return overall_verdict(edge.status for edge in self.edges)
 
     @cached_property
     def model_verdict(self) -> str | None:
         """The worst verdict on a parameter, or None for a diagram."""
-        return None
+        if not self.model.scope.asks_parameters:
+            return None
+        return overall_verdict(parameter.status for parameter in self.parameters)
+
+    @property
+    def free_parameters(self) -> int:
+        """The number of free rows, less one for each equality."""
+        return len(self.model.structure.parameters)
+
+    @property
+    def degrees_of_freedom(self) -> int | None:
+        """The number of moments less the rank, where that is known."""
+        return None if self.rank is None else self.model.structure.moments - self.rank
 
     def edge(self, tail: Name, head: Name) -> EdgeVerdict:
-        """The verdict on the effect of `tail` on `head`. Raises GraphError if there is none."""
+        """Return the verdict on the effect of `tail` on `head`, or raise GraphError."""
         find = self.graph.observed_node if self.graph else self.model.variable
-        key = find(tail), find(head)
-        if key not in self._verdicts:
-            raise GraphError(f"the graph has no edge {key[0]!r} -> {key[1]!r}")
-        return self._verdicts[key]
+        ends = find(tail), find(head)
+        if ends not in self._edges_by_ends:
+            raise GraphError(f"the graph has no edge {ends[0]!r} -> {ends[1]!r}")
+        return self._edges_by_ends[ends]
 
     def parameter(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> ParameterVerdict:
-        """The verdict on a free row, such as ("f", "=~", "x2"), or else GraphError."""
-        raise GraphError("a diagram gets verdicts on its effects, not its parameters: use edge()")
+        """Return the verdict on a free row, such as ("f", "=~", "x2"), or raise GraphError."""
+        if not self.model.scope.asks_parameters:
+            raise GraphError(
+                "a diagram gets verdicts on its effects, not its parameters: use edge()"
+            )
+        row = spelled_row(self.model, lhs, op, rhs, block)
+        if row.key not in self._parameters_by_key:
+            require_free(self.model, row)
+            raise GraphError(f"the result has no verdict on {row.name!r}")
+        return self._parameters_by_key[row.key]
 
     def quantity(self, name: str) -> QuantityVerdict:
         """The verdict on a definition or on "x -> y". Raises GraphError if it was not asked for."""
@@ -140,12 +172,15 @@ class Identification(Viewable, view="identification"):
         raise GraphError(f"the result has no quantity {name!r}{hint}")
 
     @cached_property
-    def _verdicts(self) -> dict[Edge, EdgeVerdict]:
-        found = {(edge.tail, edge.head): edge for edge in self.findings}
-        if self.basis is None:
-            return found
-        certified = certified_effects(self.basis, self.steps, self.method)
-        return {e: certified.get(e) or found.get(e) or EdgeVerdict(*e) for e in self.basis.effects}
+    def _edges_by_ends(self) -> dict[Edge, EdgeVerdict]:
+        known = {(edge.tail, edge.head): edge for edge in self.findings}
+        if self.basis is not None:
+            known |= certified_effects(self.basis, self.steps, self.method)
+        return {edge: known.get(edge) or EdgeVerdict(*edge) for edge in self.model.scope.effects}
+
+    @cached_property
+    def _parameters_by_key(self) -> dict[RowKey, ParameterVerdict]:
+        return {Row(p.lhs, p.op, p.rhs, p.block).key: p for p in self.parameters}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -172,6 +207,35 @@ class Identification(Viewable, view="identification"):
             "solutions": self.solutions,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class ModelIdentification(Identification):
+    """An `Identification` of equations, or of a diagram with any latent structure.
+
+    A graph does not tell such a model in full, so the result holds it and stores it. `graph` and
+    `lfhtc` are None where the model has no graph view.
+    """
+
+    graph: LatentFactorGraph | None  # type: ignore[assignment]
+    lfhtc: CriterionOutcome | None  # type: ignore[assignment]
+    linear_model: LinearModel = field(kw_only=True)
+
+    @cached_property
+    def model(self) -> LinearModel:
+        """The model as a parameter table."""
+        return self.linear_model
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            # An earlier release then says that it is too old, and not that a key is missing.
+            "version": 1 if self.graph else 2,
+            "model": self.model.to_dict(),
+            "free_parameters": self.free_parameters,
+            "rank": self.rank,
+            "degrees_of_freedom": self.degrees_of_freedom,
+            "problems": [problem.to_dict() for problem in self.problems],
         }
 
 

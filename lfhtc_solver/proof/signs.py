@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ..model.affine import CONSTANT
-from ..model.expressions import Node, evaluate, leaves
+from ..model.expressions import Node, leaves
 from ..model.rows import INTERCEPT
 from ..model.structure import Structure
 from ..model.subjects import Subject
 from ..support.errors import CertificateError
+from .arithmetic import value_of
 from .derivation import Flip
 from .implied import Implied
 
@@ -69,7 +70,7 @@ def sign_dependence(
         def flipped(leaf: Node) -> Any:
             return -point.value(leaf) if k in table.negating(leaf) else point.value(leaf)
 
-        return bool(evaluate(subject, flipped, point.number) != point.value(subject))
+        return bool(value_of(subject, flipped, point.number) != point.value(subject))
 
     for subject in subjects:
         touching = (item for leaf in leaves(subject) for item in table.negating(leaf).items())

@@ -11,8 +11,7 @@ from ..support.documents import field, require_format, strings
 from ..support.errors import FormatError
 from .certificates import LfhtcStep, step_from_dict
 from .derivation import Count, Derivation
-from .model_results import ModelIdentification
-from .results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification
+from .results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification, ModelIdentification
 from .verdicts import (
     ALGEBRAIC,
     CriterionOutcome,
@@ -94,7 +93,7 @@ def _shared(document: Mapping[str, Any]) -> dict[str, Any]:
     return _bounds(document) | {
         "method": field(document, "method", str, _WHERE),
         "steps": tuple(step_from_dict(step, f"step {i}") for i, step in steps),
-        "findings": tuple(edge for edge in saved_edges(document) if edge.by in (None, *ALGEBRAIC)),
+        "findings": tuple(edge for edge in saved_edges(document) if _is_finding(edge)),
         "dimension": Dimension(
             *(field(sizes, key, int, '"dimension"') for key in Dimension._fields)
         )
@@ -110,6 +109,12 @@ def _shared(document: Mapping[str, Any]) -> dict[str, Any]:
         "counts": _each(document, "counts", "count", Count.from_dict),
         "lsc": None if document.get("lsc") is None else _outcome(document, "lsc"),
     }
+
+
+def _is_finding(edge: EdgeVerdict) -> bool:
+    """Tell whether a verdict says something that does not follow from the steps."""
+    is_blank = edge == EdgeVerdict(edge.tail, edge.head)
+    return edge.by in (None, *ALGEBRAIC) and not is_blank
 
 
 def _decision(document: Mapping[str, Any]) -> Decision:

@@ -22,13 +22,13 @@ from collections.abc import Container
 from itertools import pairwise
 from typing import NoReturn
 
-from ..model.diagram import AnyGraph
+from ..model.diagram import Diagram
 from ..support.errors import CertificateError
 from .certificates import LscStep, Trek
 from .definitions import descends_from, latent_reachable
 
 
-def check_subgraph_step(graph: AnyGraph, step: LscStep, solved: Container[str]) -> None:
+def check_subgraph_step(graph: Diagram, step: LscStep, solved: Container[str]) -> None:
     """Raise CertificateError unless `step` identifies its node, given the `solved` nodes."""
     _check_form(graph, step)
     _check_sizes(graph, step)
@@ -46,7 +46,7 @@ def check_subgraph_step(graph: AnyGraph, step: LscStep, solved: Container[str]) 
         _fail(step, "order", f"{y!r} in Y descends from a reachable node and is not solved yet")
 
 
-def _check_form(graph: AnyGraph, step: LscStep) -> None:
+def _check_form(graph: Diagram, step: LscStep) -> None:
     for name in (step.node, *step.Y, *step.Z):
         if name not in graph.parents:
             _fail(step, "form", f"{name!r} is not an observed node")
@@ -58,7 +58,7 @@ def _check_form(graph: AnyGraph, step: LscStep) -> None:
             _fail(step, "form", "a name is repeated in Y, Z, H1 or H2, or Z holds the node itself")
 
 
-def _check_sizes(graph: AnyGraph, step: LscStep) -> None:
+def _check_sizes(graph: Diagram, step: LscStep) -> None:
     parents, size = graph.parents[step.node], len(step.H1) + len(step.H2)
     if len(step.Z) != size:
         _fail(step, "i", f"|Z| is {len(step.Z)} but |H1| + |H2| is {size}")
@@ -68,7 +68,7 @@ def _check_sizes(graph: AnyGraph, step: LscStep) -> None:
         _fail(step, "i", f"Z holds the parent {min(shared)!r}")
 
 
-def _check_treks(graph: AnyGraph, step: LscStep) -> None:
+def _check_treks(graph: Diagram, step: LscStep) -> None:
     """Condition (iii). Each trek uses up one source and one target."""
     sources, ends = set(step.Y), {*step.Z, *graph.parents[step.node]}
     lefts: list[object] = []
@@ -94,7 +94,7 @@ def _check_treks(graph: AnyGraph, step: LscStep) -> None:
         _fail(step, "iii", "the treks have a sided intersection")
 
 
-def _is_trek(graph: AnyGraph, trek: Trek) -> bool:
+def _is_trek(graph: Diagram, trek: Trek) -> bool:
     left, right = trek
     if left[0] != right[0] and right[0] not in graph.siblings.get(left[0], ()):
         return False

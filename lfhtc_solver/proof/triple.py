@@ -13,7 +13,8 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..model.graph import LatentFactorGraph, Name, require_graph
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph, require_graph
 from ..support.errors import CertificateError, OptionError
 from .certificates import HalfTrek, LfhtcStep
 from .checker import check_sets, check_step

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..model.graph import Edge
+from ..model.digraphs import Edge
 from ..support.documents import field, strings
 from ..support.errors import FormatError, GraphError
 

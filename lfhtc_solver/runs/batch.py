@@ -16,7 +16,8 @@ from ..io.source import decode
 from ..methods.criteria.dispatch import ENGINES
 from ..methods.identify import identify
 from ..methods.ladder import METHODS
-from ..model.graph import LatentFactorGraph, Name
+from ..model.digraphs import Name
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..proof.results import Identification
 from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED

@@ -57,3 +57,11 @@ def require_format(document: object, name: str, newest: int, where: str) -> None
             f"{where} has format version {version}, and this release reads up to {newest}: "
             "upgrade lfhtc-solver"
         )
+
+
+def pairs(document: object, key: str, where: str) -> list[tuple[str, str]]:
+    """Read an optional field that lists pairs of strings."""
+    found = [strings({key: pair}, key, where) for pair in field(document, key, list, where, ())]
+    if any(len(pair) != 2 for pair in found):
+        raise FormatError(f'"{key}" of {where} must be a list of pairs')
+    return [(pair[0], pair[1]) for pair in found]

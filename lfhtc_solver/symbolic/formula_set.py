@@ -12,7 +12,6 @@ from ..methods.identify import identify
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.subjects import Subject
-from ..proof.checker import Ledger
 from ..proof.definitions import equations
 from ..proof.derivation import Derivation
 from ..proof.findings import Findings
@@ -119,7 +118,7 @@ class _Writer:
 
     def __init__(self, result: Identification, progress: ProgressCallback | None) -> None:
         self.result, self.progress, self.atoms = result, progress, Atoms(result.model)
-        self.findings = Findings(result.model, Ledger(result.basis) if result.basis else None)
+        self.findings = Findings(result.model, result.basis)
         self.quantities = [quantity.asked_of(result.model) for quantity in result.quantities]
         self.systems: list[SolvedSystem] = []
         self.assignments: list[Assignment] = []
@@ -141,7 +140,7 @@ class _Writer:
 
     def _solve(self, position: int, clock: Clock) -> None:
         step, ledger = self.result.steps[position], self.findings.ledger
-        if ledger is None:
+        if self.result.basis is None:
             raise CertificateError("the model has no graph of which steps could speak")
         ledger.add(step, clock)
         linear = equations(ledger.graph, step)

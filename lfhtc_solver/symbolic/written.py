@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..model.digraphs import Name
 from ..model.expressions import leaves
-from ..model.graph import LatentFactorGraph, Name
+from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.quantities import quantities
 from ..model.rows import Row

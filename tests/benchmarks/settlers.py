@@ -7,10 +7,10 @@ from unittest.mock import patch
 from lfhtc_solver.methods.criteria import dispatch
 from lfhtc_solver.methods.criteria.brief import BriefSearch
 from lfhtc_solver.methods.criteria.portfolio import Portfolio
-from lfhtc_solver.methods.criteria.recursion import Recursion
+from lfhtc_solver.methods.criteria.recursion import LfhtcRecursion
 
 PARTS = [
-    (Recursion, "_by_regression", lambda *_: "regression"),
+    (LfhtcRecursion, "_by_regression", lambda *_: "regression"),
     (BriefSearch, "settle", lambda *_: "brief search"),
     (dispatch, "presolve", lambda *_: "presolve"),
     (Portfolio, "_advance", lambda _, search, budget: search.work.__name__),
@@ -36,8 +36,8 @@ def watched():
     with ExitStack() as patches:
         for owner, name, part in PARTS:
             before(owner, name, lambda *arguments, part=part: last.append(part(*arguments)))
-        before(Recursion, "_settle", lambda _, node, step: settled_by.update({node: last[-1]}))
-        before(Recursion, "_accept", lambda _, step: settled_by.update({step.node: last[-1]}))
+        before(LfhtcRecursion, "_settle", lambda _, node, step: settled_by.update({node: last[-1]}))
+        before(LfhtcRecursion, "_accept", lambda _, step: settled_by.update({step.node: last[-1]}))
         yield settled_by
     # A single query has no recursion.
     settled_by[""] = last[-1]

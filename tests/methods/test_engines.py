@@ -117,7 +117,7 @@ def test_each_presolve_rule_keeps_the_answer_and_the_smallest_h(case, earlier):
 def test_windows_change_nothing(g, k, size):
     expected = lf.identify(g, "lfhtc", max_latents=k).lfhtc
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(recursion.Recursion, "_suits_windows", lambda _: True)
+        patch.setattr(recursion.LfhtcRecursion, "_suits_windows", lambda _: True)
         patch.setattr(recursion, "_WINDOW_SIZES", (size, 2 * size))
         assert lf.identify(g, "lfhtc", max_latents=k).lfhtc == expected
 

@@ -17,7 +17,7 @@ from __future__ import annotations
 import argparse
 
 from ...census.columns import DEFAULT_COLUMNS
-from ...model.linear import WARNING
+from ...model.reading import WARNING
 from ...report.text.census import csv
 from ...runs import run_census
 from ...support.errors import OptionError

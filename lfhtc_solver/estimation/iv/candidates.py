@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.graph import Edge, LatentFactorGraph
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
 from ...proof.certificates import LfhtcStep, LinearStep, Step, Term
 from ...proof.definitions import equations
 from .point import MatrixPoint, Residues

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...model.graph import LatentFactorGraph, Name
+from ...model.digraphs import Name
+from ...model.graph import LatentFactorGraph
 from ...proof.results import Identification
 from ...support.clock import Clock
 from ...support.errors import OptionError

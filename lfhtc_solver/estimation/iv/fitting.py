@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...proof.certificates import Term
 from ..sample import Array
 from .systems import System, subtracted

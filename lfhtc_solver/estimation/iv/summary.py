@@ -7,7 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ...model.graph import Edge, LatentFactorGraph
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
 from ...proof.results import Identification
 from ...proof.verdicts import GROEBNER, IDENTIFIED
 from ...support.clock import Clock

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...proof.certificates import LinearStep, Term
 from ...proof.linear_checker import LinearChecker
 from ...support.errors import CertificateError

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import chdtrc
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ...support.errors import DataError
 from ..estimates import OveridentificationTest

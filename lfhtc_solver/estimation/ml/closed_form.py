@@ -12,10 +12,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...model.diagram import Term
+from ...model.digraphs import Edge
 from ...model.expressions import Node, evaluate
-from ...model.graph import Edge
 from ...model.subjects import Subject, rows_in
-from ...model.term import Term
 from ...proof.definitions import equations
 from ...proof.derivation import Derivation
 from ...proof.results import Identification

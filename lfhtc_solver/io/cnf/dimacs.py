@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator
 from typing import NoReturn, TypeVar
 
 from ...hardness.cnf import Clause, Cnf
-from ...model.graph import MAX_NODES
+from ...model.diagram import MAX_NODES
 from ...support.errors import FormatError, LimitError
 from ..files import PathLike
 from ..source import EncodingError, decode, label, normalised, read_bytes

@@ -18,6 +18,8 @@ _MARK = f'c {{"format":"{FORMAT}"'.encode()
 
 
 class ProofFiles(NamedTuple):
+    """The paths that `write_proof` wrote: the query as `cnf`, and its refutation as `drat`."""
+
     cnf: str
     drat: str
 

@@ -8,9 +8,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from typing import Any
 
-from ...model.diagram import Diagram
-from ...model.graph import MAX_EDGES, MAX_NODES, Edge, LatentFactorGraph
-from ...model.linear import WARNING, LinearModel, Reading
+from ...model.diagram import MAX_EDGES, MAX_NODES, Diagram
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
+from ...model.reading import WARNING, Reading
 from ...support.errors import FormatError, GraphError, LimitError, suggestion
 from .options import ReadOptions
 from .refusals import NOT_A_GRAPH, NOT_COVERED

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...model.graph import MAX_NODES, LatentFactorGraph
+from ...model.diagram import MAX_NODES
+from ...model.graph import LatentFactorGraph
 from ...model.linear import FORMAT, LinearModel
 from ...support.errors import FormatError, GraphError
 from ..drafts.draft import Draft, require_edges, require_nodes

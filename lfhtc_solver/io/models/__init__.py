@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...model.graph import LatentFactorGraph, Name
+from ...model.digraphs import Name
+from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from .. import source
 from ..drafts.options import READ_FORMATS, ReadOptions, read_options

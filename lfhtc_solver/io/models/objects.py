@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ...model.diagram import Diagram
-from ...model.graph import LatentFactorGraph, Name
+from ...model.digraphs import Name
+from ...model.graph import LatentFactorGraph, simplest
 from ...model.linear import LinearModel
 from ...support.errors import GraphError
 from ..drafts.draft import Draft
@@ -121,7 +122,7 @@ def model_from_networkx(
     observed, hidden = (
         [v for v in flat.observed if (v in marked) == kind] for kind in (False, True)
     )
-    return LinearModel.of_diagram(Diagram(observed, hidden, edges, arcs).simplest(), (), "networkx")
+    return LinearModel.of_diagram(simplest(Diagram(observed, hidden, edges, arcs)), (), "networkx")
 
 
 def _read_matrix(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ...model.linear import Reading
+from ...model.reading import Reading
 from ..drafts.draft import Draft, some
 from ..drafts.options import DEFAULTS, GROUP_EQUAL
 from ..equations.lavaan.options import PRESETS, SAVED_TABLE, SWITCHES, LavaanOptions

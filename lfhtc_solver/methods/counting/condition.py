@@ -13,10 +13,10 @@ from typing import Any
 
 from flint import nmod_poly
 
-from ...model.ratio import Ratio
 from ..elimination.system import Budget, Exhausted
 from ..elimination.trace import Traced, history
 from .polynomials import TracedPolynomial
+from .ratio import Ratio
 
 _OPERATIONS: dict[str, Callable[..., Ratio]] = {
     "+": operator.add,

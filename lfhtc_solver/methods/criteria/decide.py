@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...model.graph import LatentFactorGraph, Name, require_graph
+from ...model.digraphs import Name
+from ...model.graph import LatentFactorGraph, require_graph
 from ...proof.certificates import LfhtcStep
 from ...proof.checker import check_step
 from ...proof.results import Decision

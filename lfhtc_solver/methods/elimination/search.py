@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import count, repeat
 
+from ...model.digraphs import Edge
 from ...model.expressions import Expression, Node, evaluate
-from ...model.graph import Edge
 from ...model.moments import Moments
 from ...model.scales import Gauge, product_of_powers
 from ...model.subjects import Subject, path_sum, paths, rows_in, value_of
@@ -20,11 +20,16 @@ from .transcript import transcribe
 
 
 class Elimination:
-    """`found` holds a formula for each subject so far. It is right at the point of the search."""
+    """`found` holds a formula for each subject so far. It is right at the point of the search.
 
-    def __init__(self, point: Moments, gauge: Gauge, budget: Budget) -> None:
+    `summed_effects` are those of the model's scope. A total effect is written in them if it can be.
+    """
+
+    def __init__(
+        self, point: Moments, gauge: Gauge, budget: Budget, summed_effects: Sequence[Edge] = ()
+    ) -> None:
         self.point, self.structure, self.budget = point, point.structure, budget
-        self.gauge = gauge
+        self.gauge, self._summed_effects = gauge, summed_effects
         self.equations = Equations(point, self.gauge, budget)
         self.found: dict[Subject, Traced] = {}
         self._given: dict[Subject, Traced] = {}
@@ -140,14 +145,15 @@ class Elimination:
         return formula
 
     def _by_effects(self, leaf: Node) -> Traced | None:
-        """A total effect in a diagram, from the semi-direct effects along it."""
-        diagram = self.structure.model.diagram
-        if leaf[0] != "total" or diagram is None or not diagram.parents.keys() >= set(leaf[2:]):
+        """Write a total effect between observed variables in the summed effects along it."""
+        if leaf[0] != "total" or not self._summed_effects:
+            return None
+        if any(name in self.structure.model.latent for name in leaf[2:]):
             return None
         names = self.structure.variables
         along = {names[v].name for edge in paths(self.structure, leaf)[2] for v in edge}
         weights: dict[Edge, Traced] = {}
-        for edge in diagram.effects:
+        for edge in self._summed_effects:
             if along.issuperset(edge):
                 value = self._given.get(("effect", *edge)) or self.found.get(("effect", *edge))
                 if value is None:

@@ -11,7 +11,8 @@ from random import Random
 from flint import nmod
 
 from ...model.affine import CONSTANT
-from ...model.graph import Edge, LatentFactorGraph
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
 from ...model.moments import Moments
 from ...model.point import Point
 from ...model.scales import Gauge, product_of_powers

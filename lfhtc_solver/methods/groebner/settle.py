@@ -1,4 +1,4 @@
-"""Gröbner bases as a rung: what is asked of them, and what their answers mean."""
+"""What is asked of Gröbner bases, and what their answers mean."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from functools import partial
 from math import prod
 from random import Random
 
-from ...model.graph import LatentFactorGraph
 from ...model.scales import Gauge
 from ...model.subjects import Subject
 from ...proof.findings import Findings
@@ -19,13 +18,13 @@ from .fibres import of_graph, of_model
 
 def settle(findings: Findings, source: Random, clock: Clock) -> None:
     """Count the values of each subject that is locally identifiable and has no formula."""
-    about, graph = findings.about, findings.ledger and findings.ledger.graph
+    about, graph = findings.about, findings.scope.graph
     wanted = [
         s
         for s in findings.asked()
         if s in about and about[s].locally_identifiable and about[s].by != ELIMINATION
     ]
-    if isinstance(graph, LatentFactorGraph) and findings.graph_says_all:
+    if graph is not None and findings.graph_says_all:
         edges = {s: e for e, s in findings.edge_subjects().items() if s in about}
         effects = [
             e

@@ -17,7 +17,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from random import Random
 
-from ...model.graph import Edge, LatentFactorGraph
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
 from ...model.linear import as_model
 from ...model.point import PRIME, Point
 from ...model.structure import Structure
@@ -99,7 +100,7 @@ class EffectsTest:
 
 def judge_effects(findings: Findings, source: Random, clock: Clock) -> None:
     """Test the open effects of a model's graph, and total effects between observed nodes."""
-    model, graph, effects = findings.model, findings.model.graph, findings.open_edges()
+    graph, effects = findings.scope.graph, findings.open_edges()
     assert graph is not None
     test = EffectsTest(graph, effects, source, clock)
     outcomes: dict[Subject, tuple[Subject, bool]] = {
@@ -113,7 +114,7 @@ def judge_effects(findings: Findings, source: Random, clock: Clock) -> None:
     structure = motion = None
     slopes = [0] * len(totals)
     if test.moves_with:
-        structure = (model if model.diagram else as_model(graph)).structure
+        structure = as_model(graph).structure
         motion = test.motion(structure)
         slopes = derivatives(structure, motion, totals)
     outcomes |= {total: (total, bool(slope)) for total, slope in zip(totals, slopes, strict=True)}

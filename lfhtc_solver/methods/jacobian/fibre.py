@@ -14,7 +14,7 @@ from itertools import combinations, islice
 
 from networkx.utils import UnionFind
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...model.point import Point
 from ...support.clock import Clock
 from ...support.errors import TooLarge

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...model.moments import Vector, residue
 from ...model.scales import free_scales, rescaled_rows
 from ...model.structure import Structure

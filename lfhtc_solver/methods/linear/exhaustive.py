@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.graph import Edge
+from ...model.digraphs import Edge
 from ...proof.certificates import LinearStep, Term
 from ...support.clock import Clock
 from .systems import Systems

@@ -8,8 +8,9 @@ from random import Random
 
 from networkx.utils import UnionFind
 
-from ...model.diagram import AnyGraph, closure
-from ...model.graph import MAX_EDGES, Edge, LatentFactorGraph
+from ...model.diagram import MAX_EDGES, Diagram
+from ...model.digraphs import Edge, closure
+from ...model.graph import LatentFactorGraph
 from ...model.point import Point
 from ...proof.certificates import LinearStep
 from ...proof.checker import Ledger
@@ -31,7 +32,7 @@ class LinearSearch:
     """Adds linear steps to a ledger, and calls `solved` when that completes a node."""
 
     def __init__(
-        self, ledger: Ledger[AnyGraph], source: Random, clock: Clock, solved: Callable[[], None]
+        self, ledger: Ledger[Diagram], source: Random, clock: Clock, solved: Callable[[], None]
     ) -> None:
         self.ledger, self.source, self.clock, self._solved = ledger, source, clock, solved
         self.systems = Systems(ledger, Point(ledger.graph, source, clock=clock), clock)
@@ -112,7 +113,7 @@ def _components(graph: LatentFactorGraph) -> list[Blocks]:
     return list(groups.values())
 
 
-def _outline(graph: AnyGraph, clock: Clock) -> LatentFactorGraph:
+def _outline(graph: Diagram, clock: Clock) -> LatentFactorGraph:
     """A latent-factor graph whose model contains the diagram's. It only guides the search.
 
     Each source of noise becomes a factor of the observed nodes that it reaches through latents.

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from flint import nmod_mat
 
-from ...model.diagram import AnyGraph
+from ...model.diagram import Diagram
 from ...model.point import Point, Vector, pivot_columns
 from ...proof.certificates import LinearStep, Term
 from ...proof.checker import Ledger
@@ -23,7 +23,7 @@ from ...support.clock import Clock
 class Systems:
     """Tries systems at one point, against what a ledger knows so far."""
 
-    def __init__(self, ledger: Ledger[AnyGraph], point: Point[AnyGraph], clock: Clock) -> None:
+    def __init__(self, ledger: Ledger[Diagram], point: Point[Diagram], clock: Clock) -> None:
         self.ledger, self.point, self.graph, self.clock = ledger, point, ledger.graph, clock
         self._columns: dict[Term, tuple[Vector, dict[Term, int]]] = {}
 

@@ -16,8 +16,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from ...model.diagram import AnyGraph, Blocks, Diagram
-from ...model.graph import Neighbours
+from ...model.diagram import Diagram
+from ...model.digraphs import Blocks, Neighbours
 from ...proof.certificates import LscStep, Trek
 from ...support.clock import Clock
 from ...support.errors import TooLarge
@@ -37,7 +37,7 @@ class TrekNetwork:
     starts[x], ends[x]  the observed nodes where a latent trek through x can start and end
     """
 
-    def __init__(self, graph: AnyGraph, clock: Clock) -> None:
+    def __init__(self, graph: Diagram, clock: Clock) -> None:
         self.graph = graph
         self.names = [node for block in graph.blocks for node in block] + list(graph.latent)
         self.size = size = len(self.names)
@@ -57,7 +57,6 @@ class TrekNetwork:
 
     def _index_arcs(self, clock: Clock) -> None:
         graph, size = self.graph, self.size
-        direct = graph.direct_parents if isinstance(graph, Diagram) else graph.parents
         left = [0] * len(graph.observed) + [self.bitset(graph.children[h]) for h in graph.latent]
         self.feeders, self.latent_feeders = left, left.copy()
         for i, name in enumerate(self.names):
@@ -65,7 +64,7 @@ class TrekNetwork:
             latent = 1 << i | self.bitset(graph.siblings.get(name, ()))
             latent |= self.bitset(graph.latent_parents.get(name, ())) << size
             self.latent_feeders.append(latent)
-            self.feeders.append(latent | self.bitset(direct.get(name, ())) << size)
+            self.feeders.append(latent | self.bitset(graph.direct_parents[name]) << size)
 
     def _index_treks(self, clock: Clock) -> None:
         graph, size, count = self.graph, self.size, len(self.graph.observed)
@@ -83,8 +82,7 @@ class TrekNetwork:
     def _along_latent_treks(self, marks: list[int], clock: Clock) -> tuple[list[int], list[int]]:
         """For each node, the marks of the observed nodes that latent paths and treks lead to."""
         graph, number = self.graph, self.number
-        blocks = graph.latent_blocks if isinstance(graph, Diagram) else tuple(zip(graph.latent))
-        blocks += tuple(zip(graph.observed))
+        blocks = graph.latent_blocks + tuple(zip(graph.observed))
         down = marks + [0] * len(graph.latent)
         self._pass_up(down, blocks, graph.latent_parents, clock)
         around = down.copy()

@@ -11,8 +11,7 @@ from ...advice.changes import FIX, MEASURE, SCALE
 from ...advice.suggestions import Advice, Suggestion
 from ...model.rows import INTERCEPT, Row
 from ...proof.certificates import LfhtcStep, Step
-from ...proof.model_results import ModelIdentification
-from ...proof.results import Identification
+from ...proof.results import Identification, ModelIdentification
 from ...proof.verdicts import EdgeVerdict, ParameterVerdict
 from ..pictures.models import node_name, row_link
 from ..pictures.scene import ARC, STRAIGHT, SUM, LinkKey, Scene, link_key, step_links, step_roles

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from textwrap import wrap
 
-from ...model.diagram import Diagram, closure
-from ...model.graph import Edge
+from ...model.diagram import Diagram
+from ...model.digraphs import Edge, closure
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE as COVARIES
 from ...model.rows import Row, RowKey
 from ...proof.results import Identification
 from ..text.headlines import answers
-from ..text.identification import findings
 from ..text.model_words import block_name, placed
-from ..text.problems import row_of
+from ..text.problems import findings, row_of
 from .scene import (
     ARC,
     CAPTION_WIDTH,
@@ -66,9 +65,9 @@ def verdict_scene(result: Identification) -> Scene:
 def model_scene(model: LinearModel, verdicts: Mapping[Edge, str] | None = None) -> Scene:
     if model.diagram is None:
         return _table_scene(model, {})
-    if isinstance(model.diagram, Diagram):
+    if model.graph is None:
         return _diagram_scene(model.diagram, verdicts or {})
-    return graph_scene(model.diagram, verdicts)
+    return graph_scene(model.graph, verdicts)
 
 
 def node_name(model: LinearModel, block: int, name: str) -> str:

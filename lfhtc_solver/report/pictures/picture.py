@@ -9,7 +9,8 @@ from typing import Any
 from ...hardness.reduction import FormulaAnswer, Reduction
 from ...io.files import PathLike, write_file
 from ...methods.criteria.decide import decide
-from ...model.graph import LatentFactorGraph, Name
+from ...model.digraphs import Name
+from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...proof.results import Decision, Identification
 from ...support.clock import Clock, TimeUp

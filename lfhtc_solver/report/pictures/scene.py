@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...model.graph import Edge, LatentFactorGraph
+from ...model.digraphs import Edge
+from ...model.graph import LatentFactorGraph
 from ...proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Step, Trek
 from ...proof.results import Decision
 from ..text.layout import listed

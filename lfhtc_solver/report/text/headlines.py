@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ...proof.model_results import ModelIdentification
-from ...proof.results import Identification
+from ...proof.results import Identification, ModelIdentification
 from ...proof.verdicts import IDENTIFIED, QuantityVerdict
 from .layout import counted, listed
 from .model_words import placed
@@ -86,8 +85,17 @@ def sizes(result: Identification) -> Iterator[str]:
     if (freedom := result.degrees_of_freedom) is not None:
         line += f", {counted(freedom, 'degree')} of freedom"
         if freedom != moments - free:
-            line += f" (the Jacobian has rank {result.rank:,}; counting gives {moments - free:,})"
+            line += f" ({_why_more_freedom(free, moments, freedom)})"
     yield f"{line}."
+
+
+def _why_more_freedom(free: int, moments: int, freedom: int) -> str:
+    """Explain why the degrees of freedom exceed the usual count, which lavaan reports."""
+    rank = moments - freedom
+    return (
+        f"not {moments:,} - {free:,} = {moments - free:,}, because the data can determine only "
+        f"{counted(rank, 'combination')} of the parameters"
+    )
 
 
 def _tally(verdicts: Sequence[Judged], noun: str, moments: str) -> str:

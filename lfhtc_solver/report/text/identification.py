@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...proof.model_results import ModelIdentification
 from ...proof.results import Identification
 from ...proof.verdicts import EdgeVerdict, ParameterVerdict
 from .headlines import about_edges, leading_lines
 from .layout import arrow, page, table
 from .model_words import describe_model, row_name
-from .problems import parameter_lines, problem_lines, row_of
+from .problems import findings, row_of
 from .reasons import STATUS_WORDS, parameter_reason, reason, step_lines
 from .remarks import is_negative, remarks
 
@@ -50,13 +49,6 @@ def html(result: Identification) -> str:
         markup.notebook_table(("Parameter", "Verdict", "Why"), _parameter_rows(result)),
         markup.paragraphs([*remarks(result), *closing_lines(result, _IN_PYTHON)]),
     )
-
-
-def findings(result: Identification, everything: bool = False) -> list[str]:
-    """The problems of equations, and their parameters that are not plainly identified."""
-    if not isinstance(result, ModelIdentification):
-        return []
-    return [*problem_lines(result, everything), *parameter_lines(result, everything)]
 
 
 def closing_lines(result: Identification, advise: str | None) -> list[str]:

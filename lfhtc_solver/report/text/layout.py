@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...model.graph import LatentFactorGraph
-from ...model.linear import WARNING, warnings_among
+from ...model.reading import WARNING, warnings_among
 
 _WIDEST_COLUMN = 48
 

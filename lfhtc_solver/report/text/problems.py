@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...model.linear import LinearModel
 from ...model.rows import EFFECT, INTERCEPT, Row
-from ...proof.model_results import ModelIdentification
+from ...proof.results import Identification
 from ...proof.verdicts import (
     FINITE_TO_ONE,
     IDENTIFIED,
@@ -35,7 +35,12 @@ def row_of(parameter: ParameterVerdict) -> Row:
     return Row(parameter.lhs, parameter.op, parameter.rhs, parameter.block)
 
 
-def problem_lines(result: ModelIdentification, everything: bool = False) -> Iterator[str]:
+def findings(result: Identification, everything: bool = False) -> list[str]:
+    """List the problems of equations, and their parameters that are not plainly identified."""
+    return [*problem_lines(result, everything), *parameter_lines(result, everything)]
+
+
+def problem_lines(result: Identification, everything: bool = False) -> Iterator[str]:
     told = told_problems(result, everything)
     shown = told if everything else told[:_MOST_PROBLEMS]
     yield from (f"Problem: {problem.words}" for problem in shown)
@@ -43,7 +48,7 @@ def problem_lines(result: ModelIdentification, everything: bool = False) -> Iter
         yield f"And {counted(len(told) - len(shown), 'more problem')}, which --all lists."
 
 
-def told_problems(result: ModelIdentification, everything: bool = False) -> list[Told]:
+def told_problems(result: Identification, everything: bool = False) -> list[Told]:
     """A problem that recurs in several groups is one, and so are all factors without a scale."""
     model, alike = result.model, dict[object, list[Problem]]()
     for problem in result.problems:
@@ -98,7 +103,7 @@ def _latents_listed(model: LinearModel, latents: Iterable[tuple[int, str]], most
     return listed((f"{name} ({where})" if where else name for name, where in places), most)
 
 
-def parameter_lines(result: ModelIdentification, everything: bool = False) -> Iterator[str]:
+def parameter_lines(result: Identification, everything: bool = False) -> Iterator[str]:
     """The parameters that are neither plainly identified nor part of a problem, by verdict."""
     model, most = result.model, sys.maxsize if everything else _MOST_NAMES
     explained = {model.rows[position].key for p in result.problems for position in p.rows}
@@ -117,7 +122,7 @@ def parameter_lines(result: ModelIdentification, everything: bool = False) -> It
         )
 
 
-def _heading(result: ModelIdentification, parameter: ParameterVerdict) -> str:
+def _heading(result: Identification, parameter: ParameterVerdict) -> str:
     """The words before the list that holds this parameter. They are empty if none does."""
     if parameter.status == NOT_IDENTIFIABLE:
         return "Not identifiable"

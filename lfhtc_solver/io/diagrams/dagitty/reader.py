@@ -10,7 +10,7 @@ from typing import ClassVar
 from lark import Token
 
 from ....model.diagram import Diagram
-from ....model.graph import Edge, LatentFactorGraph
+from ....model.digraphs import Edge
 from ....support.errors import FormatError, suggestion
 from ...drafts.draft import Draft, UnknownFormat, mistake, quoted, some
 from ..braces import COMMENT, LETTERS, Attributes, Reader, attributes_pattern, name_pattern
@@ -117,7 +117,7 @@ def read(text: str, draft: Draft) -> None:
         draft.notes.append(f"no edge touches {some(alone)}")
 
 
-def write(g: LatentFactorGraph | Diagram, questions: Sequence[Edge] = ()) -> str:
+def write(g: Diagram, questions: Sequence[Edge] = ()) -> str:
     names = g.observed + g.latent
     if bad := [v for v in names if v in _KEYWORDS or re.search("[\0-\x1f\x7f\ud800-\udfff]", v)]:
         raise FormatError(

@@ -9,7 +9,7 @@ from typing import ClassVar
 from lark import Token
 
 from ....model.diagram import Diagram
-from ....model.graph import Edge, LatentFactorGraph
+from ....model.digraphs import Edge
 from ....support.errors import FormatError
 from ...drafts.draft import Draft, mistake, quoted, require_edges, some
 from ..braces import COMMENT, HTML, LETTERS, Attributes, Reader, attributes_pattern, name_pattern
@@ -196,7 +196,7 @@ def read(text: str, draft: Draft) -> None:
     mark_latents(draft, reader.marked, reader.shapes)
 
 
-def write(g: LatentFactorGraph | Diagram) -> str:
+def write(g: Diagram) -> str:
     names = g.observed + g.latent
     if bad := [name for name in names if re.search("[\0\r\ud800-\udfff]", name)]:
         raise FormatError(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ....model.graph import MAX_NODES
+from ....model.diagram import MAX_NODES
 from ...drafts.cells import Row, rows
 from ...drafts.draft import Draft, UnknownFormat, mistake, quoted, require_edges
 from ...equations.statements import number

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ....model.linear import WARNING, LinearModel
+from ....model.linear import LinearModel
+from ....model.reading import WARNING
 from ....model.rows import COVARIANCE, INTERCEPT, MAX_GROUPS, Row
 from ....support.errors import LimitError
 from ...drafts.draft import Draft, Key, mistake, quoted, require_edges, some

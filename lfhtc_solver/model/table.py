@@ -1,0 +1,64 @@
+"""The parameter table of a model: its rows, its variables and its constraints.
+
+This is all that the matrices and the graph view are made from. `LinearModel` builds one.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..support.errors import GraphError, require_choice, suggestion
+from .digraphs import Name
+from .rows import INTERCEPT, OPERATORS, Row
+
+
+class Table:
+    """Rows over named variables, in `groups` times `levels` blocks."""
+
+    rows: tuple[Row, ...]
+    observed: tuple[str, ...]
+    latent: tuple[str, ...]
+    equalities: tuple[tuple[str, str], ...]
+    definitions: tuple[tuple[str, str], ...]
+    groups: int
+    levels: int
+    notes: tuple[str, ...]
+
+    @cached_property
+    def free_rows(self) -> tuple[Row, ...]:
+        """The rows without a fixed value."""
+        return tuple(row for row in self.rows if row.value is None)
+
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        return dict.fromkeys(self.observed + self.latent)
+
+    def variable(self, name: Name) -> str:
+        """Return the variable called `name`, or raise GraphError with a suggestion."""
+        text = str(name)
+        if text not in self._names:
+            raise GraphError(f"the model has no variable {text!r}{suggestion(text, self._names)}")
+        return text
+
+
+def spelled_row(table: Table, lhs: Name, op: str, rhs: Name, block: int) -> Row:
+    """Return the row that a user means by these parts, whether or not the table has it."""
+    rhs = str(rhs)
+    if op == "~" and rhs == "1" and "1" not in table.observed + table.latent:
+        op, rhs = INTERCEPT, ""
+    require_choice("operator", op, OPERATORS)
+    return Row(table.variable(lhs), op, table.variable(rhs) if rhs else "", block)
+
+
+def require_free(table: Table, wanted: Row) -> Row:
+    """Return the table's own spelling of a row, or raise GraphError if it is absent or fixed."""
+    row = next((row for row in table.rows if row.key == wanted.key), None)
+    if row is None:
+        names = (other.name for other in table.free_rows if other.block == wanted.block)
+        raise GraphError(
+            f"block {wanted.block} of the model has no parameter {wanted.name!r}"
+            f"{suggestion(wanted.name, names)}"
+        )
+    if row.value is not None:
+        raise GraphError(f"{wanted.name!r} is fixed at {row.value:g}")
+    return row
