@@ -7,12 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..estimation.estimates import Estimation, EstimationError
-from ..estimation.groups import in_groups, warnings_of_order
 from ..estimation.iv.certified import rechecked
 from ..estimation.iv.estimator import certificates, checked_proxies, fit_systems
 from ..estimation.request import Proxies, Request, identification
 from ..estimation.sample import Sample
-from ..estimation.unfollowed import unfollowed
 from ..io.data import DataOptions
 from ..io.data.coding import Missing
 from ..model.graph import LatentFactorGraph
@@ -21,6 +19,7 @@ from ..proof.results import Identification
 from ..proof.verdicts import COUNTING, ELIMINATION, IDENTIFIED
 from ..support.clock import Clock, ProgressCallback, TimeUp
 from ..support.errors import GraphError, OptionError
+from .as_fitted import file_warnings, for_groups, require_groups, warnings_of_order
 from .data_source import DataSource, group_samples
 
 Estimable = LinearModel | LatentFactorGraph | Identification
@@ -159,7 +158,7 @@ def run_request(
             if graph and (result := _by_iv(g, model, graph, samples[""], request)):
                 return _with_warnings(result, model, source, request)
             if source.has_groups:
-                model = _for_groups(model, len(samples), source, regroup)
+                model = for_groups(model, len(samples), source, regroup)
             result = _by_ml(g, model, samples, request)
             order = warnings_of_order(model, list(samples))
             result = replace(result, warnings=(*order, *result.warnings))
@@ -171,25 +170,11 @@ def run_request(
         ) from None
 
 
-def _for_groups(
-    model: LinearModel, count: int, source: DataSource, regroup: Callable[[int], LinearModel] | None
-) -> LinearModel:
-    """Groups bring means, unless the script's call refuses them."""
-    if regroup and model.source == "lavaan":
-        return in_groups(regroup(count), count, with_means=False)
-    is_open = model.reading.argument("meanstructure") != "FALSE"
-    return in_groups(model, count, with_means=source.group is not None and is_open)
-
-
 def _with_warnings(
     result: Estimation, model: LinearModel, source: DataSource, request: Request
 ) -> Estimation:
-    """The reader's warnings come first, and then what the file asks for in vain."""
-    group = None if source.group is None else str(source.group)
-    left = unfollowed(model.reading, result.estimator, request.robust, group)
-    return replace(
-        result, warnings=tuple(dict.fromkeys([*model.warnings, *left, *result.warnings]))
-    )
+    first = file_warnings(model, source, result.estimator, request.robust)
+    return replace(result, warnings=tuple(dict.fromkeys([*first, *result.warnings])))
 
 
 def _require_estimable(model: LinearModel, source: DataSource) -> None:
@@ -197,20 +182,7 @@ def _require_estimable(model: LinearModel, source: DataSource) -> None:
         raise GraphError("the model has no observed variable")
     if model.levels > 1:
         raise GraphError("two-level models can be identified and simulated, but not estimated")
-    if model.groups > 1 and not source.has_groups:
-        raise OptionError(
-            f"the model has {model.groups} groups: name their column with --group (group=)"
-        )
-    labels, call = model.reading.group_labels, model.reading.call
-    if len(labels) == 1 and source.data is not None and source.group is None:
-        raise OptionError(
-            f"{call} fits the group {labels[0]!r} alone: name its column with --group (group=)"
-        )
-    if source.group is not None and model.reading.argument("group.label") == "":
-        raise OptionError(
-            f"group.label of {call} picks and orders the groups, but no code is run to find its "
-            'value: write the labels out, as in group.label = c("a", "b")'
-        )
+    require_groups(model, source)
 
 
 def _refuse_ordinal(model: LinearModel) -> None:

@@ -8,6 +8,7 @@ from ...advice.witness import Witness, Witnesses
 from ...model.linear import LinearModel
 from ...model.rows import Row
 from .layout import listed, page, table
+from .spelling import block_prefix, spelling_of
 
 _MOST_WITNESSES = 3
 
@@ -42,11 +43,7 @@ def _witness(witness: Witness, model: LinearModel) -> Iterator[str]:
 
 
 def _name(row: Row, model: LinearModel) -> str:
-    if model.diagram is None:
-        return f"{row.block}: " * (model.groups * model.levels > 1) + row.name
-    if row.lhs == row.rhs:
-        return f"error variance of {row.lhs}"
-    return " -> ".join(row.edge) if row.edge else f"{row.lhs} <-> {row.rhs}"
+    return block_prefix(model, row.block) + spelling_of(model).name(row)
 
 
 def _number(value: float) -> str:

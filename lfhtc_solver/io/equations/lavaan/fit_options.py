@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..model.reading import Reading
+from ....model.reading import Reading
 
 # These steer the optimizer or the output, need another argument to matter, or are followed.
 _HARMLESS = re.compile(

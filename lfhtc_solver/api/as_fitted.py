@@ -1,12 +1,50 @@
-"""A model for data that come in groups."""
+"""The model as its file would have it fitted: its groups, and the options of its call."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+from ..io.equations.lavaan.fit_options import unfollowed
 from ..model.linear import LinearModel
 from ..model.rows import INTERCEPT, Row
-from ..support.errors import DataError
+from ..support.errors import DataError, OptionError
+from .data_source import DataSource
+
+
+def require_groups(model: LinearModel, source: DataSource) -> None:
+    """Raise OptionError unless the data can supply the groups that the model's file speaks of."""
+    if model.groups > 1 and not source.has_groups:
+        raise OptionError(
+            f"the model has {model.groups} groups: name their column with --group (group=)"
+        )
+    labels, call = model.reading.group_labels, model.reading.call
+    if len(labels) == 1 and source.data is not None and source.group is None:
+        raise OptionError(
+            f"{call} fits the group {labels[0]!r} alone: name its column with --group (group=)"
+        )
+    if source.group is not None and model.reading.argument("group.label") == "":
+        raise OptionError(
+            f"group.label of {call} picks and orders the groups, but no code is run to find its "
+            'value: write the labels out, as in group.label = c("a", "b")'
+        )
+
+
+def for_groups(
+    model: LinearModel, count: int, source: DataSource, regroup: Callable[[int], LinearModel] | None
+) -> LinearModel:
+    """Groups bring means, unless the script's call refuses them."""
+    if regroup and model.source == "lavaan":
+        return in_groups(regroup(count), count, with_means=False)
+    is_open = model.reading.argument("meanstructure") != "FALSE"
+    return in_groups(model, count, with_means=source.group is not None and is_open)
+
+
+def file_warnings(
+    model: LinearModel, source: DataSource, estimator: str, robust: bool
+) -> list[str]:
+    """List the reader's warnings, and then what the file asks of the fit in vain."""
+    group = None if source.group is None else str(source.group)
+    return [*model.warnings, *unfollowed(model.reading, estimator, robust, group)]
 
 
 def in_groups(model: LinearModel, count: int, with_means: bool) -> LinearModel:
