@@ -20,7 +20,14 @@ from ..proof.assembly import assemble
 from ..proof.certificates import LfhtcStep, LinearStep, Step
 from ..proof.results import Decision, Identification
 from ..proof.stored import saved_edges
-from ..proof.verdicts import COUNTING, GROEBNER, JACOBIAN, NOT_IDENTIFIABLE, overall_verdict
+from ..proof.verdicts import (
+    COUNTING,
+    GROEBNER,
+    JACOBIAN,
+    NOT_IDENTIFIABLE,
+    CriterionOutcome,
+    overall_verdict,
+)
 from ..support.clock import Clock, TimeUp
 from ..support.errors import CertificateError, GraphError, TooLarge
 
@@ -31,14 +38,19 @@ _LISTS = {
     "quantities": ("name",),
 }
 _FIGURES = "dimension", "solutions", "free_parameters", "rank", "degrees_of_freedom", "problems"
+# The one kind of step that each criterion makes when it runs alone.
+_KIND_OF_STEP = {"lsc": "lsc", "lfhtc": "lfhtc", "htc": "lfhtc"}
 _ABOUT_THE_RUN = "notes", "stopped", "warnings"
 # A Jacobian's bound varies a little with what was open when it ran. That of Gröbner bases is an
 # estimate, which six agreeing points cannot bring below this.
 _JACOBIAN_SLACK = 0.25
 _LEAST_GROEBNER_BOUND = 2.0 ** (-31 * 6)
+_ROUNDING_SLACK = 1 - 1e-9
 
 
 class Audit:
+    """The check of one result against the `document` from which it was parsed."""
+
     def __init__(self, result: Identification, document: Mapping[str, Any], clock: Clock) -> None:
         self.result, self.document, self.clock = result, document, clock
         self.edges = saved_edges(document)
@@ -46,6 +58,7 @@ class Audit:
         self.methods |= {p.by for p in result.parameters} | {q.by for q in result.quantities}
 
     def unchecked(self) -> Iterator[str]:
+        """Yield each claim of the document that no certificate or test can confirm."""
         result, document = self.result, self.document
         if result.method == "htc":
             yield "anything about the factor model, as this result speaks of the latent projection"
@@ -66,6 +79,7 @@ class Audit:
             yield f"the keys {', '.join(sorted(map(repr, others)))}"
 
     def problems(self) -> Iterator[str]:
+        """Yield each way in which the document is wrong."""
         result = self.result
         about = "latent projection" if result.method == "htc" else "factor model"
         if result.method not in METHODS or self.document.get("about", about) != about:
@@ -87,12 +101,13 @@ class Audit:
             yield "the certificates could not be checked: time ran out"
             return
         if run.stopped or run.warnings:
-            reason = (*run.warnings, "time ran out")[0]
+            reason = run.warnings[0] if run.warnings else "time ran out"
             yield f"the algebraic tests could not be repeated: {reason}"
             return
         yield from self._claim_problems(stages)
 
     def _step_problems(self, run: Run) -> Iterator[str]:
+        """Replay the steps into the run's ledger, and yield what is wrong with them."""
         result, ledger = self.result, run.findings.ledger
         outcomes = {"lfhtc": result.lfhtc, "lsc": result.lsc}
         if result.basis is None:
@@ -100,27 +115,36 @@ class Audit:
                 raise CertificateError("the model has no graph of which steps could speak")
             return
         solved = set(ledger.solved)
-        kinds = {"lsc": ["lsc"], "lfhtc": ["lfhtc"], "htc": ["lfhtc"]}.get(result.method)
+        only_kind = _KIND_OF_STEP.get(result.method)
         for number, step in enumerate(result.steps, 1):
             try:
                 ledger.add(step, self.clock)
             except CertificateError as error:
                 raise CertificateError(f"step {number}: {error}") from None
-            if kinds and step.kind not in kinds:
+            if only_kind is not None and step.kind != only_kind:
                 yield f"step {number} is not one of the method {result.method}"
             yield from bound_problems(result, step)
         solved.update(s.node for s in takewhile(lambda s: s.kind != "linear", result.steps))
         for key, outcome in outcomes.items():
-            if outcome is None:
-                continue
-            if wrong := sorted(solved.symmetric_difference(outcome.solved)):
-                listed, some = ("not listed", "a") if wrong[0] in solved else ("listed", "no")
-                yield f"{wrong[0]!r} is {listed} as solved, but {some} step of the criterion does"
-            if sorted(node for nodes in outcome for node in nodes) != sorted(result.model.observed):
-                yield f'"{key}" does not list each observed node once'
+            if outcome is not None:
+                yield from self._outcome_problems(key, outcome, solved)
+
+    def _outcome_problems(
+        self, key: str, outcome: CriterionOutcome, solved: set[str]
+    ) -> Iterator[str]:
+        """Hold a criterion's three lists of nodes to the nodes that its steps have `solved`."""
+        if wrong := solved.symmetric_difference(outcome.solved):
+            node = min(wrong)
+            if node in solved:
+                yield f"{node!r} is not listed as solved, but a step of the criterion does"
+            else:
+                yield f"{node!r} is listed as solved, but no step of the criterion does"
+        listed = [*outcome.solved, *outcome.no_triple, *outcome.timed_out]
+        if sorted(listed) != sorted(self.result.model.observed):
+            yield f'"{key}" does not list each observed node once'
 
     def _stages(self, run: Run) -> Iterator[dict[str, Any]]:
-        """The result after the certificates, and after each test that it claims to have run."""
+        """Yield the result after the certificates, and after each test that it claims."""
         result, findings = self.result, run.findings
 
         def stage() -> dict[str, Any]:
@@ -141,6 +165,7 @@ class Audit:
             yield stage()
 
     def _tests(self, run: Run) -> Iterator[Work]:
+        """Yield the tests that the document's verdicts rest on, in the ladder's order."""
         result, findings = self.result, run.findings
         claims = (claim for key in _LISTS for claim in self.document.get(key) or [])
         tested = GROEBNER in self.methods or any(map(_rests_on_jacobian, claims))
@@ -156,6 +181,7 @@ class Audit:
             yield groebner.count_values
 
     def _claim_problems(self, stages: list[dict[str, Any]]) -> Iterator[str]:
+        """Yield each verdict or figure of the document that no stage gives."""
         document, result = self.document, self.result
         for key, fields in _LISTS.items():
             yield from _list_problems(key, fields, document.get(key) or [], stages)
@@ -164,7 +190,7 @@ class Audit:
                 yield f'"{key}" is not what the checks give'
         free = {(e.tail, e.head) for e in self.edges if e.status == NOT_IDENTIFIABLE}
         for edge in self.edges:
-            if edge.moves_with and not free.issuperset([edge[:2], *edge.moves_with]):
+            if edge.moves_with and not free.issuperset([(edge.tail, edge.head), *edge.moves_with]):
                 yield f"{edge.tail!r} -> {edge.head!r} has a moves_with that cannot be"
         by_edges = result.model.scope.leads_with_effects
         verdict = (
@@ -179,7 +205,10 @@ class Audit:
 
 
 def _rests_on_jacobian(claim: Mapping[str, Any]) -> bool:
-    """A count that gives no number may have left it to that test to show that it is finite."""
+    """Tell whether a verdict needs the Jacobian test.
+
+    A count that gives no number may have left it to that test to show that it is finite.
+    """
     by = claim.get("by")
     return by == JACOBIAN or (by == COUNTING and claim.get("solutions") is None)
 
@@ -200,28 +229,40 @@ def _list_problems(
         if all(_differences(claim, entry) for entry in actual):
             closest = min(reversed(actual), key=lambda entry: len(_differences(claim, entry)))
             keys = _differences(claim, closest)
-            given, true = (
-                ", ".join(f"{k} {entry.get(k)}" for k in keys) for entry in (claim, closest)
-            )
-            name = (" -> " if key == "edges" else " ").join(map(repr, subject(claim)))
+            given = ", ".join(f"{k} {claim.get(k)}" for k in keys)
+            true = ", ".join(f"{k} {closest.get(k)}" for k in keys)
+            separator = " -> " if key == "edges" else " "
+            name = separator.join(map(repr, subject(claim)))
             yield f"{name} is listed with {given}, but the checks give {true}"
 
 
 def _differences(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> list[str]:
-    def follows(key: str) -> bool:
-        if key != "error_bound" or not claim[key] or not actual[key]:
-            return key == "moves_with" or claim[key] == actual.get(key, NotImplemented)
-        least = actual[key] * (_JACOBIAN_SLACK if _rests_on_jacobian(actual) else 1 - 1e-9)
-        return bool(
-            (_LEAST_GROEBNER_BOUND if actual["by"] == GROEBNER else least) <= claim[key] <= 1
-        )
-
+    """List the keys on which a claimed verdict departs from the one that the checks give."""
     keys = dict.fromkeys([*claim, "status", "by"])
-    return [key for key in keys if not (follows(key) if key in claim else actual[key] is None)]
+    return [key for key in keys if not _agrees(key, claim, actual)]
+
+
+def _agrees(key: str, claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
+    if key not in claim:
+        return actual[key] is None
+    if key == "moves_with":
+        # This depends on the random point, so `unchecked` lists it.
+        return True
+    if key == "error_bound" and claim[key] and actual[key]:
+        return bool(_least_bound(actual) <= claim[key] <= 1)
+    return key in actual and bool(claim[key] == actual[key])
+
+
+def _least_bound(actual: Mapping[str, Any]) -> float:
+    """Return the smallest error bound that an honest run could have given a verdict."""
+    if actual["by"] == GROEBNER:
+        return _LEAST_GROEBNER_BOUND
+    slack = _JACOBIAN_SLACK if _rests_on_jacobian(actual) else _ROUNDING_SLACK
+    return float(actual["error_bound"] * slack)
 
 
 def bound_problems(result: Identification | Decision, step: Step) -> Iterator[str]:
-    """Whether a step of a criterion keeps to the options that the result states."""
+    """Yield each way in which a criterion's step breaks the options that the result states."""
     if isinstance(step, LinearStep):
         return
     if result.max_latents is not None and len(step.Z) > result.max_latents:

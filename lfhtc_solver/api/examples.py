@@ -79,5 +79,6 @@ def example(name: str) -> Any:
     >>> example("front-door").questions
     (('smoking', 'cancer'),)
     """
-    model = read_model(path := example_file(name))
+    path = example_file(name)
+    model = read_model(path)
     return read_graph(path) if model.graph and not model.questions else model

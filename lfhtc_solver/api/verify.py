@@ -53,7 +53,8 @@ def verify(
     parsed, clock = parse_result(document), Clock(time_limit)
     if isinstance(parsed, Decision):
         problems, unchecked = _decision_problems(parsed), _decision_unchecked(parsed)
-        return Verification(parsed.graph, int(bool(parsed.step)), tuple(problems), tuple(unchecked))
+        steps = 0 if parsed.step is None else 1
+        return Verification(parsed.graph, steps, tuple(problems), tuple(unchecked))
     audit = Audit(parsed, document, clock)
     programs = [parsed.derivation, *(count.bound for count in parsed.counts)]
     return Verification(
@@ -76,7 +77,8 @@ def _decision_unchecked(result: Decision) -> Iterator[str]:
 
 def _decision_problems(result: Decision) -> Iterator[str]:
     step = result.step
-    if result.answer not in (("yes",) if step else ("no", "unknown")):
+    possible = ("yes",) if step else ("no", "unknown")
+    if result.answer not in possible:
         yield f"the answer {result.answer!r} comes with {'a' if step else 'no'} step"
     if step is None:
         if result.smallest:

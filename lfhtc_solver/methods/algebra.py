@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..model.moments import Moments
 from ..model.scales import Gauge
-from ..model.subjects import rows_in
+from ..model.subjects import Subject, rows_in
 from ..proof.verdicts import IDENTIFIED
 from ..support.clock import Clock
 from .elimination.search import Elimination
@@ -34,7 +34,7 @@ _GRACE_SECONDS = 0.5
 
 
 class Algebra:
-    """Adds to `findings`. The rungs share one random point, and what elimination has solved."""
+    """The algebraic methods of one run. They share one random point, and what is solved so far."""
 
     def __init__(self, run: Run) -> None:
         self.findings, self.deadline = run.findings, run.clock
@@ -55,16 +55,18 @@ class Algebra:
         )
 
     def substitution(self, clock: Clock) -> None:
-        """Only put the identified effects into the quantities."""
+        """Put the identified effects into the quantities, and solve nothing."""
         with self._working(clock):
             parts = (part for quantity in self.findings.quantities for part in quantity.parts)
             self.search.harvest(self.search.equations, parts)
 
     def quick_elimination(self, clock: Clock) -> None:
+        """Solve the equations that yield at once."""
         with self._working(clock):
             self.search.derive(self.findings.hopeful(), thorough=False)
 
     def thorough_elimination(self, clock: Clock) -> None:
+        """Solve what the budget of work allows."""
         self._choose_anchors()
         with self._working(clock):
             self.search.derive(self.findings.hopeful(), thorough=True)
@@ -82,11 +84,14 @@ class Algebra:
                 self.search.found, self.search.roots = old.found, old.roots
 
     def slices(self, clock: Clock) -> None:
+        """Hold the unknowns that the moments leave open at constants, and solve for the rest."""
         with self._working(clock):
-            if free := self._fibre(clock)[0]:
+            free, _ = self._fibre(clock)
+            if free:
                 self.search.derive_on_slices(self.findings.hopeful(), free)
 
     def counting(self, clock: Clock) -> None:
+        """Count the values of what has no formula, with one unknown and then with two."""
         from .counting.search import Counting
 
         with self._working(clock):
@@ -98,6 +103,7 @@ class Algebra:
                 self._submit()
 
     def jacobian(self, clock: Clock) -> None:
+        """Test which of the subjects without a formula are locally identifiable."""
         from .jacobian.parameters import derivatives
         from .jacobian.problems import moving_together, problems
 
@@ -123,8 +129,12 @@ class Algebra:
         from .jacobian.parameters import NullSpace
 
         findings, structure = self.findings, self.structure
-        plain = (list(rows_in(("effect", *edge), structure)) for edge in findings.known_edges())
-        closed = {rows[0] for rows in plain if len(rows) == 1}
+        # An effect with a step and a single edge is a parameter that cannot move.
+        closed = set()
+        for edge in findings.known_edges():
+            rows = list(rows_in(("effect", *edge), structure))
+            if len(rows) == 1:
+                closed.add(rows[0])
         columns = [
             p
             for p in structure.parameters
@@ -133,6 +143,7 @@ class Algebra:
         return NullSpace(self.point, columns, self.source, clock)
 
     def _fibre(self, clock: Clock) -> tuple[list[int], set[int]]:
+        """Return what the Jacobian says of the gauged unknowns, testing now if that is cheap."""
         if self.space is None:
             if len(self.structure.parameters) > _CHEAP_JACOBIAN:
                 raise Exhausted
@@ -142,12 +153,8 @@ class Algebra:
     @contextmanager
     def _working(self, clock: Clock) -> Iterator[None]:
         """Give a rung its work, and have what it finds checked, however it ends."""
-        only_effects = not self.findings.scope.asks_parameters and all(
-            isinstance(s, tuple) and s[0] == "effect" for s in self.findings.hopeful()
-        )
-        search, small = self.search, len(self.findings.model.observed) <= SMALL
-        on_effects = _WORK_ON_FEW_EFFECTS if small else _WORK_ON_EFFECTS
-        self.budget.renew(on_effects if only_effects else _WORK, clock)
+        search = self.search
+        self.budget.renew(self._work_allowed(), clock)
         try:
             with suppress(Exhausted):
                 search.give(self.findings.known_edges())
@@ -161,8 +168,14 @@ class Algebra:
             raise
         self._submit()
 
+    def _work_allowed(self) -> int:
+        findings = self.findings
+        if findings.scope.asks_parameters or not all(map(_is_effect, findings.hopeful())):
+            return _WORK
+        return _WORK_ON_FEW_EFFECTS if len(findings.model.observed) <= SMALL else _WORK_ON_EFFECTS
+
     def _submit(self, in_haste: bool = False) -> None:
-        """The check may outlast the rung's share of the time."""
+        """Have the new formulas checked. The check may outlast the rung's share of the time."""
         search = self.search
         if len(search.found) > self._checked:
             clock = Clock(max(0 if in_haste else self.deadline.remaining(), _GRACE_SECONDS))
@@ -174,3 +187,7 @@ class Algebra:
                     s: v for s, v in search.found.items() if self.findings.status(s) == IDENTIFIED
                 }
                 self._checked = len(search.found)
+
+
+def _is_effect(subject: Subject) -> bool:
+    return isinstance(subject, tuple) and subject[0] == "effect"

@@ -95,7 +95,9 @@ def identify(
         from .groebner.msolve import program
 
         program()
-    clock, model, asked = Clock(time_limit), as_model(g), []
+    clock = Clock(time_limit)
+    model = as_model(g)
+    asked = []
     if quantities or model.questions or model.definitions:
         from ..model.quantities import quantities as named
 
@@ -112,7 +114,7 @@ def identify(
 def dimension(
     g: LatentFactorGraph, time_limit: float | None = None, seed: int = 0
 ) -> Dimension | None:
-    """dim Im(τ), the dimension of a graph's model, and its degrees of freedom.
+    """Compute the dimension of a graph's model, its degrees of freedom, and dim Im(τ).
 
     `identify` reports them only when it needs the Jacobian test anyway.
 

@@ -18,14 +18,14 @@ Affine = dict[int, Coefficient]
 
 
 class Contradiction(Exception):
-    """The equation at `position` contradicts those before it."""
+    """Raised when the equation at `position` contradicts those before it."""
 
     def __init__(self, position: int) -> None:
         self.position = position
 
 
 def combination(terms: Iterable[tuple[Coefficient, Affine]]) -> Affine:
-    """The sum of multiples of affine functions."""
+    """Add up multiples of affine functions, each given as its factor and the function."""
     total: Affine = {}
     for factor, term in terms:
         for unknown, coefficient in term.items():
@@ -34,11 +34,12 @@ def combination(terms: Iterable[tuple[Coefficient, Affine]]) -> Affine:
 
 
 def substituted(function: Affine, values: Mapping[int, Affine]) -> Affine:
+    """Put affine functions in the place of some of a function's unknowns."""
     return combination((c, values.get(u, {u: 1})) for u, c in function.items())
 
 
 def solve(equations: Iterable[Affine]) -> dict[int, Affine]:
-    """Set each function to zero. Gives the later unknowns in terms of those that stay free."""
+    """Set each function to zero, and write the later unknowns in those that stay free."""
     solved: dict[int, Affine] = {}
     users: dict[int, set[int]] = defaultdict(set)
     for position, equation in enumerate(equations):

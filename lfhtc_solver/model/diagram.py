@@ -76,7 +76,9 @@ class Diagram:
 
     @cached_property
     def parents(self) -> Neighbours:
-        hidden, parents, room = set(self.latent), {}, MAX_EDGES
+        hidden = set(self.latent)
+        parents = {}
+        joined = 0
         # Latents without an observed ancestor pass nothing on, however many there are.
         idle = hidden.difference(closure(self.observed, self.children))
         for node in self.observed:
@@ -87,7 +89,8 @@ class Diagram:
                 above.update(dict.fromkeys(fresh))
                 waiting += [other for other in fresh if other in hidden]
             parents[node] = tuple([other for other in above if other not in hidden])
-            if (room := room - len(above)) < 0:
+            joined += len(above)
+            if joined > MAX_EDGES:
                 raise LimitError(
                     f"paths through latents join more than {MAX_EDGES:,} pairs of nodes"
                 )
@@ -132,7 +135,7 @@ def checked_parts(
     edges: Iterable[Sequence[Name]],
     bidirected: Iterable[Sequence[Name]],
 ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Edge, ...], tuple[Edge, ...]]:
-    """The nodes and edges of any diagram, as strings and without repeats."""
+    """Return the nodes and edges of a diagram as strings, without repeats, or raise GraphError."""
     visible, hidden = checked_names(observed, "observed"), checked_names(latent, "latent")
     known = _distinct(visible, hidden)
     arrows = tuple(dict.fromkeys(_pairs(edges, "edges", "->", known)))
@@ -140,6 +143,7 @@ def checked_parts(
 
 
 def checked_name(value: object, where: str) -> str:
+    """Return a name as a string. `where` tells an error message where it stood."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     if isinstance(value, str) and value:
@@ -148,6 +152,7 @@ def checked_name(value: object, where: str) -> str:
 
 
 def checked_names(values: Iterable[object], where: str) -> tuple[str, ...]:
+    """Return a list of names as strings. `where` tells an error message where it stood."""
     if isinstance(values, str) or not hasattr(values, "__iter__"):
         raise GraphError(f"{where} must be a list of names, not {values!r}")
     return tuple([v if type(v) is str and v else checked_name(v, where) for v in values])
@@ -170,7 +175,10 @@ def _pairs(values: Iterable[Any], where: str, arrow: str, known: set[str]) -> li
     pairs: list[Edge] = []
     for pair in values:
         try:
-            tail, head = [] if isinstance(pair, (str, dict, set)) else pair
+            if isinstance(pair, (str, dict, set)):
+                # These would unpack, but into nothing that a user means.
+                raise TypeError
+            tail, head = pair
         except (TypeError, ValueError):
             raise GraphError(
                 f"entry {len(pairs) + 1} of {where} is {pair!r}, not a pair of names"

@@ -22,7 +22,7 @@ def neighbours(nodes: Iterable[str], pairs: Iterable[Edge]) -> Neighbours:
 
 
 def closure(start: Iterable[str], adjacent: Neighbours, avoiding: Container[str] = ()) -> list[str]:
-    """The nodes that a walk from `start` reaches without touching `avoiding`, nearest first."""
+    """List the nodes that a walk from `start` reaches outside `avoiding`, nearest first."""
     found = [node for node in dict.fromkeys(start) if node not in avoiding]
     seen = set(found)
     for node in found:
@@ -36,7 +36,7 @@ def closure(start: Iterable[str], adjacent: Neighbours, avoiding: Container[str]
 def strong_components(
     parents: Mapping[T, Collection[T]], children: Mapping[T, Collection[T]]
 ) -> tuple[tuple[T, ...], ...]:
-    """The strongly connected components of the nodes in `parents`, parents before children."""
+    """Find the strongly connected components of the nodes in `parents`, parents first."""
     waiting = {node: len(tails) for node, tails in parents.items()}
     order = [node for node, count in waiting.items() if not count]
     for node in order:

@@ -13,7 +13,7 @@ from __future__ import annotations
 import ast
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeVar
@@ -38,21 +38,22 @@ _WORD = re.compile(r"(?<![\w.])[\w.]++")
 
 
 def words_in(*texts: str) -> list[str]:
-    """Every word of some expressions that may be a label."""
+    """List every word of some expressions that may be a label."""
     return _WORD.findall(" ".join(texts))
 
 
 def renamed(text: str, names: dict[str, str]) -> str:
+    """Replace whole words of an expression by their new `names`."""
     return _WORD.sub(lambda word: names.get(word[0], word[0]), text)
 
 
 def mentioned_in(pairs: Iterable[tuple[str, str]]) -> set[str]:
-    """The words on both sides of equalities or definitions."""
+    """Collect the words on both sides of equalities or definitions."""
     return {word for pair in pairs for word in words_in(*pair)}
 
 
 def parse_expression(text: str) -> Expression:
-    """R's arithmetic on labels and numbers. Nothing is run."""
+    """Parse R's arithmetic on labels and numbers. Nothing is run."""
     if len(text) > LONGEST:
         raise LimitError(f"an expression is longer than the limit of {LONGEST:,} characters")
     atoms: list[Expression] = []
@@ -109,12 +110,22 @@ def _from_python(node: ast.expr, atoms: list[Expression], depth: int) -> Express
 
 
 def operands(node: Node) -> Node:
-    """The expressions directly inside a node. A leaf has none."""
-    return () if node[0] not in OPERATORS else node[2:] if node[0] == "call" else node[1:]
+    """Return the expressions directly inside a node. A leaf has none."""
+    if node[0] not in OPERATORS:
+        return ()
+    if node[0] == "call":
+        return node[2:]
+    return node[1:]
+
+
+def with_operands(node: Node, new: Sequence[Expression]) -> Node:
+    """Return the same operation on other operands, of which there must be as many."""
+    head = node[: len(node) - len(new)]
+    return (*head, *new)
 
 
 def leaves(expression: Expression) -> Iterator[Node]:
-    """Every leaf, from left to right."""
+    """Yield every leaf, from left to right."""
     if isinstance(expression, tuple):
         if expression[0] not in OPERATORS:
             yield expression
@@ -125,7 +136,10 @@ def leaves(expression: Expression) -> Iterator[Node]:
 def evaluate(
     expression: Expression, leaf: Callable[[Node], T], number: Callable[[Fraction], T]
 ) -> T:
-    """The value in any field whose elements have Python's operators. A call goes to `leaf`."""
+    """Compute an expression in any field whose elements have Python's operators.
+
+    `leaf` gives the value of each leaf and of each call, and `number` that of each constant.
+    """
     if not isinstance(expression, tuple):
         return number(expression)
     head = expression[0]

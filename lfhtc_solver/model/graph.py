@@ -34,7 +34,9 @@ _KEYS = ("format", "version", "observed", "latent", "edges", "bidirected", "quer
 
 
 class LatentFactorGraph(Diagram):
-    """An immutable graph. Names are strings, and a whole number stands for its decimal text.
+    """An immutable graph whose latents are independent and have no parents.
+
+    Names are strings, and a whole number stands for its decimal text.
 
     `parents` (observed ones), `latent_parents` and `siblings` (across bidirected edges) map each
     observed node to its neighbours; `children` maps every node. `effects` holds the edges between
@@ -90,7 +92,7 @@ class LatentFactorGraph(Diagram):
         return tuple(frozenset(part) for part in (self.observed, self.latent, self.edges, arcs))
 
     def observed_node(self, name: Name) -> str:
-        """The observed node called `name`, or an error with a suggestion."""
+        """Return the observed node called `name`, or raise GraphError with a suggestion."""
         node = checked_name(name, "the query")
         if node in self.parents:
             return node
@@ -100,12 +102,12 @@ class LatentFactorGraph(Diagram):
 
     @property
     def relays(self) -> tuple[str, ...]:
-        """No latent passes an effect on, since none has a parent."""
+        """The latents that pass an effect on. There are none, since none has a parent."""
         return ()
 
     @cached_property
     def latent_blocks(self) -> Blocks:
-        """Each latent by itself, since no edge joins two of them."""
+        """The components of the latents. Each is alone, since no edge joins two of them."""
         return tuple((latent,) for latent in self.latent)
 
     @cached_property
@@ -114,7 +116,7 @@ class LatentFactorGraph(Diagram):
         return strong_components(self.parents, self.children)
 
     def latent_projection(self) -> LatentFactorGraph:
-        """The mixed graph that joins every two children of a latent (Definition 4.1).
+        """Build the mixed graph that joins every two children of a latent (Definition 4.1).
 
         Returns
         -------
@@ -146,7 +148,10 @@ class LatentFactorGraph(Diagram):
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], notes: Iterable[str] = ()) -> LatentFactorGraph:
-        """The inverse of `to_dict`. Other keys are noted, and refused if they look like slips."""
+        """Build a graph from its `to_dict`.
+
+        Other keys are noted, and refused if they look like slips.
+        """
         require_format(document, _FORMAT, 1, "the graph")
         others = [str(key) for key in document if key not in _KEYS]
         for key in others:
@@ -161,7 +166,7 @@ class LatentFactorGraph(Diagram):
         )
 
     def to_networkx(self) -> nx.DiGraph[str]:
-        """The graph for networkx.
+        """Convert the graph for networkx.
 
         Returns
         -------
@@ -180,7 +185,7 @@ class LatentFactorGraph(Diagram):
     def from_networkx(
         cls, graph: nx.DiGraph[Any], latent: Iterable[Name] | None = None
     ) -> LatentFactorGraph:
-        """The inverse of `to_networkx`.
+        """Build a graph from one of networkx, such as `to_networkx` gives.
 
         Parameters
         ----------

@@ -92,7 +92,7 @@ class LinearModel(Table):
         questions: Iterable[Edge] = (),
         source: str | None = None,
     ) -> LinearModel:
-        """The model of a diagram, in which every edge and every variance is free."""
+        """Build the model of a diagram, in which every edge and every variance is free."""
         model = cls.__new__(cls)
         vars(model).update(
             observed=diagram.observed,
@@ -143,7 +143,7 @@ class LinearModel(Table):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Why this may not be the model that its file means, and what would settle that."""
+        """The reasons why this may not be the model that its file means, with the remedies."""
         return warnings_among(self.notes)
 
     @cached_property
@@ -179,13 +179,12 @@ class LinearModel(Table):
         return Structure(self)
 
     def with_rows(self, rows: Iterable[Row], **changes: Any) -> LinearModel:
-        """Equations with another table. `changes` replaces other arguments of the constructor."""
-        kept = "latent observed equalities definitions groups levels ordinal questions notes source"
-        arguments = {name: getattr(self, name) for name in (*kept.split(), "reading")}
+        """Build equations with other rows. `changes` replaces the constructor's other arguments."""
+        arguments = {name: getattr(self, name) for name in _BESIDE_ROWS}
         return LinearModel(rows, **arguments | changes)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        document = {
             "format": FORMAT,
             "version": 1,
             "kind": self.scope.kind,
@@ -199,12 +198,14 @@ class LinearModel(Table):
             "equalities": [list(sides) for sides in self.equalities],
             "definitions": [list(definition) for definition in self.definitions],
             "questions": [list(question) for question in self.questions],
-            **({"reading": self.reading.to_dict()} if any(self.reading) else {}),
         }
+        if reading := self.reading.to_dict():
+            document["reading"] = reading
+        return document
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], notes: Iterable[str] = ()) -> LinearModel:
-        """The inverse of `to_dict`."""
+        """Build a model from its `to_dict`."""
         where = "the model"
         require_format(document, FORMAT, 1, where)
         others = [str(key) for key in document if key not in _KEYS]
@@ -244,6 +245,10 @@ class LinearModel(Table):
         return model
 
 
+_BESIDE_ROWS = (
+    *("latent", "observed", "equalities", "definitions", "groups", "levels", "ordinal"),
+    *("questions", "notes", "source", "reading"),
+)
 _KEYS = (
     *("format", "version", "kind", "source", "observed", "latent", "groups", "levels"),
     *("ordinal", "rows", "equalities", "definitions", "questions", "reading"),
@@ -251,7 +256,7 @@ _KEYS = (
 
 
 def as_model(value: object) -> LinearModel:
-    """A model, or the model of a graph."""
+    """Return a model as it is, and turn a graph into its model. Refuse anything else."""
     if isinstance(value, LatentFactorGraph):
         return LinearModel.of_diagram(value)
     if not isinstance(value, LinearModel):

@@ -26,7 +26,10 @@ Vector = dict[int, int]
 
 
 class Moments:
-    """`parameters` holds the value of each parameter, and `rows` that of each row."""
+    """A point of a model's parameter space modulo a prime, and the moments that it implies.
+
+    `parameters` holds the value of each parameter, and `rows` that of each row.
+    """
 
     def __init__(self, structure: Structure, parameters: Mapping[int, int], prime: int) -> None:
         self.structure, self.parameters, self.prime = structure, parameters, prime
@@ -44,7 +47,7 @@ class Moments:
 
     @classmethod
     def random(cls, structure: Structure, source: Random, prime: int = PRIME) -> Moments:
-        """A point at which I - B is singular is drawn again."""
+        """Draw a point at random. One at which I - B is singular is drawn again."""
         for _ in range(_DRAWS):
             try:
                 return cls(
@@ -55,31 +58,35 @@ class Moments:
         raise GraphError("the fixed values on a feedback loop leave the model without a solution")
 
     def row_values(self, values: Mapping[int, int], modulus: int) -> list[int]:
-        """Each row's affine function at `values`, where what is missing counts as zero."""
-        return [
-            values.get(row, 0)
-            if row in entry
-            else sum(residue(c, modulus) * values.get(p, 0) for p, c in entry.items()) % modulus
-            for row, entry in enumerate(self.structure.entries)
-        ]
+        """Compute each row's affine function at `values`, where what is missing counts as zero."""
+        rows = []
+        for row, entry in enumerate(self.structure.entries):
+            if row in entry:
+                # The row is a parameter of its own.
+                rows.append(values.get(row, 0))
+            else:
+                terms = (residue(c, modulus) * values.get(p, 0) for p, c in entry.items())
+                rows.append(sum(terms) % modulus)
+        return rows
 
     def number(self, exact: Coefficient) -> nmod:
         return nmod(residue(exact, self.prime), self.prime)
 
     def value(self, subject: Subject) -> nmod:
+        """Compute a subject at this point."""
         found: nmod = value_of(
             subject, self.structure, lambda row: nmod(self.rows[row], self.prime), self.number
         )
         return found
 
     def in_noise(self, variable: int) -> Vector:
-        """The variable as a combination of the noise terms: its row of the inverse of I - B."""
+        """Write a variable as a combination of the noise terms: its row of (I - B)⁻¹."""
         if variable not in self._noise:
             self._noise[variable] = self.spread({variable: 1}, upwards=True)
         return self._noise[variable]
 
     def with_noise(self, variable: int) -> Vector:
-        """Cov(X_variable, ε_i) by i."""
+        """Return Cov(X_variable, ε_i) for each i."""
         if variable not in self._with_noise:
             self._with_noise[variable] = self.times_psi(self.in_noise(variable))
         return self._with_noise[variable]
@@ -94,6 +101,7 @@ class Moments:
         return self.spread(intercepts, upwards=False)
 
     def times_psi(self, vector: Vector) -> Vector:
+        """Multiply by Ψ, the covariance matrix of the noise terms."""
         result: Vector = defaultdict(int)
         rows, covariances = self.rows, self.structure.covariances
         for i, value in vector.items():
@@ -107,6 +115,7 @@ class Moments:
 
 
 def residue(exact: Coefficient, modulus: int) -> int:
+    """Reduce a whole number or a fraction modulo `modulus`."""
     if isinstance(exact, Fraction):
         return exact.numerator * pow(exact.denominator, -1, modulus) % modulus
     return exact % modulus

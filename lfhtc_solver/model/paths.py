@@ -32,7 +32,9 @@ class Adjacency(Protocol[Node]):
 
 
 class PathSums(Generic[Node]):
-    """`blocks` holds the strongly connected components, parents first.
+    """The sums over paths in one weighted graph.
+
+    `blocks` holds the strongly connected components, parents first.
 
     `weight(tail, head)` must not change later. A node may be its own parent. Raises
     ZeroDivisionError if I - B is singular, and TooLarge for a block above LARGEST_CYCLE.
@@ -56,20 +58,23 @@ class PathSums(Generic[Node]):
             for i, block in enumerate(blocks)
             if len(block) > 1 or block[0] in parents[block[0]]
         }
-        # Downwards and upwards, for each node met so far: its edges to other blocks.
-        self._exits: tuple[dict[Node, list[tuple[Node, int, int]]], ...] = {}, {}
+        # For each node met so far, its edges to other blocks.
+        self._exits_up: dict[Node, list[tuple[Node, int, int]]] = {}
+        self._exits_down: dict[Node, list[tuple[Node, int, int]]] = {}
 
     def up(self, start: Mapping[Node, int]) -> dict[Node, int]:
-        """For each node, the sum over its paths into `start`, each scaled by the value there."""
+        """Sum, for each node, its paths into `start`, each scaled by the value there."""
         return self.spread(start, upwards=True)
 
     def down(self, start: Mapping[Node, int]) -> dict[Node, int]:
-        """For each node, the sum over the paths to it from `start`, scaled likewise."""
+        """Sum, for each node, the paths to it from `start`, each scaled by the value there."""
         return self.spread(start, upwards=False)
 
     def spread(self, start: Mapping[Node, int], upwards: bool) -> dict[Node, int]:
-        """`up` or `down`, one block at a time."""
-        exits, sign = self._exits[upwards], -1 if upwards else 1
+        """Do the work of `up` or `down`, one block at a time."""
+        exits = self._exits_up if upwards else self._exits_down
+        # The heap gives its least entry first, so going up it holds the negated ranks.
+        sign = -1 if upwards else 1
         values = defaultdict(int, start)
         seen = {self._rank[node] for node in start}
         heap = [sign * index for index in seen]
@@ -90,7 +95,7 @@ class PathSums(Generic[Node]):
         return dict(values)
 
     def _edges_out_of_block(self, node: Node, upwards: bool) -> list[tuple[Node, int, int]]:
-        """Each as the node at its other end, that node's block, and its weight."""
+        """List the edges that leave a node's block: the far node, its block, and the weight."""
         rank, weight, own = self._rank, self._weight, self._rank[node]
         if upwards:
             return [(p, rank[p], weight(p, node)) for p in self._parents[node] if rank[p] != own]
@@ -103,7 +108,8 @@ class PathSums(Generic[Node]):
             matrix[j, j] = 1
             for parent in self._parents[node]:
                 if parent in position:
-                    matrix[position[parent], j] = (parent == node) - self._weight(parent, node)
+                    identity = 1 if parent == node else 0
+                    matrix[position[parent], j] = identity - self._weight(parent, node)
         return matrix.inv()
 
     def _around_cycles(self, index: int, values: dict[Node, int], upwards: bool) -> dict[Node, int]:

@@ -26,7 +26,9 @@ Vector = dict[str, int]
 
 
 class Point(Generic[GraphT_co]):
-    """`weight` holds the effects between observed nodes, and the edges at latents.
+    """Random values for the parameters of a diagram, modulo a prime.
+
+    `weight` holds the effects between observed nodes, and the edges at latents.
 
     Each latent's noise has variance 1. A point where I - Λ is singular is redrawn.
     """
@@ -36,7 +38,9 @@ class Point(Generic[GraphT_co]):
     ) -> None:
         self.graph, self.prime = graph, prime
         self._among_latents: PathSums[str] | None = None
-        draw, top, clock = source.getrandbits, prime - 1, clock or Clock()
+        clock = clock or Clock()
+        # draw(96) % top + 1 is all but uniform on 1 to prime - 1, and much faster than randrange.
+        draw, top = source.getrandbits, prime - 1
         while True:
             self.weight: dict[Edge, int] = {}
             for start in range(0, len(graph.edges), _BATCH):
@@ -56,23 +60,23 @@ class Point(Generic[GraphT_co]):
         self._sigma: dict[str, Vector] = {}
 
     def with_noise(self, node: str) -> Vector:
-        """Cov(X_node, e_u) by u."""
+        """Return Cov(X_node, e_u) for each u."""
         if node not in self._with_noise:
             self._with_noise[node] = self._times_omega(self._among_observed.up({node: 1}))
         return self._with_noise[node]
 
     def noise_covariance(self, a: str, b: str) -> int:
-        """That of the noise terms of two nodes, where the graph has one."""
+        """Return the covariance of the noise terms of two nodes, which the graph must join."""
         return self._variance.get(a, 1) if a == b else self._covariance[frozenset((a, b))]
 
     def sigma(self, node: str) -> Vector:
-        """Cov(X_node, X_u) by u."""
+        """Return Cov(X_node, X_u) for each u."""
         if node not in self._sigma:
             self._sigma[node] = self._among_observed.down(self.with_noise(node))
         return self._sigma[node]
 
     def with_observed(self, term: Term) -> Vector:
-        """Cov(term, X_u) by u, not reduced."""
+        """Return Cov(term, X_u) for each u, not reduced modulo the prime."""
         column = self.sigma(term.node)
         if term.minus:
             column = column.copy()
@@ -83,7 +87,7 @@ class Point(Generic[GraphT_co]):
         return column
 
     def evaluate(self, term: Term, column: Vector) -> int:
-        """Cov(term, W), from Cov(X_u, W) by u."""
+        """Return Cov(term, W), given Cov(X_u, W) for each u as `column`."""
         value = column.get(term.node, 0)
         for parent in term.minus:
             value -= self.weight[parent, term.node] * column.get(parent, 0)
@@ -145,7 +149,7 @@ class Point(Generic[GraphT_co]):
 
 
 def pivot_columns(echelon: nmod_mat, rank: int) -> list[int]:
-    """The column of each row's first non-zero entry, from what `rref` returns."""
+    """List the column of each row's first non-zero entry, from what `rref` returns."""
     pivots: list[int] = []
     column = 0
     for row in range(rank):

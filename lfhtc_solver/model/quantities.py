@@ -14,7 +14,7 @@ from flint import nmod
 
 from ..support.errors import GraphError, OptionError, suggestion
 from .digraphs import Edge
-from .expressions import Expression, Node, evaluate, operands
+from .expressions import Expression, Node, evaluate, operands, with_operands
 from .linear import LinearModel
 from .moments import residue
 from .point import PRIME
@@ -48,7 +48,7 @@ class Quantity(NamedTuple):
 
     @property
     def ends(self) -> tuple[int, str, str] | None:
-        """The block, the tail and the head of a total effect."""
+        """The block, the tail and the head of a total effect, or None for a definition."""
         match self.expression:
             case ("total", block, tail, head):
                 return block, tail, head
@@ -59,7 +59,10 @@ class Quantity(NamedTuple):
         return not _has_call(self.expression)
 
     def varies_with_one(self, structure: Structure, parts: Sequence[Subject]) -> bool:
-        """Whether `parts` is one part that matters and stands only once, so nothing cancels it."""
+        """Tell whether `parts` is a single part whose change must change the quantity.
+
+        That is so if the part matters and stands only once, so that nothing can cancel it.
+        """
         once = sum(part in parts for part in _rational_parts(self.expression)) == 1
         return once and any(
             _changes(structure, self.expression, parts[0], seed) for seed in range(_REAL_POINTS)
@@ -69,7 +72,7 @@ class Quantity(NamedTuple):
 def quantities(
     model: LinearModel, asked: Iterable[str | Sequence[str]] | str = ()
 ) -> list[Quantity]:
-    """Those that were asked for, then the file's total effects, then its definitions."""
+    """List the quantities that were asked for, then the file's total effects and definitions."""
     found: dict[str, Expression] = {}
     defined = model.structure.definitions if model.definitions else {}
     for name, expression in defined.items():
@@ -79,7 +82,9 @@ def quantities(
                 _stand_in(model.structure, part)
         except ZeroDivisionError:
             raise GraphError(f"the definition of {name!r} divides by zero") from None
-    for question in [*([asked] if isinstance(asked, str) else asked), *model.questions]:
+    if isinstance(asked, str):
+        asked = [asked]
+    for question in [*asked, *model.questions]:
         if isinstance(question, str) and question.strip() in defined:
             found[question.strip()] = defined[question.strip()]
         else:
@@ -88,17 +93,7 @@ def quantities(
 
 
 def _ends(model: LinearModel, question: str | Sequence[str]) -> Edge:
-    if isinstance(question, str):
-        pieces = question.split("->")
-        # A name may itself hold an arrow, so every split is tried.
-        pairs = [
-            ("->".join(pieces[:k]).strip(), "->".join(pieces[k:]).strip())
-            for k in range(1, len(pieces))
-        ]
-        names = {*model.observed, *model.latent}
-        ends: object = next((p for p in pairs if names.issuperset(p)), pairs[0] if pairs else ())
-    else:
-        ends = question
+    ends = _split_at_arrow(model, question) if isinstance(question, str) else question
     if not isinstance(ends, (tuple, list)) or len(ends) != 2:
         hint = suggestion(str(question), (name for name, _ in model.definitions))
         raise OptionError(f'{question!r} is neither "x -> y" nor a name defined with :={hint}')
@@ -106,6 +101,20 @@ def _ends(model: LinearModel, question: str | Sequence[str]) -> Edge:
     if tail == head:
         raise OptionError(f"a total effect needs two variables, and {tail!r} is named twice")
     return tail, head
+
+
+def _split_at_arrow(model: LinearModel, text: str) -> tuple[str, ...]:
+    """Split "x -> y" in two. A name may itself hold an arrow, so every split is tried."""
+    pieces = text.split("->")
+    pairs = [
+        ("->".join(pieces[:k]).strip(), "->".join(pieces[k:]).strip())
+        for k in range(1, len(pieces))
+    ]
+    names = {*model.observed, *model.latent}
+    for pair in pairs:
+        if names.issuperset(pair):
+            return pair
+    return pairs[0] if pairs else ()
 
 
 def _totals(model: LinearModel, tail: str, head: str) -> Iterator[tuple[str, Expression]]:
@@ -134,18 +143,19 @@ def _rational_parts(expression: Expression) -> Iterator[Subject]:
 
 
 def _changes(structure: Structure, expression: Expression, part: Subject, seed: int) -> bool:
-    """Whether the real value at a random point changes with `part`, by more than rounding could.
+    """Tell whether the real value at a random point changes with `part`, beyond rounding.
 
     Only the true functions show that `b * log(1)` is constant. One that may be flat is held still.
     """
     random = Random(seed)
-    draw = cache(lambda _: random.uniform(-1 if seed % 2 else 0, 1))
+    # Every other point is positive, for functions such as log that take nothing else.
+    lowest = 0 if seed % 2 == 0 else -1
+    draw = cache(lambda _: random.uniform(lowest, 1))
 
     def shifted(node: Expression) -> Expression:
         if not isinstance(node, tuple) or not _has_call(node):
             return ("+", node, Fraction(1, 10)) if node == part else node
-        inner = [shifted(operand) for operand in operands(node)]
-        return (*node[: len(node) - len(inner)], *inner)
+        return with_operands(node, [shifted(operand) for operand in operands(node)])
 
     def leaf(node: Node) -> float:
         if node[0] == "row":
@@ -162,7 +172,7 @@ def _changes(structure: Structure, expression: Expression, part: Subject, seed: 
 
 
 def _stand_in(structure: Structure, expression: Expression) -> Any:
-    """The value at a fixed random point, with some polynomial in the place of each function."""
+    """Compute an expression at a fixed random point, with a polynomial for each function."""
     draw = cache(lambda key: nmod(Random(str(key)).randrange(PRIME), PRIME))
 
     def number(exact: Fraction) -> nmod:

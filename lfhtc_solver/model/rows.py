@@ -39,18 +39,23 @@ class Row(NamedTuple):
 
     @property
     def edge(self) -> Edge | None:
-        """The tail and the head of a loading or an effect."""
+        """The tail and the head of a loading or an effect, or None for any other row."""
         if self.op == LOADING:
             return self.lhs, self.rhs
         return (self.rhs, self.lhs) if self.op == EFFECT else None
 
     @property
     def key(self) -> RowKey:
-        """The same for `f =~ x` and `x ~ f`, and for `a ~~ b` and `b ~~ a`."""
+        """The row's entry in the matrices, which is the same however the row is spelled.
+
+        So `f =~ x` and `x ~ f` have one key, and so have `a ~~ b` and `b ~~ a`.
+        """
         lhs, op, rhs, block = self[:4]
         if op == LOADING:
             return block, rhs, EFFECT, lhs
-        return (block, rhs, op, lhs) if op == COVARIANCE and rhs < lhs else (block, lhs, op, rhs)
+        if op == COVARIANCE and rhs < lhs:
+            return block, rhs, op, lhs
+        return block, lhs, op, rhs
 
     @classmethod
     def from_dict(cls, document: object, where: str) -> Row:
@@ -64,13 +69,14 @@ class Row(NamedTuple):
             field(document, "default", bool, where, False),
         )
         assert isinstance(document, dict)
-        for key in sorted(document.keys() - cls._fields):
+        if unknown := document.keys() - cls._fields:
+            key = min(unknown)
             raise FormatError(f"{where} has an unknown key {key!r}{suggestion(key, cls._fields)}")
         return row
 
 
 def require_rows(rows: Iterable[Row], groups: int, levels: int) -> tuple[Row, ...]:
-    """The rows, once each is known to be well formed and to have an entry of its own."""
+    """Return the rows if each is well formed and has an entry of its own, or else raise."""
     if type(groups) is not int or groups < 1 or levels not in (1, 2):
         raise GraphError("a model has one group or more, and one level or two")
     if groups > MAX_GROUPS:
@@ -79,9 +85,16 @@ def require_rows(rows: Iterable[Row], groups: int, levels: int) -> tuple[Row, ..
     for row in rows:
         if problem := _problem(row, groups * levels):
             raise GraphError(f"the row {getattr(row, 'name', row)!r} {problem}")
-        if (other := table.setdefault(row.key, row)) is not row:
+        other = table.setdefault(row.key, row)
+        if other is not row:
             raise GraphError(f"the rows {other.name!r} and {row.name!r} are the same parameter")
     return tuple(table.values())
+
+
+def _has_its_names(row: Row) -> bool:
+    if type(row.lhs) is not str or type(row.rhs) is not str or row.lhs == "":
+        return False
+    return row.rhs == "" if row.op == INTERCEPT else row.rhs != ""
 
 
 def _problem(row: Row, blocks: int) -> str | None:
@@ -90,7 +103,7 @@ def _problem(row: Row, blocks: int) -> str | None:
     lhs, op, rhs, block, value = row[:5]
     if op not in OPERATORS:
         return f"has an operator other than {', '.join(OPERATORS)}"
-    if not (lhs and type(lhs) is type(rhs) is str) or bool(rhs) == (op == INTERCEPT):
+    if not _has_its_names(row):
         return "needs a name on each side, or on the left alone for ~1"
     if lhs == rhs and op != COVARIANCE:
         return "is a self-loop"

@@ -6,11 +6,11 @@ exponents of the t_f in such a factor are the row's weight.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from .affine import CONSTANT, Affine, combination, solve, substituted
+from .affine import CONSTANT, Affine, Coefficient, combination, solve, substituted
 from .expressions import Expression, leaves
 from .rows import COVARIANCE, EFFECT, INTERCEPT
 from .structure import Structure, Variable
@@ -37,15 +37,18 @@ class Gauge:
         self.multiplier_of: dict[int, int] = {}
         self.sizes: dict[int, Affine] = {}
         self.flips: dict[int, list[int]] = {}
-        exponents = _exponents_by_anchor(structure, moving) or (
-            _exponents_by_anchor(structure, ()) if moving else {}
-        )
+        exponents = _exponents_by_anchor(structure, moving)
+        if moving and not exponents:
+            exponents = _exponents_by_anchor(structure, ())
         if exponents:
             self._weigh(exponents)
             self._size(exponents)
 
     def _weigh(self, exponents: dict[int, Affine]) -> None:
-        structure, kinds = self.structure, dict[tuple[tuple[int, int], ...], int]()
+        """Find each row's weight in the anchors, and the multipliers that its constant needs."""
+        structure = self.structure
+        # The number of the multiplier for each weight that a constant has.
+        kinds: dict[tuple[tuple[int, int], ...], int] = {}
         self.anchors = sorted({anchor for exponent in exponents.values() for anchor in exponent})
         for row, entry in enumerate(structure.entries):
             if entry and (weight := _weight(structure, row, exponents)):
@@ -55,7 +58,10 @@ class Gauge:
         self.multipliers = list(map(dict, kinds))
 
     def _size(self, exponents: dict[int, Affine]) -> None:
-        """The true multipliers are 1. In logarithms, that is a linear system for the anchors."""
+        """Solve for the sizes of the anchors.
+
+        The true multipliers are 1. In logarithms, that is a linear system for the anchors.
+        """
         shift = len(self.multipliers)
         solved = solve(
             {k: 1, **{shift + anchor: power for anchor, power in weight.items()}}
@@ -63,9 +69,11 @@ class Gauge:
         )
         for anchor in self.anchors:
             size = solved.get(shift + anchor)
-            if size is None or any(k >= shift or (2 * power) % 1 for k, power in size.items()):
+            if size is None or any(unknown >= shift for unknown in size):
                 continue
-            if any(power % 1 for power in size.values()):
+            if not _are_whole(2 * power for power in size.values()):
+                continue
+            if not _are_whole(size.values()):
                 if any(weight.get(anchor, 0) % 2 for weight in self.multipliers):
                     continue
                 self.flips[anchor] = [f for f, e in exponents.items() if e.get(anchor, 0) % 2]
@@ -78,7 +86,7 @@ class Gauge:
         multiplier: Callable[[int], Any],
         number: Callable[[Fraction], Any],
     ) -> Any:
-        """A row in any field, from the gauged unknowns."""
+        """Compute a row in any field, from the gauged unknowns."""
         total = number(Fraction(0))
         for p, coefficient in self.structure.entries[row].items():
             term = number(Fraction(coefficient))
@@ -92,34 +100,38 @@ class Gauge:
     def anchor_power(
         self, anchor: int, power: int, multiplier: Callable[[int], Any], one: Any
     ) -> Any:
-        """A power of a true anchor in any field. It must be even if the anchor can flip."""
+        """Compute a power of a true anchor in any field. It must be even if the anchor can flip."""
         powers = ((multiplier(k), int(power * e)) for k, e in self.sizes[anchor].items())
         return product_of_powers(powers, one)
 
     def signs_of(self, subject: Expression) -> tuple[str, ...]:
-        """The latents that can flip and whose signs a subject may depend on."""
-        structure, names = self.structure, dict[str, None]()
+        """List the latents that can flip and whose signs a subject may depend on."""
+        structure = self.structure
+        names: dict[str, None] = {}
         for leaf in leaves(subject):
             if leaf[0] == "row":
-                ends, anchors = structure.places[leaf[1]][1:], self.odd_anchors(leaf[1])
+                _, i, j = structure.places[leaf[1]]
+                anchors = self.odd_anchors(leaf[1])
             elif leaf[0] == "total":
-                i, j = ends = tuple(structure.index[Variable(leaf[1], n)] for n in leaf[2:])  # type: ignore[assignment]
+                _, block, tail, head = leaf
+                i = structure.index[Variable(block, tail)]
+                j = structure.index[Variable(block, head)]
                 anchors = [a for a, flip in self.flips.items() if (i in flip) != (j in flip)]
             else:
                 continue
-            flipped = (v for v in ends for anchor in anchors if v in self.flips[anchor])
+            flipped = (v for v in (i, j) for anchor in anchors if v in self.flips[anchor])
             names |= dict.fromkeys(structure.variables[v].name for v in flipped)
         return tuple(sorted(names, key=structure.model.latent.index))
 
     def odd_anchors(self, row: int) -> list[int]:
-        """The anchors whose flips change the sign of a row."""
+        """List the anchors whose flips change the sign of a row."""
         return [
             a for a, power in self.weights.get(row, {}).items() if power % 2 and a in self.flips
         ]
 
 
 def product_of_powers(powers: Any, start: Any) -> Any:
-    """`start` times each base to its whole exponent, in any field."""
+    """Multiply `start` by each base to its whole exponent, in any field."""
     for base, exponent in powers:
         for _ in range(abs(exponent)):
             start = start * base if exponent > 0 else start / base
@@ -127,7 +139,7 @@ def product_of_powers(powers: Any, start: Any) -> Any:
 
 
 def free_scales(structure: Structure) -> list[Affine]:
-    """A basis of the rescalings that keep the model as it stands, as exponents by latent."""
+    """Find a basis of the rescalings that keep the model as it stands, as exponents by latent."""
     directions: dict[int, Affine] = {}
     for latent, exponent in _exponents(structure, relaxed=False).items():
         for direction, power in exponent.items():
@@ -136,12 +148,16 @@ def free_scales(structure: Structure) -> list[Affine]:
 
 
 def rescaled_rows(structure: Structure, direction: Affine) -> dict[int, Any]:
-    """The rows that one of `free_scales` moves, each with its exponent."""
+    """Map each row that one of `free_scales` moves to its exponent."""
     exponents = {latent: {0: power} for latent, power in direction.items()}
     near = structure.effects, structure.children, structure.covariances
     rows = {row for f in direction for entries in near for row in entries[f].values()}
     rows.update(structure.intercepts[f] for f in direction if f in structure.intercepts)
     return {row: w[0] for row in sorted(rows) if (w := _weight(structure, row, exponents))}
+
+
+def _are_whole(powers: Iterable[Coefficient]) -> bool:
+    return all(power % 1 == 0 for power in powers)
 
 
 def _weight(structure: Structure, row: int, exponents: dict[int, Affine]) -> Affine:
@@ -153,20 +169,29 @@ def _weight(structure: Structure, row: int, exponents: dict[int, Affine]) -> Aff
 
 
 def _exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
-    """log t_f for each latent that can be rescaled, in terms of those that are free to choose."""
+    """Write log t_f, for each latent f that can be rescaled, in those that are free to choose.
+
+    When `relaxed`, a constant that sets a scale only indirectly does not hold it.
+    """
     entries, hidden = structure.entries, structure.is_latent
-    own: dict[int, Affine] = {
-        f: {f: 1}
-        for f, children in enumerate(structure.children)
-        if hidden[f]
-        and not any(not hidden[c] and entries[r].keys() == {CONSTANT} for c, r in children.items())
-    }
+
+    def has_fixed_loading(latent: int) -> bool:
+        children = structure.children[latent].items()
+        return any(
+            not hidden[child] and entries[row].keys() == {CONSTANT} for child, row in children
+        )
+
+    latents = (f for f, is_latent in enumerate(hidden) if is_latent)
+    own: dict[int, Affine] = {f: {f: 1} for f in latents if not has_fixed_loading(f)}
+    if not own:
+        return {}
 
     def conditions() -> Iterator[Affine]:
-        for row, entry in enumerate(entries if own else ()):
+        for row, entry in enumerate(entries):
             if row in entry:
                 continue
-            weight, (op, i, j) = _weight(structure, row, own), structure.places[row]
+            weight = _weight(structure, row, own)
+            op, i, j = structure.places[row]
             for parameter in structure.uses(row):
                 yield combination([(1, weight), (-1, _weight(structure, parameter, own))])
             indirect = len(entry) > 1 or (op == COVARIANCE and i == j)
@@ -178,20 +203,24 @@ def _exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
 
 
 def _exponents_by_anchor(structure: Structure, moving: Collection[int]) -> dict[int, Affine]:
-    """The relaxed exponents, in terms of the logarithms of the anchors."""
+    """Choose the anchors, and write the relaxed exponents in their logarithms."""
     exponents = _exponents(structure, relaxed=True)
+    if not exponents:
+        return {}
 
     def preference(parameter: int) -> tuple[bool, bool, bool]:
         op, head, _ = structure.places[parameter]
         return parameter in moving, op != EFFECT, structure.is_latent[head]
 
-    usable = (
-        p
-        for p in (structure.parameters if exponents else ())
-        for op, i, j in [structure.places[p]]
-        if op == EFFECT or (moving and p not in moving and (op, i) != (COVARIANCE, j))
-    )
-    candidates = sorted(usable, key=preference)
+    def can_anchor(parameter: int) -> bool:
+        """Tell whether it is an edge or, once the Jacobian test has run, a steady non-variance."""
+        op, i, j = structure.places[parameter]
+        if op == EFFECT:
+            return True
+        is_variance = op == COVARIANCE and i == j
+        return len(moving) > 0 and parameter not in moving and not is_variance
+
+    candidates = sorted(filter(can_anchor, structure.parameters), key=preference)
     shift = len(candidates)
     # `solve` keeps the earliest unknowns free, so those candidates become the anchors.
     solved = solve(
@@ -204,5 +233,5 @@ def _exponents_by_anchor(structure: Structure, moving: Collection[int]) -> dict[
         moved = substituted({shift + f: power for f, power in exponent.items()}, solved)
         if anchored := {candidates[k]: power for k, power in moved.items() if k < shift}:
             result[latent] = anchored
-    whole = not any(power % 1 for exponent in result.values() for power in exponent.values())
+    whole = all(_are_whole(exponent.values()) for exponent in result.values())
     return result if whole else {}

@@ -20,18 +20,31 @@ from typing import NamedTuple
 from ..support.errors import GraphError, LimitError, suggestion
 from .affine import CONSTANT, Affine, Contradiction, combination, solve, substituted
 from .digraphs import strong_components
-from .expressions import DEEPEST, LONGEST, OPERATORS, Expression, Node, operands, parse_expression
+from .expressions import (
+    DEEPEST,
+    LONGEST,
+    OPERATORS,
+    Expression,
+    Node,
+    operands,
+    parse_expression,
+    with_operands,
+)
 from .rows import COVARIANCE, INTERCEPT, RowKey
 from .table import Table
 
 
 class Variable(NamedTuple):
+    """A variable in one block, which is a level of a group."""
+
     block: int
     name: str
 
 
 class Structure:
-    """Variables and rows are known by their positions. An entry that is zero is left out.
+    """The matrices of a parameter table.
+
+    Variables and rows are known by their positions. An entry that is zero is left out.
 
     `effects[i][j]` is the row of the edge j -> i, `covariances[i][j]` and `covariances[j][i]` that
     of Ψ_ij, and `intercepts[i]` that of α_i. `entries` has the affine function of each row.
@@ -40,6 +53,7 @@ class Structure:
 
     def __init__(self, model: Table) -> None:
         self.model = model
+        # The first row that bears each label.
         self._labels = {r.label: i for i, r in reversed(list(enumerate(model.rows))) if r.label}
         self.definitions: dict[str, Expression] = {}
         self._define()
@@ -110,17 +124,19 @@ class Structure:
             self.definitions[name] = self._resolved(parsed, (name,))
 
     def _resolved(self, expression: Expression, within: tuple[str, ...] = ()) -> Expression:
-        """With rows in the place of labels, and with definitions written out."""
-        room = iter(range(LONGEST))
+        """Put rows in the place of an expression's labels, and write its definitions out."""
+        size = 0
 
         def resolve(part: Expression, within: tuple[str, ...], depth: int) -> Expression:
-            if next(room, None) is None or depth > 2 * DEEPEST:
+            nonlocal size
+            size += 1
+            if size > LONGEST or depth > 2 * DEEPEST:
                 raise LimitError("a definition is too long or too deep once it is written out")
             if not isinstance(part, tuple):
                 return part
             if part[0] in OPERATORS:
                 inner = [resolve(operand, within, depth + 1) for operand in operands(part)]
-                return (*part[: len(part) - len(inner)], *inner)
+                return with_operands(part, inner)
             name = part[1]
             if name in self._labels:
                 return ("row", self._labels[name])
@@ -137,11 +153,12 @@ class Structure:
 
     @cached_property
     def row_of(self) -> dict[RowKey, int]:
+        """The position of each row, by its key."""
         return {row.key: i for i, row in enumerate(self.model.rows)}
 
     @cached_property
     def children(self) -> list[dict[int, int]]:
-        """`effects` by tail."""
+        """The rows of the edges by tail and then by head: the transpose of `effects`."""
         children: list[dict[int, int]] = [{} for _ in self.variables]
         for head, tails in enumerate(self.effects):
             for tail, row in tails.items():
@@ -155,7 +172,8 @@ class Structure:
         neighbours = [{*parents, *children, *siblings} for parents, children, siblings in near]
         ties = [(row, p) for row in range(len(self.entries)) for p in self.uses(row) if p != row]
         pairs = [(self.places[row][1], self.places[p][1]) for row, p in ties]
-        for i, j in [*pairs, *((levels[0], levels[-1]) for levels in self.observed_means.values())]:
+        pairs += [(levels[0], levels[-1]) for levels in self.observed_means.values()]
+        for i, j in pairs:
             neighbours[i].add(j)
             neighbours[j].add(i)
         return neighbours
@@ -176,30 +194,36 @@ class Structure:
 
     @cached_property
     def observed_means(self) -> dict[tuple[int, str], list[int]]:
-        """By group and name, the variables whose means add up to a known one: one a level."""
+        """The variables whose means add up to a known one, one a level, by group and name."""
         means: dict[tuple[int, str], list[int]] = defaultdict(list)
-        for i, (block, name) in enumerate(self.variables if self.has_means else ()):
+        if not self.has_means:
+            return {}
+        for i, (block, name) in enumerate(self.variables):
             if not self.is_latent[i]:
-                means[(block - 1) // self.model.levels + 1, name].append(i)
+                group = (block - 1) // self.model.levels + 1
+                means[group, name].append(i)
         return dict(means)
 
     @property
     def moments(self) -> int:
-        """How many variances, covariances and means are known."""
+        """The number of variances, covariances and means that are known."""
         sizes = map(len, self.observed_blocks)
         return sum(n * (n + 1) // 2 for n in sizes) + len(self.observed_means)
 
     def uses(self, row: int) -> Iterator[int]:
-        """The parameters on which a row depends."""
+        """Yield the parameters on which a row depends."""
         return (parameter for parameter in self.entries[row] if parameter != CONSTANT)
 
 
 def _constant(value: float) -> Affine:
-    """A user's 0.1 means a tenth."""
-    return {CONSTANT: int(value) if value == int(value) else Fraction(str(value))} if value else {}
+    """Turn a fixed value into an exact constant. A user's 0.1 means a tenth."""
+    if value == 0:
+        return {}
+    return {CONSTANT: int(value) if value == int(value) else Fraction(str(value))}
 
 
 def _affine(expression: Expression, rows: list[Affine], text: str) -> Affine:
+    """Turn one side of the equality `text` into an affine function, or refuse it."""
     if not isinstance(expression, tuple):
         return {CONSTANT: expression} if expression else {}
     node: Node = expression

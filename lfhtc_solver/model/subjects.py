@@ -20,41 +20,40 @@ from .structure import Structure, Variable
 
 Subject = Expression
 
+# The head of a semi-direct effect gets this number, since a path may return to its tail.
+_ARRIVAL = -1
+
 
 def paths(structure: Structure, leaf: Node) -> tuple[int, int, dict[tuple[int, int], int]]:
-    """The ends of a sum over paths, and the rows of the edges on those paths.
-
-    The head of a semi-direct effect is numbered -1, since a path may return to its tail.
-    """
-    block = leaf[1] if leaf[0] == "total" else 1
+    """Return the two ends of a sum over paths, and the row of each edge on those paths."""
+    is_total = leaf[0] == "total"
+    block = leaf[1] if is_total else 1
     tail, head = (structure.index[Variable(block, name)] for name in leaf[-2:])
 
     def reach(start: int, neighbours: list[dict[int, int]]) -> set[int]:
         order, seen = [start], {start}
         for node in order:
-            fresh = [
-                other
-                for other in neighbours[node]
-                if other not in seen and (leaf[0] == "total" or structure.is_latent[other])
-            ]
-            order += fresh
-            seen.update(fresh)
+            for other in neighbours[node]:
+                if other not in seen and (is_total or structure.is_latent[other]):
+                    seen.add(other)
+                    order.append(other)
         return seen
 
     below, above = reach(tail, structure.children), reach(head, structure.effects)
-    if leaf[0] != "total":
-        above -= {tail} - {head}
+    end = head if is_total else _ARRIVAL
     edges = {
-        (i, j if leaf[0] == "total" or j != head else -1): row
+        (i, end if j == head else j): row
         for i in sorted(below)
         for j, row in structure.children[i].items()
         if j in above
     }
-    return tail, head if leaf[0] == "total" else -1, edges
+    return tail, end, edges
 
 
 def path_sum(weights: Mapping[tuple[Any, Any], Any], tail: Any, head: Any, one: Any) -> Any:
-    """The sum over all walks from tail to head, in any field, by removing one node at a time.
+    """Sum the weights of all walks from tail to head, in any field.
+
+    The inner nodes are removed one at a time, each leaving edges between its neighbours.
 
     >>> path_sum({("x", "m"): 2, ("m", "y"): 3, ("x", "y"): 1}, "x", "y", 1)
     7
@@ -68,8 +67,10 @@ def path_sum(weights: Mapping[tuple[Any, Any], Any], tail: Any, head: Any, one: 
     while inner:
         node = min(inner, key=lambda n: len(into[n]) * len(out[n]))
         del inner[node]
-        onward, loop = out.pop(node), into[node].pop(node, True) is None
-        if loop:
+        onward = out.pop(node)
+        if node in onward:
+            # A loop of weight w may be walked any number of times, which gives 1 / (1 - w).
+            del into[node][node]
             gain = one / (one - onward.pop(node))
             onward = {j: weight * gain for j, weight in onward.items()}
         for j in onward:
@@ -88,7 +89,7 @@ def value_of(
     row: Callable[[int], Any],
     number: Callable[[Fraction], Any],
 ) -> Any:
-    """A subject in any field, given the value of each row."""
+    """Compute a subject in any field, given the value of each row."""
 
     def leaf(node: Node) -> Any:
         if node[0] == "row":
@@ -101,7 +102,7 @@ def value_of(
 
 
 def rows_in(subject: Subject, structure: Structure) -> Iterator[int]:
-    """The rows on which a subject may depend."""
+    """Yield the rows on which a subject may depend."""
     for leaf in leaves(subject):
         yield from [leaf[1]] if leaf[0] == "row" else paths(structure, leaf)[2].values()
 
@@ -112,7 +113,7 @@ def row_value(
     parameter: Callable[[int], Any],
     number: Callable[[Fraction], Any],
 ) -> Any:
-    """A row in any field, given the value of each parameter."""
+    """Compute a row in any field, given the value of each parameter."""
     entry = structure.entries[row]
     if row in entry:
         return parameter(row)

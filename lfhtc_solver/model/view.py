@@ -27,7 +27,7 @@ LATENT_STRUCTURE = ("parents", "correlated", "covaries")
 
 
 class Obstacle(NamedTuple):
-    """Why a model is no latent-factor graph, and the row that shows it.
+    """A reason why a model is no latent-factor graph, with the row that shows it.
 
     Besides `LATENT_STRUCTURE`, the causes are groups and equality, which have no row, and label,
     fixed, variance and scale. For scale, `other` is the row that has set the scale already.
@@ -39,14 +39,14 @@ class Obstacle(NamedTuple):
 
 
 def graph_view(model: Table) -> LatentFactorGraph | None:
-    """The graph with the same covariances. A fixed value may only set the scale of a factor."""
+    """Build the latent-factor graph with the same covariances, or return None if there is none."""
     if any(obstacles(model)):
         return None
     return LatentFactorGraph(model.observed, model.latent, *links(model), notes=model.notes)
 
 
 def links(model: Table) -> tuple[list[Edge], list[Edge]]:
-    """The directed and the bidirected edges: the rows that are not fixed at zero."""
+    """List the directed and the bidirected edges: the rows that are not fixed at zero."""
     rows = [row for row in model.rows if row.value != 0]
     return (
         [edge for row in rows if (edge := row.edge)],
@@ -55,7 +55,7 @@ def links(model: Table) -> tuple[list[Edge], list[Edge]]:
 
 
 def obstacles(model: Table) -> Iterator[Obstacle]:
-    """Everything that keeps a model from being a latent-factor graph."""
+    """Yield everything that keeps a model from being a latent-factor graph."""
     if model.groups * model.levels > 1:
         yield Obstacle("groups")
     if model.equalities:
@@ -66,7 +66,7 @@ def obstacles(model: Table) -> Iterator[Obstacle]:
 
 
 def means_may_inform(model: Table) -> bool:
-    """Whether the means are restricted, so that they may identify what the view does not.
+    """Tell whether the means are restricted, so that they may identify what the view does not.
 
     If each observed variable has a free intercept of its own, any means fit any other parameters.
     """
@@ -78,32 +78,45 @@ def means_may_inform(model: Table) -> bool:
 
 
 def _tied(model: Table) -> list[Row]:
+    """List the free rows that share their label with another row."""
     uses = Counter(row.label for row in model.rows if row.label)
     return [row for row in model.free_rows if uses[row.label or ""] > 1] if uses else []
 
 
 def _repeated_labels(model: Table) -> Iterator[Obstacle]:
-    """A label that only intercepts or fixed rows share leaves the covariances alone."""
+    """Yield each row that repeats a label and so restricts the covariances.
+
+    A label that only intercepts or fixed rows share leaves the covariances alone.
+    """
     binding = {row.label for row in _tied(model) if row.op != INTERCEPT}
-    first: dict[str | None, Row] = {}
-    for row in model.rows if binding else ():
-        if row.label in binding and first.setdefault(row.label, row) is not row:
+    seen: set[str | None] = set()
+    for row in model.rows:
+        if row.label in seen:
             yield Obstacle("label", row)
+        elif row.label in binding:
+            seen.add(row.label)
 
 
 def _latent_structure(model: Table) -> Iterator[Obstacle]:
     latent = set(model.latent)
-    for row in model.rows if latent else ():
+    if not latent:
+        return
+    for row in model.rows:
         if row.value == 0 or row.lhs == row.rhs:
             continue
         if (edge := row.edge) and edge[1] in latent:
             yield Obstacle("parents", row)
-        elif row.op == COVARIANCE and (ends := (row.lhs in latent) + (row.rhs in latent)):
-            yield Obstacle("correlated" if ends == 2 else "covaries", row)
+        elif row.op == COVARIANCE and row.lhs in latent and row.rhs in latent:
+            yield Obstacle("correlated", row)
+        elif row.op == COVARIANCE and (row.lhs in latent or row.rhs in latent):
+            yield Obstacle("covaries", row)
 
 
 def _fixed_values(model: Table) -> Iterator[Obstacle]:
-    """One fixed value only sets a factor's scale. Any other restricts the covariances."""
+    """Yield each fixed value that restricts the covariances.
+
+    One fixed value for each factor does not, since it only sets the factor's scale.
+    """
     latent, absorbed = set(model.latent), _with_private_latent(model)
     scales: dict[tuple[int, str], Row] = {}
     for row in _fixed_rows(model):
@@ -115,12 +128,14 @@ def _fixed_values(model: Table) -> Iterator[Obstacle]:
             yield Obstacle("variance", row)
         elif not variance and (row.op == COVARIANCE or source not in latent):
             yield Obstacle("fixed", row)
-        elif (first := scales.setdefault((row.block, source), row)) is not row:
-            yield Obstacle("scale", row, first)
+        elif (row.block, source) in scales:
+            yield Obstacle("scale", row, scales[row.block, source])
+        else:
+            scales[row.block, source] = row
 
 
 def _fixed_rows(model: Table) -> Iterator[Row]:
-    """The fixed variances, those without a row among them, and the other non-zero constants."""
+    """Yield the non-zero constants and the fixed variances, also those that have no row."""
     varying = set()
     for row in model.rows:
         if row.lhs == row.rhs:
@@ -133,7 +148,7 @@ def _fixed_rows(model: Table) -> Iterator[Row]:
 
 
 def _with_private_latent(model: Table) -> set[str]:
-    """Observed variables with a latent parent that has no other child, and acts as their noise."""
+    """Find the observed variables whose noise is a latent parent that has no other child."""
     latent = set(model.latent)
     loadings = [edge for edge in links(model)[0] if edge[0] in latent] if latent else []
     children = Counter(tail for tail, _ in loadings)

@@ -1,4 +1,4 @@
-"""The checkers' own arithmetic: expressions, quotients of polynomials, and walks in a graph.
+"""The checkers' own arithmetic: expressions, quotients of polynomials, walks and primes.
 
 The searches have their own of each, so that one slip cannot be on both sides.
 
@@ -8,6 +8,7 @@ The searches have their own of each, so that one slip cannot be on both sides.
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 from typing import Any
@@ -94,3 +95,15 @@ def reachable(
                 reached.add(other)
                 stack.append(other)
     return reached
+
+
+def random_prime(bits: int) -> int:
+    """Draw a prime of exactly so many bits, from a source that no search can foresee."""
+    # The graphical checkers use this module too, and are spared the import.
+    from flint import fmpz
+
+    source, highest_bit = random.Random(), 1 << (bits - 1)
+    while True:
+        candidate = highest_bit | source.getrandbits(bits - 1) | 1
+        if fmpz(candidate).is_probable_prime():
+            return candidate

@@ -64,6 +64,8 @@ def _rank(findings: Findings, parameters: Sequence[ParameterVerdict]) -> int | N
 
 
 class _Verdicts:
+    """The findings of a run, as verdicts on effects, parameters and quantities."""
+
     def __init__(self, findings: Findings, method: str) -> None:
         self.findings, self.model, self._method = findings, findings.model, method
 
@@ -82,6 +84,7 @@ class _Verdicts:
         return max((found.error_bound or 0 for found in self._by_steps.values()), default=0)
 
     def of(self, subject: Subject) -> Finding:
+        """Return what is known about a subject. A step goes before any other finding."""
         found = self._by_steps.get(subject) or self.findings.about.get(subject) or Finding()
         if found.by in (ELIMINATION, COUNTING) and self._inherited_bound:
             return found._replace(error_bound=(found.error_bound or 0) + self._inherited_bound)
@@ -112,30 +115,34 @@ class _Verdicts:
         return tuple(verdicts)
 
     def quantity(self, quantity: Quantity) -> QuantityVerdict:
-        """The classical criterion speaks of the latent projection, and a quantity of the model."""
+        """Judge a quantity.
+
+        The method htc leaves it undecided, since it speaks of the latent projection and not of the
+        model.
+        """
         ends = quantity.ends or (None, None, None)
         found = Finding() if self._method == "htc" else self._of_parts(quantity)
         return QuantityVerdict._make((quantity.name, *ends, *found))
 
     def _of_parts(self, quantity: Quantity) -> Finding:
-        """A function such as sqrt is identified with its parts. Where several parts vary, their
-        changes might cancel, so nothing is claimed."""
+        """Judge a quantity by its rational parts.
+
+        A function such as sqrt is identified with its parts. Where several parts vary, their
+        changes might cancel, so nothing is claimed.
+        """
         parts = {part: self.of(part) for part in quantity.parts}
-        worst = (
-            _worst(parts.values()) if parts else Finding(IDENTIFIED, ELIMINATION, (), 0, True, 1)
-        )
+        if not parts:
+            return Finding(IDENTIFIED, ELIMINATION, (), 0, True, 1)
+        worst = _worst(parts.values())
         if quantity.is_rational or worst.status == IDENTIFIED:
             signs = dict.fromkeys(name for found in parts.values() for name in found.up_to_sign)
             return worst._replace(up_to_sign=tuple(signs))
         loose = [part for part, found in parts.items() if not found.locally_identifiable]
         if not loose:
             return Finding(UNDECIDED, JACOBIAN, (), worst.error_bound, True)
-        return (
-            worst
-            if worst.status == NOT_IDENTIFIABLE
-            and quantity.varies_with_one(self.model.structure, loose)
-            else Finding()
-        )
+        if worst.status != NOT_IDENTIFIABLE:
+            return Finding()
+        return worst if quantity.varies_with_one(self.model.structure, loose) else Finding()
 
 
 def _worst(findings: Iterable[Finding]) -> Finding:

@@ -79,7 +79,10 @@ class Trek(NamedTuple):
 
 
 class LscStep(NamedTuple):
-    """(Y, Z, H1, H2) with its treks. It identifies every semi-direct effect on `node`."""
+    """A step of the latent-subgraph criterion: (Y, Z, H1, H2) with its treks.
+
+    It identifies every semi-direct effect on `node`.
+    """
 
     node: str
     Y: tuple[str, ...]
@@ -136,7 +139,7 @@ Step = LfhtcStep | LscStep | LinearStep
 
 
 def step_from_dict(document: object, where: str = "the step") -> Step:
-    """The inverse of a step's `to_dict`."""
+    """Build a step of any kind from its `to_dict`."""
     kind, node = field(document, "kind", str, where), field(document, "node", str, where)
     if kind == "lfhtc":
         y, z, h = (strings(document, key, where) for key in "YZH")

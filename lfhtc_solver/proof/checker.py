@@ -43,7 +43,7 @@ class Ledger(Generic[GraphT_co]):
         self._linear: LinearChecker | None = None
 
     def knows(self, tail: str, head: str) -> bool:
-        """Whether the edge from `tail`, a parent of `head`, is identified."""
+        """Tell whether the edge from `tail`, a parent of `head`, is identified."""
         return head in self.solved or (tail, head) in self._single_edges
 
     def add(self, step: Step, clock: Clock | None = None) -> None:
@@ -81,7 +81,7 @@ def check_step(graph: LatentFactorGraph, step: LfhtcStep, solved: Container[str]
 
 
 def check_sets(graph: LatentFactorGraph, step: LfhtcStep) -> None:
-    """Conditions (i) and (ii)."""
+    """Check conditions (i) and (ii)."""
     node, ys, zs, hs, _ = step
     parents, latent_parents = graph.parents, graph.latent_parents
     for name in (node, *ys, *zs):
@@ -116,7 +116,7 @@ def check_sets(graph: LatentFactorGraph, step: LfhtcStep) -> None:
 
 
 def check_order(graph: LatentFactorGraph, step: LfhtcStep, solved: Container[str]) -> None:
-    """The premise of Theorem 3.7."""
+    """Check the premise of Theorem 3.7: the nodes that the step relies on are solved."""
     for z in step.Z:
         if z not in solved:
             _fail(step, "order", f"{z!r} in Z is not solved yet")
@@ -127,7 +127,7 @@ def check_order(graph: LatentFactorGraph, step: LfhtcStep, solved: Container[str
 
 
 def _check_half_treks(graph: LatentFactorGraph, step: LfhtcStep) -> None:
-    """Condition (iii). Each trek uses up one source and one target, so all are distinct."""
+    """Check condition (iii). Each trek uses up one source and one target, so all are distinct."""
     sources, ends = set(step.Y), {*step.Z, *graph.parents[step.node]}
     right: list[object] = []
     for trek in step.half_treks:
@@ -155,7 +155,7 @@ def _check_half_treks(graph: LatentFactorGraph, step: LfhtcStep) -> None:
 def _is_half_trek(graph: LatentFactorGraph, trek: HalfTrek) -> bool:
     source, latent, path = trek
     first = path[-1]
-    for node in path[-2::-1]:
+    for node in reversed(path[:-1]):
         if node not in graph.parents[first]:
             return False
         first = node
@@ -169,5 +169,5 @@ def _first(names: Iterable[str], among: Container[str]) -> str:
 
 
 def _fail(step: LfhtcStep, condition: str, reason: str) -> NoReturn:
-    label = f"condition ({condition}) fails" if condition[0] == "i" else "invalid step"
+    label = f"condition ({condition}) fails" if condition in ("i", "ii", "iii") else "invalid step"
     raise CertificateError(f"{label} for {step.node!r}: {reason}", condition)

@@ -44,7 +44,7 @@ _DRAWS = 12
 
 
 class Values(NamedTuple):
-    """A subject has between `least` and `most` values. None is no bound."""
+    """Bounds on the number of a subject's values. `most` is None if there is no upper one."""
 
     least: int
     most: int | None
@@ -53,8 +53,10 @@ class Values(NamedTuple):
 def check_count(
     structure: Structure, count: Count, knows: Knows, clock: Clock, others: Sequence[Subject] = ()
 ) -> dict[Subject, Values]:
-    """The number of values of each subject, or CertificateError. The `others` get a lower bound,
-    in which the sign does not count."""
+    """Bound the number of values of each subject of a count, or raise CertificateError.
+
+    The `others` get a lower bound, in which the sign does not count.
+    """
     degree = degree_bound(structure, count.bound) + degree_bound(structure, count.completion)
     for _ in range(_DRAWS):
         try:
@@ -70,17 +72,22 @@ def check_count(
 def _count_at(
     point: Implied, count: Count, knows: Knows, others: Sequence[Subject]
 ) -> dict[Subject, Values] | None:
+    """Count the values at one point, or return None if its roots need too large a field."""
     known = cache(lambda leaf: known_value(point, leaf, knows))
     true = point.value(count.unknown)
     values = check_claims(point, count.bound, lambda n, _: true if n == ("unknown",) else known(n))
     if any(earlier(values, step) != 0 for step in count.conditions):
         raise invalid("a condition does not hold")
     factors = [f for f, _ in _common_divisor(point, count, known).factor()[1]]
-    roots = any(leaf[0] == "sqrt" for step in count.completion.steps for leaf in leaves(step))
+    takes_roots = any(leaf[0] == "sqrt" for step in count.completion.steps for leaf in leaves(step))
     extension = lcm(*(factor.degree() for factor in factors))
     if extension > _LARGEST_EXTENSION:
         return None
-    field = fq_default_ctx(int(point.ring.modulus()), extension * (1 + roots), check_prime=False)  # type: ignore[attr-defined]
+    if takes_roots:
+        # Every element has a square root in the field of twice the degree.
+        extension *= 2
+    prime = int(point.ring.modulus())  # type: ignore[attr-defined]
+    field = fq_default_ctx(prime, extension, check_prime=False)
     polynomials = fq_default_poly_ctx(field)
     lifted = {p: field(int(value)) for p, value in point.parameters.items()}
     truth = Implied(point.structure, lifted, field, point.clock)
@@ -106,6 +113,7 @@ def _count_at(
 
 
 def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) -> Any:
+    """Find the polynomial whose roots are the unknown's values that meet every condition."""
     polynomials = fmpz_mod_poly_ctx(point.ring)  # type: ignore[arg-type]
     one = polynomials([1])
 
@@ -129,7 +137,7 @@ def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) 
 
 
 def _completed(truth: Implied, count: Count, leaf: Callable[[Node, Any], Any]) -> Implied | None:
-    """The point that the completion gives, if it has the same moments."""
+    """Return the point that the completion gives, if it has the same moments as the true one."""
 
     def read(node: Node, values: list[Any]) -> Any:
         if node[0] == "sqrt":

@@ -25,7 +25,7 @@ from .certificates import LfhtcStep, LinearStep, LscStep, Step, Term
 def half_trek_reachable(
     graph: LatentFactorGraph, sources: Iterable[str], avoiding: Collection[str] = ()
 ) -> set[str]:
-    """htr_H(sources) for H = `avoiding`."""
+    """Return htr_H(sources), for H = `avoiding`."""
     reached: set[str] = set()
     for source in sources:
         tops = [h for h in graph.latent_parents[source] if h not in avoiding]
@@ -39,7 +39,7 @@ def half_trek_reachable(
 
 
 def is_reached(graph: LatentFactorGraph, step: LfhtcStep, nodes: Iterable[str]) -> bool:
-    """Whether any of `nodes`, all outside Z and v, lies in htr_H(Z ∪ {v}).
+    """Tell whether any of `nodes`, all outside Z and v, lies in htr_H(Z ∪ {v}).
 
     The walk goes up from the nodes, so it costs the size of their ancestry alone.
     """
@@ -63,7 +63,10 @@ def is_reached(graph: LatentFactorGraph, step: LfhtcStep, nodes: Iterable[str]) 
 
 
 def latent_reachable(graph: Diagram, step: LscStep) -> set[str]:
-    """lr(Z ∪ {v}): climb in the latent subgraph short of H2, then descend in it short of H1."""
+    """Return lr(Z ∪ {v}), the observed nodes that a latent trek joins to Z or v.
+
+    The trek climbs in the latent subgraph short of H2, and then descends in it short of H1.
+    """
     climbed = reachable((step.node, *step.Z), graph.latent_parents, set(step.H2))
     tops = [*climbed, *(other for node in climbed for other in graph.siblings.get(node, ()))]
     stack, seen, reached = tops, set(step.H1), set()
@@ -78,17 +81,23 @@ def latent_reachable(graph: Diagram, step: LscStep) -> set[str]:
 
 
 def descends_from(graph: Diagram, nodes: Iterable[str], reached: set[str]) -> bool:
-    """Whether any of `nodes` lies in elr, given lr. It costs the size of their ancestry alone."""
+    """Tell whether any of `nodes` lies in elr, the set lr (`reached`) with its descendants.
+
+    It costs the size of their ancestry alone.
+    """
     return not reached.isdisjoint(reachable(nodes, graph.parents))
 
 
 def identified_parents(graph: Diagram, step: Step) -> tuple[str, ...]:
-    """The tails of the effects that a step identifies."""
+    """Return the tails of the effects that a step identifies."""
     return step.parents if isinstance(step, LinearStep) else graph.parents.get(step.node, ())
 
 
 def equations(graph: Diagram, step: Step) -> LinearStep:
-    """The linear system behind a step. For a criterion, that of the proof of Theorem 3.7."""
+    """Return the linear system behind a step.
+
+    For a criterion, it is that of the proof of Theorem 3.7.
+    """
     if isinstance(step, LinearStep):
         return step
     if isinstance(step, LscStep):

@@ -41,14 +41,14 @@ _SAFE_INTEGER = 2**53
 
 
 class Claim(NamedTuple):
-    """The value of `step` is that of `subject`."""
+    """The claim that the value of `step` is that of `subject`."""
 
     subject: Subject
     step: int
 
 
 class Flip(NamedTuple):
-    """Changing the sign of these latents keeps the model and the moments, and negates `row`."""
+    """A change of the sign of some latents that keeps the model and moments, and negates `row`."""
 
     row: int
     latents: tuple[Variable, ...]
@@ -114,24 +114,37 @@ class Count(NamedTuple):
 
 
 def expression_to_json(part: Any) -> Any:
-    """Nested lists. A number that a JSON reader might round is a string, as in "1/3"."""
+    """Write an expression as nested lists.
+
+    A number that a JSON reader might round becomes a string, as in "1/3".
+    """
     if isinstance(part, Fraction):
         return int(part) if part.denominator == 1 and abs(part) < _SAFE_INTEGER else str(part)
     return [expression_to_json(item) for item in part] if isinstance(part, tuple) else part
 
 
 def expression_from_json(value: object, where: str, depth: int = 0) -> Expression:
+    """Read an expression from its nested lists, or raise FormatError."""
     if type(value) is int or (isinstance(value, str) and _FRACTION.fullmatch(value)):
         return Fraction(value)
     if isinstance(value, list) and value and isinstance(value[0], str) and depth <= 2 * DEEPEST:
         head, *rest = value
         if tuple(map(type, rest)) == _LEAVES.get(head):
             return tuple(value)
-        whole_power = len(rest) == 2 and type(rest[1]) is int and abs(rest[1]) <= LARGEST_POWER
-        sizes = {"+": len(rest) > 1, "*": len(rest) > 1, "-": len(rest) == 2, "/": len(rest) == 2}
-        if (sizes | {"neg": len(rest) == 1, "^": whole_power}).get(head):
+        if _takes(head, rest):
             return (head, *(expression_from_json(item, where, depth + 1) for item in rest))
     raise FormatError(f"{where} holds something that is not an expression, or is nested too deep")
+
+
+def _takes(operator: str, operands: list[Any]) -> bool:
+    """Tell whether a stored operator is known, and has the right number of operands."""
+    if operator in ("+", "*"):
+        return len(operands) >= 2
+    if operator in ("-", "/"):
+        return len(operands) == 2
+    if operator == "^":
+        return len(operands) == 2 and type(operands[1]) is int and abs(operands[1]) <= LARGEST_POWER
+    return operator == "neg" and len(operands) == 1
 
 
 def _expression(document: object, key: str, where: str) -> Expression:
@@ -142,8 +155,13 @@ def _expressions(document: object, key: str, where: str) -> tuple[Expression, ..
     return tuple(expression_from_json(item, where) for item in field(document, key, list, where))
 
 
+def _is_variable(value: object) -> bool:
+    """Tell whether a value from a document is the pair of a block and a name."""
+    return isinstance(value, list) and [type(part) for part in value] == [int, str]
+
+
 def _flip(document: object, where: str) -> Flip:
     latents = field(document, "latents", list, where)
-    if not all(isinstance(f, list) and list(map(type, f)) == [int, str] for f in latents):
+    if not all(map(_is_variable, latents)):
         raise FormatError(f'"latents" of a flip of {where} must list pairs of a block and a name')
     return Flip(field(document, "row", int, where), tuple(Variable(*f) for f in latents))

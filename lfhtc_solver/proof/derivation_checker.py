@@ -22,9 +22,9 @@ from ..model.structure import Structure
 from ..model.subjects import Subject
 from ..support.clock import Clock
 from ..support.errors import CertificateError, TooLarge
-from .arithmetic import value_of
+from .arithmetic import random_prime, value_of
 from .derivation import Derivation, Flip
-from .implied import Implied, random_prime
+from .implied import Implied
 from .signs import check_flips
 
 SPARE_BITS = 62
@@ -55,6 +55,7 @@ def check_derivation(
 
 
 def fresh_point(structure: Structure, degree: int, clock: Clock) -> Implied:
+    """Draw a point over a prime that is large enough to test identities of this degree."""
     bits = SPARE_BITS + degree.bit_length()
     if bits > _MOST_BITS:
         raise TooLarge("a formula is too deep to be checked with a known chance of error")
@@ -71,7 +72,7 @@ def run(
     number: Callable[[Any], Any],
     clock: Clock,
 ) -> list[Any]:
-    """The value of each step. `leaf` gets every leaf but "step", with the values so far."""
+    """Compute each step. `leaf` gets every leaf but "step", with the values so far."""
     values: list[Any] = []
 
     def read(node: Node) -> Any:
@@ -84,6 +85,7 @@ def run(
 
 
 def earlier(values: list[Any], step: int) -> Any:
+    """Return the value of an earlier step, or raise CertificateError if there is none yet."""
     if not 0 <= step < len(values):
         raise invalid(f"it uses step {step} before that is defined")
     return values[step]
@@ -92,6 +94,7 @@ def earlier(values: list[Any], step: int) -> Any:
 def check_claims(
     point: Implied, derivation: Derivation, leaf: Callable[[Node, list[Any]], Any]
 ) -> list[Any]:
+    """Compute each step, and raise CertificateError unless each claimed one equals its subject."""
     values = run(derivation.steps, leaf, point.number, point.clock)
     for subject, step in derivation.claims:
         if earlier(values, step) != point.value(subject):
@@ -100,7 +103,7 @@ def check_claims(
 
 
 def known_value(point: Implied, leaf: Node, knows: Knows) -> Any:
-    """An observed moment or a certified effect."""
+    """Return an observed moment or a certified effect. Any other leaf is refused."""
     if leaf[0] != "effect":
         return point.moment(leaf)
     if not knows(*leaf[1:]):
@@ -111,7 +114,8 @@ def known_value(point: Implied, leaf: Node, knows: Knows) -> Any:
 def _reader(
     point: Implied, flips: Sequence[Flip], knows: Knows
 ) -> Callable[[Node, list[Any]], Any]:
-    flipping, seen = {flip.row for flip in flips}, dict[Node, Any]()
+    flipping = {flip.row for flip in flips}
+    seen: dict[Node, Any] = {}
 
     def read(leaf: Node, values: list[Any]) -> Any:
         if leaf[0] != "root":
@@ -127,7 +131,7 @@ def _reader(
 
 
 def degree_bound(structure: Structure, derivation: Derivation, settled: bool = False) -> int:
-    """A bound on the total degree of the identities that the steps take part in.
+    """Bound the total degree of the identities that the steps take part in.
 
     With denominators cleared, a moment has degree at most 2n + 2 in the parameters. When `settled`,
     a step that equals its subject counts from then on with the degree of the subject.
@@ -150,7 +154,8 @@ def degree_bound(structure: Structure, derivation: Derivation, settled: bool = F
         own = degree(step)
         total += own
         degrees.append(min(own, degree(subjects[k])) if k in subjects else own)
-        if own >> _MOST_BITS:
+        if own.bit_length() > _MOST_BITS:
+            # No prime is large enough, so the exact figure does not matter.
             break
     return total
 

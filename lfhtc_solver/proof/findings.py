@@ -41,7 +41,10 @@ _NO_GRAPH = LatentFactorGraph()
 
 
 class Findings:
-    """`ledger` holds the steps on the `basis`, and `about` the findings on every other subject."""
+    """Everything that one run has established about a model.
+
+    `ledger` holds the steps on the `basis`, and `about` the findings on every other subject.
+    """
 
     def __init__(
         self, model: LinearModel, basis: Diagram | None, quantities: Sequence[Quantity] = ()
@@ -106,7 +109,7 @@ class Findings:
         return {edge: self.subject(edge) for edge in self.scope.effects if edge not in known}
 
     def moving_rows(self) -> set[int]:
-        """The rows that are known not to be identifiable."""
+        """Collect the rows that are known not to be identifiable."""
         moving = (s for s, finding in self.about.items() if finding.status == NOT_IDENTIFIABLE)
         return {s[1] for s in moving if isinstance(s, tuple) and s[0] == "row"}
 
@@ -132,6 +135,7 @@ class Findings:
         return list(dict.fromkeys(subjects))
 
     def hopeful(self) -> list[Subject]:
+        """List the subjects that are asked about and have no verdict yet."""
         return [subject for subject in self.asked() if self.status(subject) == UNDECIDED]
 
     def derive(self, derivation: Derivation, clock: Clock) -> None:
@@ -159,19 +163,24 @@ class Findings:
         useful = False
         for subject, (least, most) in counted.items():
             if most is None and least > 1:
-                useful |= subject not in self._several
+                if subject not in self._several:
+                    useful = True
                 self._several.add(subject)
             elif least > 1 or most == 1:
                 status = IDENTIFIED if most == 1 else FINITE_TO_ONE
                 values = most if least == most else None
                 finding = Finding(status, COUNTING, (), ERROR_BOUND, True, values)
-                useful |= self.note_values(subject, finding)
+                if self.note_values(subject, finding):
+                    useful = True
         if useful:
             self.counts.append(count)
         self._join_bounds()
 
     def _join_bounds(self) -> None:
-        """Several values by a count, and finitely many by a Jacobian test, in either order."""
+        """Call a subject finite-to-one once it is known to have several values and finitely many.
+
+        A count shows the first and a Jacobian test the second, in either order.
+        """
         from .derivation_checker import ERROR_BOUND
 
         for subject in self._several:
@@ -181,7 +190,10 @@ class Findings:
                 self.about[subject] = Finding(FINITE_TO_ONE, COUNTING, (), bound, True)
 
     def note_values(self, subject: Subject, finding: Finding) -> bool:
-        """Record a number of values. The square of a row counts its values apart from the sign."""
+        """Record a subject's number of values, and return whether that is news.
+
+        The square of a row counts the row's values apart from the sign.
+        """
         subjects = [subject]
         match subject:
             case ("^", ("row", _) as row, 2) if finding.status == FINITE_TO_ONE:
@@ -198,8 +210,11 @@ class Findings:
         bound: float,
         clock: Clock,
     ) -> None:
-        """Accept a Jacobian test, or raise CertificateError. `outcomes` gives, for each subject,
-        what it is in `structure`, which may be that of the graph view, and whether it moves."""
+        """Accept a Jacobian test, or raise CertificateError.
+
+        `outcomes` gives, for each subject, what it is in `structure`, which may be that of the
+        graph view, and whether it moves.
+        """
         from .motion import check_motion
 
         moving = {subject: there for subject, (there, moves) in outcomes.items() if moves}

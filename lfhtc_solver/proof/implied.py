@@ -10,8 +10,6 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpz
-
 from ..model.affine import CONSTANT
 from ..model.expressions import Expression, Node
 from ..model.structure import Structure, Variable
@@ -23,7 +21,10 @@ Vector = dict[int, Any]
 
 
 class Implied:
-    """`ring` turns a whole number into an element. `rows` holds the value of each row."""
+    """A value for each parameter of a model, with the moments and effects that follow.
+
+    `ring` turns a whole number into an element. `rows` holds the value of each row.
+    """
 
     def __init__(
         self,
@@ -54,6 +55,7 @@ class Implied:
         return top if exact.denominator == 1 else top / self.ring(exact.denominator)
 
     def value(self, subject: Expression) -> Any:
+        """Compute a subject at this point."""
         return value_of(subject, self._subject_leaf, self.number)
 
     def _subject_leaf(self, leaf: Node) -> Any:
@@ -71,7 +73,7 @@ class Implied:
         raise CertificateError(f"{list(leaf)} is nothing that the model has")
 
     def moment(self, leaf: Node) -> Any:
-        """An observed covariance or mean. Any other leaf is refused."""
+        """Compute an observed covariance or mean. Any other leaf is refused."""
         match leaf:
             case ("cov", block, a, b):
                 left, right = self.observed(block, a), self.observed(block, b)
@@ -84,7 +86,7 @@ class Implied:
         raise CertificateError(f"{list(leaf)} is not an observed moment")
 
     def fingerprint(self, seed: int) -> tuple[Any, Any]:
-        """A random combination of all observed covariances, and one of all observed means."""
+        """Compute a random combination of all observed covariances, and one of all means."""
         source, structure = random.Random(seed), self.structure
         mix = {v: self.ring(source.getrandbits(64)) for b in structure.observed_blocks for v in b}
         noise = self._all.climb(mix)
@@ -94,11 +96,13 @@ class Implied:
         return self._dot(noise, self._times_psi(noise)), self._mean(mix)
 
     def variable(self, block: int, name: str) -> int:
+        """Return the position of a variable, or raise CertificateError."""
         if (block, name) not in self.structure.index:
             raise CertificateError(f"block {block} has no variable {name!r}")
         return self.structure.index[Variable(block, name)]
 
     def observed(self, block: int, name: str) -> int:
+        """Return the position of an observed variable, or raise CertificateError."""
         if self.structure.is_latent[variable := self.variable(block, name)]:
             raise CertificateError(f"{name!r} is not observed")
         return variable
@@ -125,7 +129,10 @@ class Implied:
 
 
 class _Paths:
-    """Substitutes the equations of the `open` variables into a combination of variables."""
+    """The sums over paths whose inner variables are all `open`.
+
+    They come from substituting the equations of those variables into a combination of variables.
+    """
 
     def __init__(self, point: Implied, open: list[bool]) -> None:
         self.zero, self.clock = point.zero, point.clock
@@ -143,8 +150,11 @@ class _Paths:
                 self._factorize(component, point.one)
 
     def _factorize(self, component: tuple[int, ...], one: Any) -> None:
-        """Gaussian elimination. Afterwards `onward` points to later variables only, and `back`
-        says what flows from those into each earlier one."""
+        """Break the cycles of a component by Gaussian elimination.
+
+        Afterwards `onward` points to later variables only, and `back` says what flows from those
+        into each earlier one.
+        """
         start = min(self.position[variable] for variable in component)
         into: dict[int, set[int]] = {variable: set() for variable in component}
         for variable in component:
@@ -165,7 +175,7 @@ class _Paths:
                         into[parent].add(other)
 
     def climb(self, start: Vector) -> Vector:
-        """The weight that each variable gathers along all paths from it into `start`."""
+        """Compute the weight that each variable gathers along all paths from it into `start`."""
         self.clock.check()
         reached, seen = list(start), set(start)
         for variable in reached:
@@ -183,11 +193,3 @@ class _Paths:
             for other, share in self.back[variable].items():
                 weights[variable] += weights.get(other, self.zero) * share
         return weights
-
-
-def random_prime(bits: int) -> int:
-    source = random.Random()
-    while True:
-        candidate = source.getrandbits(bits - 1) | 1 << bits - 1 | 1
-        if fmpz(candidate).is_probable_prime():
-            return candidate

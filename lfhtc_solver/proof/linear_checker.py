@@ -12,13 +12,13 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NoReturn
 
-from flint import fmpz, nmod_mat
+from flint import nmod_mat
 
 from ..model.diagram import Diagram
 from ..model.digraphs import Neighbours
 from ..support.clock import Clock
 from ..support.errors import CertificateError
-from .arithmetic import reachable
+from .arithmetic import random_prime, reachable
 from .certificates import LinearStep, Step, Term
 
 _PRIME_BITS = 62
@@ -28,7 +28,7 @@ Vector = dict[str, int]
 
 
 class LinearChecker:
-    """Checks the linear steps of one graph. The point is unknown to whoever made them."""
+    """The checker of one graph's linear steps. Its point is unknown to whoever made them."""
 
     def __init__(self, graph: Diagram) -> None:
         self.graph = graph
@@ -69,10 +69,7 @@ class LinearChecker:
 
     def _draw(self) -> None:
         source = random.Random()
-        prime = 0
-        while not fmpz(prime).is_prime():
-            prime = source.getrandbits(_PRIME_BITS - 1) | 1 << _PRIME_BITS - 1 | 1
-        self._prime = prime
+        prime = self._prime = random_prime(_PRIME_BITS)
         self._parameter: dict[tuple[str, ...], int] = defaultdict(lambda: source.randrange(prime))
         self._effects: dict[str, Vector] = {}
         self._inverse: dict[str, nmod_mat] = {}
@@ -96,7 +93,7 @@ class LinearChecker:
         )
 
     def _in_noise_terms(self, term: Term) -> Vector:
-        """The term as a combination of the noise terms of all nodes, latents included."""
+        """Write a term as a combination of the noise terms of all nodes, latents included."""
         if term not in self._noise:
             weights: Vector = defaultdict(int, {term.node: 1})
             for parent in term.minus:
@@ -107,7 +104,7 @@ class LinearChecker:
         return self._noise[term]
 
     def _coefficient(self, tail: str, head: str) -> int:
-        """The effect along an edge from a latent, or the semi-direct one of an observed node."""
+        """Return the effect along an edge from a latent, or an observed node's semi-direct one."""
         graph = self.graph
         if not graph.relays or tail not in graph.parents:
             return self._parameter["effect", tail, head]
@@ -122,11 +119,13 @@ class LinearChecker:
         return self._effects[head][tail] % self._prime
 
     def _climb_latents(self, weights: Vector) -> None:
-        """From weights on observed nodes, add those on their ancestors in the latent subgraph."""
+        """Extend weights on observed nodes to their ancestors in the latent subgraph."""
         parents = self.graph.latent_parents
         latents: Vector = defaultdict(int)
         for node, weight in weights.items():
-            for latent in parents[node] if weight else ():
+            if weight == 0:
+                continue
+            for latent in parents[node]:
                 latents[latent] += weight * self._parameter["effect", latent, node]
         self._substitute(latents, parents)
         weights.update(latents)
@@ -146,6 +145,7 @@ class LinearChecker:
                         weights[parent] += weights[node] * self._coefficient(parent, node)
 
     def _close_cycles(self, block: tuple[str, ...], weights: Vector, parents: Neighbours) -> Vector:
+        """Return the weights on a block after any number of turns around its cycles."""
         if block[0] not in self._inverse:
             position = {node: i for i, node in enumerate(block)}
             matrix = nmod_mat(len(block), len(block), self._prime)
@@ -169,7 +169,7 @@ class LinearChecker:
 
 
 def error_bound(graph: Diagram, step: Step) -> float:
-    """A bound on the chance that a wrong step passes: degree/prime, or 0 for a graphical proof.
+    """Bound the chance that a wrong step passes: degree/prime, or 0 for a graphical proof.
 
     With denominators cleared, the covariance of two terms has degree at most 2d + 2. Cramer's rule
     multiplies one such entry a row, and the effect adds one. In a diagram, each latent adds four to

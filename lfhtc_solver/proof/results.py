@@ -39,7 +39,7 @@ DECISION_FORMAT = "lfhtc-decision"
 def certified_effects(
     graph: Diagram, steps: Sequence[Step], method: str
 ) -> dict[Edge, EdgeVerdict]:
-    """The verdicts that follow from graphical and linear steps."""
+    """Return the verdict on each effect that a graphical or linear step identifies."""
     certified: dict[Edge, EdgeVerdict] = {}
     bound = 0.0
     for position, step in enumerate(steps):
@@ -163,7 +163,7 @@ class Identification(Viewable, view="identification"):
         return self._parameters_by_key[row.key]
 
     def quantity(self, name: str) -> QuantityVerdict:
-        """The verdict on a definition or on "x -> y". Raises GraphError if it was not asked for."""
+        """Return the verdict on a definition or on "x -> y", or raise GraphError if unasked."""
         names = {"".join(quantity.name.split()): quantity for quantity in self.quantities}
         names |= {quantity.name: quantity for quantity in self.quantities}
         if found := names.get(name) or names.get("".join(name.split())):
@@ -186,7 +186,7 @@ class Identification(Viewable, view="identification"):
         return {
             "format": RESULT_FORMAT,
             "version": 1,
-            "graph": self.graph and self.graph.to_dict(),
+            "graph": _document(self.graph),
             "model": None,
             "notes": list(self.model.notes),
             "method": self.method,
@@ -195,13 +195,13 @@ class Identification(Viewable, view="identification"):
             "min_children": self.min_children,
             "verdict": self.verdict,
             "model_verdict": self.model_verdict,
-            "lfhtc": self.lfhtc and self.lfhtc.to_dict(),
-            "lsc": self.lsc and self.lsc.to_dict(),
+            "lfhtc": _document(self.lfhtc),
+            "lsc": _document(self.lsc),
             "quantities": [quantity.to_dict() for quantity in self.quantities],
             "parameters": [parameter.to_dict() for parameter in self.parameters],
             "edges": [edge.to_dict() for edge in self.edges],
             "steps": [step.to_dict() for step in self.steps],
-            "derivation": self.derivation and self.derivation.to_dict(),
+            "derivation": _document(self.derivation),
             "counts": [count.to_dict() for count in self.counts],
             "dimension": self.dimension._asdict() if self.dimension else None,
             "solutions": self.solutions,
@@ -257,14 +257,14 @@ class Decision(Viewable, view="decision"):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the graph's reader."""
+        """The warnings of the graph's reader."""
         return warnings_among(self.graph.notes)
 
     def __bool__(self) -> NoReturn:
         raise TypeError('a decision has three values: compare its answer with "yes" or "no"')
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        document = {
             "format": DECISION_FORMAT,
             "version": 1,
             "graph": self.graph.to_dict(),
@@ -274,7 +274,14 @@ class Decision(Viewable, view="decision"):
             "max_latents": self.max_latents,
             "min_children": self.min_children,
             "answer": self.answer,
-            "step": self.step.to_dict() if self.step else None,
+            "step": _document(self.step),
             "smallest": self.smallest,
-            **({"warnings": list(self.warnings)} if self.warnings else {}),
         }
+        if self.warnings:
+            document["warnings"] = list(self.warnings)
+        return document
+
+
+def _document(part: Any) -> Any:
+    """Return the JSON form of a part that a result may lack."""
+    return None if part is None else part.to_dict()

@@ -18,6 +18,8 @@ from .implied import Implied
 
 
 class _Flips:
+    """A derivation's flips, indexed by the latents that they change."""
+
     def __init__(self, structure: Structure, flips: Sequence[Flip]) -> None:
         self.structure = structure
         self._of: dict[tuple[int, str], set[int]] = defaultdict(set)
@@ -31,39 +33,45 @@ class _Flips:
                 self._of[latent].add(k)
 
     def negating(self, leaf: Node) -> dict[int, str]:
-        """The flips that negate a row or a sum over paths, each with the latent at fault."""
+        """Map each flip that negates a row or a sum over paths to the latent at fault."""
         ends: list[tuple[int, str]] = []
         if leaf[0] == "total":
             ends = [(leaf[1], name) for name in leaf[2:]]
         elif leaf[0] == "row":
             op, i, j = self.structure.places[leaf[1]]
-            ends = [self.structure.variables[v] for v in ([i] if op == INTERCEPT else [i, j])]
+            variables = self.structure.variables
+            ends = [variables[i]] if op == INTERCEPT else [variables[i], variables[j]]
         found: dict[int, str] = {}
         for end in ends:
             for k in self._of.get(end, ()):
-                if found.pop(k, None) is None:
+                if k in found:
+                    # A flip of both ends changes nothing.
+                    del found[k]
+                else:
                     found[k] = end[1]
         return found
 
 
 def check_flips(structure: Structure, flips: Sequence[Flip]) -> None:
-    """Each flip keeps every constraint, and negates its own row and that of no other flip."""
+    """Check that each flip keeps every constraint, and negates its own row and no other flip's."""
     table = _Flips(structure, flips)
     for k, (row, _) in enumerate(flips):
         if not 0 <= row < len(structure.entries) or table.negating(("row", row)).keys() != {k}:
             _fail("it must negate its own row, and no other flip's")
-    for row, entry in enumerate(structure.entries if flips else ()):
-        own = table.negating(("row", row)).keys()
-        if any(
-            own != (set() if p == CONSTANT else table.negating(("row", p)).keys()) for p in entry
-        ):
-            _fail(f"it breaks the constraint on {structure.model.rows[row].name}")
+    if not flips:
+        return
+    for row, entry in enumerate(structure.entries):
+        own = set(table.negating(("row", row)))
+        for parameter in entry:
+            theirs = set() if parameter == CONSTANT else set(table.negating(("row", parameter)))
+            if theirs != own:
+                _fail(f"it breaks the constraint on {structure.model.rows[row].name}")
 
 
 def sign_dependence(
     point: Implied, flips: Sequence[Flip], subjects: Iterable[Subject]
 ) -> Iterator[tuple[str, ...]]:
-    """For each subject, the latents on whose signs it depends."""
+    """Yield, for each subject, the latents on whose signs it depends."""
     table = _Flips(point.structure, flips)
 
     def changes(subject: Subject, k: int) -> bool:

@@ -41,10 +41,11 @@ def parse_result(document: Mapping[str, Any]) -> Identification | Decision:
         )
     notes = strings(document, "notes", _WHERE, ())
     model = LinearModel.from_dict(field(document, "model", dict, _WHERE), notes)
+    has_graph = document.get("graph") is not None
     return ModelIdentification(
-        None if document.get("graph") is None else _graph(document),
+        _graph(document) if has_graph else None,
         **_shared(document),
-        lfhtc=None if document.get("graph") is None else _outcome(document, "lfhtc"),
+        lfhtc=_outcome(document, "lfhtc") if has_graph else None,
         linear_model=model,
         parameter_verdicts=parameters,
         rank=field(document, "rank", int, _WHERE, None),
@@ -55,7 +56,7 @@ def parse_result(document: Mapping[str, Any]) -> Identification | Decision:
 
 
 def saved_edges(document: Mapping[str, Any]) -> tuple[EdgeVerdict, ...]:
-    """The edge verdicts as a saved result states them."""
+    """Read the edge verdicts as a saved result states them."""
     field(document, "edges", list, _WHERE)
     return _each(document, "edges", "edge", EdgeVerdict.from_dict)
 
@@ -87,28 +88,32 @@ def _bounds(document: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _shared(document: Mapping[str, Any]) -> dict[str, Any]:
-    sizes = field(document, "dimension", dict, _WHERE, None)
-    derivation = field(document, "derivation", dict, _WHERE, None)
     steps = enumerate(field(document, "steps", list, _WHERE), 1)
     return _bounds(document) | {
         "method": field(document, "method", str, _WHERE),
         "steps": tuple(step_from_dict(step, f"step {i}") for i, step in steps),
         "findings": tuple(edge for edge in saved_edges(document) if _is_finding(edge)),
-        "dimension": Dimension(
-            *(field(sizes, key, int, '"dimension"') for key in Dimension._fields)
-        )
-        if sizes
-        else None,
+        "dimension": _dimension(document),
         "solutions": field(document, "solutions", int, _WHERE, None),
         "stopped": field(document, "stopped", str, _WHERE, None),
         "warnings": strings(document, "warnings", _WHERE, ()),
         "quantities": _each(document, "quantities", "quantity", QuantityVerdict.from_dict),
-        "derivation": None
-        if derivation is None
-        else Derivation.from_dict(derivation, "the derivation"),
+        "derivation": _derivation(document),
         "counts": _each(document, "counts", "count", Count.from_dict),
         "lsc": None if document.get("lsc") is None else _outcome(document, "lsc"),
     }
+
+
+def _dimension(document: Mapping[str, Any]) -> Dimension | None:
+    sizes = field(document, "dimension", dict, _WHERE, None)
+    if not sizes:
+        return None
+    return Dimension(*(field(sizes, key, int, '"dimension"') for key in Dimension._fields))
+
+
+def _derivation(document: Mapping[str, Any]) -> Derivation | None:
+    derivation = field(document, "derivation", dict, _WHERE, None)
+    return None if derivation is None else Derivation.from_dict(derivation, "the derivation")
 
 
 def _is_finding(edge: EdgeVerdict) -> bool:

@@ -69,7 +69,7 @@ def _check_sizes(graph: Diagram, step: LscStep) -> None:
 
 
 def _check_treks(graph: Diagram, step: LscStep) -> None:
-    """Condition (iii). Each trek uses up one source and one target."""
+    """Check condition (iii). Each trek uses up one source and one target."""
     sources, ends = set(step.Y), {*step.Z, *graph.parents[step.node]}
     lefts: list[object] = []
     rights: list[object] = []
@@ -81,7 +81,10 @@ def _check_treks(graph: Diagram, step: LscStep) -> None:
         ends.remove(right[-1])
         if not _is_trek(graph, trek):
             _fail(step, "iii", f"{str(trek)!r} is not a trek of the graph")
-        for name in left[:-1] + (right[:-1] if right[-1] in step.Z else ()):
+        must_be_latent = left[:-1]
+        if right[-1] in step.Z:
+            must_be_latent += right[:-1]
+        for name in must_be_latent:
             if name in graph.parents:
                 _fail(step, "iii", f"{str(trek)!r} leaves the latent subgraph at {name!r}")
         lefts += left
@@ -103,5 +106,5 @@ def _is_trek(graph: Diagram, trek: Trek) -> bool:
 
 
 def _fail(step: LscStep, condition: str, reason: str) -> NoReturn:
-    label = f"condition ({condition}) fails" if condition[0] == "i" else "invalid step"
+    label = f"condition ({condition}) fails" if condition in ("i", "ii", "iii") else "invalid step"
     raise CertificateError(f"{label} for {step.node!r}: {reason}", condition)

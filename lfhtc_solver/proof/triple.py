@@ -10,7 +10,7 @@ True
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.digraphs import Name
@@ -22,10 +22,15 @@ from .checker import check_sets, check_step
 if TYPE_CHECKING:
     import networkx as nx
 
+_SOURCE, _SINK = -1, -2
+
 
 class TripleCheck(NamedTuple):
-    """True when the triple is valid: then `step` has its half-treks. Else `condition` is the first
-    of "form", "i", "ii", "iii" and "order" that fails, and `reason` says how."""
+    """The answer of `check_triple`, which is true when the triple is valid.
+
+    Then `step` has its half-treks. Otherwise `condition` is the first of "form", "i", "ii", "iii"
+    and "order" that fails, and `reason` says how.
+    """
 
     step: LfhtcStep | None
     condition: str | None = None
@@ -45,7 +50,10 @@ class TripleCheck(NamedTuple):
 
 
 def solved_nodes(graph: LatentFactorGraph, node: str, solved: Iterable[Name] | None) -> set[str]:
-    """What a query may rely on: the given and the parentless nodes, or with None all others."""
+    """Collect the nodes that a query may take as solved.
+
+    These are the given and the parentless nodes, or with None all other nodes.
+    """
     if solved is None:
         return set(graph.observed) - {node}
     if isinstance(solved, str):
@@ -108,7 +116,7 @@ def _find_half_treks(graph: LatentFactorGraph, step: LfhtcStep) -> tuple[HalfTre
     names = graph.observed + graph.latent
     number = {name: i for i, name in enumerate(names)}
     size = len(names) + len(graph.bidirected)
-    value, flow = nx.maximum_flow(_network(graph, step, number, size), -1, -2)
+    value, flow = nx.maximum_flow(_network(graph, step, number, size), _SOURCE, _SINK)
     if value < len(step.Y):
         raise CertificateError(
             f"condition (iii) fails for {step.node!r}: only {value} of the {len(step.Y)} "
@@ -117,33 +125,44 @@ def _find_half_treks(graph: LatentFactorGraph, step: LfhtcStep) -> tuple[HalfTre
         )
     treks = []
     for y in step.Y:
-        vertex, visited = 2 * size + number[y], []
-        while (vertex := next(w for w, units in flow[vertex].items() if units)) != -2:
-            if vertex < size:
-                visited.append(vertex)
-        latent = names[visited[0]] if len(graph.observed) <= visited[0] < len(names) else None
+        visited = [vertex for vertex in _follow(flow, 2 * size + number[y]) if vertex < size]
+        starts_at_latent = len(graph.observed) <= visited[0] < len(names)
+        latent = names[visited[0]] if starts_at_latent else None
         path = tuple(names[i] for i in visited if i < len(graph.observed))
         treks.append(HalfTrek(y, latent, path))
     return tuple(treks)
 
 
+def _follow(flow: dict[int, dict[int, Any]], vertex: int) -> Iterator[int]:
+    """Yield the vertices that the unit of flow through `vertex` passes on its way to the sink."""
+    while True:
+        vertex = next(other for other, units in flow[vertex].items() if units)
+        if vertex == _SINK:
+            return
+        yield vertex
+
+
 def _network(
     graph: LatentFactorGraph, step: LfhtcStep, number: dict[str, int], size: int
 ) -> nx.DiGraph[int]:
-    """Node i enters at i and leaves at size + i; its left copy is 2 size + i; s = -1, t = -2."""
+    """Build the flow network of Theorem 5.1, in which each node carries one unit at most.
+
+    Node i is entered at vertex i and left at size + i. Its copy on the left side of a half-trek is
+    2 size + i.
+    """
     import networkx as nx
 
     controls, sources = set(step.Z), set(step.Y)
     loadings = [(number[h], child) for h in graph.latent for child in graph.children[h]]
     loadings += [(i, end) for i, pair in enumerate(graph.bidirected, len(number)) for end in pair]
     arcs = [(i, size + i) for i in range(size)]
-    arcs += [(-1, 2 * size + number[y]) for y in step.Y]
+    arcs += [(_SOURCE, 2 * size + number[y]) for y in step.Y]
     arcs += [(2 * size + number[y], number[y]) for y in step.Y]
     arcs += [(2 * size + number[child], h) for h, child in loadings if child in sources]
     arcs += [(size + h, number[child]) for h, child in loadings]
     arcs += [(size + number[u], number[w]) for u, w in graph.effects if w not in controls]
-    arcs += [(size + number[w], -2) for w in graph.parents[step.node] + step.Z]
+    arcs += [(size + number[w], _SINK) for w in graph.parents[step.node] + step.Z]
     network: nx.DiGraph[int] = nx.DiGraph()
-    network.add_nodes_from((-1, -2))
+    network.add_nodes_from((_SOURCE, _SINK))
     network.add_edges_from(arcs, capacity=1)
     return network

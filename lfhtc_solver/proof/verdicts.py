@@ -25,7 +25,7 @@ ALGEBRAIC = ELIMINATION, COUNTING, JACOBIAN, GROEBNER
 
 
 def overall_verdict(statuses: Iterable[str]) -> str:
-    """The verdict on a whole is that on its worst part."""
+    """Return the verdict on a whole, which is that on its worst part."""
     present = set(statuses)
     return next((status for status in WORST_FIRST if status in present), IDENTIFIED)
 
@@ -53,7 +53,7 @@ class Finding(NamedTuple):
 
 
 class EdgeVerdict(NamedTuple):
-    """What is known about one edge, and how.
+    """The verdict on one effect between observed variables, and how it was reached.
 
     `by` names the method, and `step` is the position of its certificate among the result's steps.
     `error_bound` is 0 for a graphical proof and bounds the chance of error of a randomized test.
@@ -73,6 +73,7 @@ class EdgeVerdict(NamedTuple):
 
     @property
     def evidence(self) -> str | None:
+        """The kind of evidence behind the verdict, in words, or None if there is none."""
         if self.by is None:
             return None
         return "graphical proof" if self.error_bound == 0 else "randomized exact test"
@@ -103,7 +104,7 @@ class EdgeVerdict(NamedTuple):
 
 
 class ParameterVerdict(NamedTuple):
-    """What is known about one free row of a parameter table, and how.
+    """The verdict on one free row of a parameter table, and how it was reached.
 
     `up_to_sign` lists the latents whose signs, which no data can tell, decide that of the row.
     The other fields are those of an `EdgeVerdict`.
@@ -137,7 +138,7 @@ class ParameterVerdict(NamedTuple):
 
 
 class QuantityVerdict(NamedTuple):
-    """What is known about a `:=` definition, or about the total effect of `tail` on `head`.
+    """The verdict on a `:=` definition, or on the total effect of `tail` on `head`.
 
     The other fields are those of a `ParameterVerdict`.
     """
@@ -167,12 +168,13 @@ class QuantityVerdict(NamedTuple):
         )
 
     def asked_of(self, model: LinearModel) -> Quantity:
-        """The quantity that this verdict is about."""
+        """Return the quantity of `model` that this verdict is about, or raise GraphError."""
         from ..model.quantities import quantities
 
         question = self.name if self.tail is None else (self.tail, str(self.head))
         for quantity in quantities(model, [question]):
-            if quantity.name == self.name and (quantity.ends or (None,) * 3) == self[1:4]:
+            ends = quantity.ends or (None, None, None)
+            if quantity.name == self.name and ends == (self.block, self.tail, self.head):
                 return quantity
         raise GraphError(f"the model has no quantity {self.name!r} as the result describes it")
 
@@ -199,14 +201,19 @@ class Problem(NamedTuple):
         rows, latents = (field(document, key, list, where) for key in ("rows", "latents"))
         if not all(type(row) is int and 0 <= row < len(model.rows) for row in rows):
             raise FormatError(f'"rows" of {where} must list positions in the rows of the model')
-        if not all(isinstance(f, list) and list(map(type, f)) == [int, str] for f in latents):
+        if not all(
+            isinstance(pair, list) and list(map(type, pair)) == [int, str] for pair in latents
+        ):
             raise FormatError(f'"latents" of {where} must list pairs of a block and a name')
         kind, freedom = field(document, "kind", str, where), field(document, "freedom", int, where)
         return cls(kind, tuple(rows), freedom, tuple((block, name) for block, name in latents))
 
 
 class CriterionOutcome(NamedTuple):
-    """The nodes by what the criterion alone says. With any time-out, `no_triple` is provisional."""
+    """The observed nodes, sorted by what a graphical criterion alone says of them.
+
+    If any node is under `timed_out`, then `no_triple` is provisional.
+    """
 
     solved: tuple[str, ...]
     no_triple: tuple[str, ...]
@@ -217,7 +224,12 @@ class CriterionOutcome(NamedTuple):
 
 
 class Dimension(NamedTuple):
-    """dim Im(τ), the dimension of the model, and d(d + 1)/2 less that dimension."""
+    """The dimensions of a graph's model.
+
+    `latent_covariance` is that of the covariance matrices which the latents and the noise can have,
+    dim Im(τ) in the paper. `model` is that of the observed covariance matrices, and
+    `degrees_of_freedom` is d(d + 1)/2 less that, for d observed nodes.
+    """
 
     latent_covariance: int
     model: int

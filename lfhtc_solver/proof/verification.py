@@ -12,7 +12,10 @@ from ..support.views import Viewable
 
 @dataclass(frozen=True, repr=False)
 class Verification(Viewable, view="verification"):
-    """True when nothing is wrong. `unchecked` lists the claims that carry no certificate."""
+    """The answer of `verify`, which is true when nothing is wrong.
+
+    `problems` lists what is wrong, and `unchecked` the claims that carry no certificate.
+    """
 
     graph: LatentFactorGraph | None
     steps: int
