@@ -20,8 +20,10 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     # Before Python 3.14, a list such as -99,-999 would pass for an unknown option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group("a matrix in place of DATA")
-    group.add_argument("--covariance", metavar="FILE", help="a covariance or correlation matrix")
-    group.add_argument("-n", "--n", type=int, help="the number of rows behind the matrix")
+    group.add_argument(
+        "--covariance", metavar="FILE", help="a file with a covariance or correlation matrix"
+    )
+    group.add_argument("-n", "--n", type=int, help="the sample size behind the matrix")
     _add_reading_options(parser.add_argument_group("reading the data"))
 
 
@@ -30,19 +32,23 @@ def _add_reading_options(group: argparse._ArgumentGroup) -> None:
         "--names",
         type=lambda text: [name.strip() for name in text.split("," if "," in text else None)],
         metavar="A,B,C",
-        help="the columns of data or of a matrix without names, in order",
+        help="the variables, in order, of data or a matrix without a header",
     )
     group.add_argument(
         "--missing",
         action="append",
         default=[],
         metavar="CODES",
-        help="further codes for a missing value, as in -99,-999 or age=99; may be repeated",
+        help="further codes for a missing value, such as -99,-999 or age=99 (repeatable)",
     )
-    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's object")
-    group.add_argument("--decimal", metavar="MARK", help=". or , (default: as the numbers show)")
     group.add_argument(
-        "--data-encoding", metavar="NAME", help="the data's code page, if it is not the model's"
+        "--sheet", metavar="NAME", help="the sheet of a workbook, or the object of an R file"
+    )
+    group.add_argument(
+        "--decimal", metavar="MARK", help="the decimal mark, . or , (default: as the numbers show)"
+    )
+    group.add_argument(
+        "--data-encoding", metavar="NAME", help="the encoding of the data, if it is not the model's"
     )
 
 

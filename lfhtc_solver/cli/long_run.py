@@ -11,15 +11,20 @@ from typing import Any
 
 from ..support.clock import Progress, ProgressCallback
 from ..support.errors import SolverError
+from .help_layout import Section, section
 from .output import warn
 from .progress import progress_line
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("running")
+    group = section(parser, Section.RUNNING)
     where = group.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="processes (default: all cores)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="the number of processes (default: all cores)"
+    )
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
+    )
     saving = group.add_mutually_exclusive_group()
     saving.add_argument(
         "--checkpoint",
@@ -27,7 +32,9 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
         help="save finished work here, and keep it (default: a file that is removed at the end)",
     )
     saving.add_argument("--no-checkpoint", action="store_true", help="save nothing on the way")
-    group.add_argument("--restart", action="store_true", help="discard the checkpoint first")
+    group.add_argument(
+        "--restart", action="store_true", help="discard the checkpoint, and start afresh"
+    )
 
 
 class _Watcher:

@@ -11,6 +11,7 @@ from ..io.models import READ_FORMATS, ReadOptions, graph_in, model_in, read_opti
 from ..io.source import label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
+from .help_layout import Section, section
 from .output import warn_of_reading
 
 _EXAMPLE = "example:"
@@ -27,43 +28,58 @@ def input_path(argument: str) -> str:
 def add_model_arguments(
     parser: argparse.ArgumentParser,
     metavar: str = "MODEL",
-    help: str = "a file, - for standard input, or example:NAME",
+    help: str = "a file with lavaan syntax, an R script or a diagram; - for standard input; or "
+    "example:NAME",
 ) -> None:
+    """Add the model as the first positional argument, and the options for reading it."""
     parser.add_argument("model", metavar=metavar, help=help)
-    group = parser.add_argument_group("reading the model")
-    group.add_argument(
-        "--format", help=f"{', '.join(READ_FORMATS)} (default: told from the content)"
-    )
-    group.add_argument(
-        "--latent", action="append", metavar="NAME", help="mark a node as latent (repeatable)"
-    )
-    group.add_argument(
-        "--model-name", metavar="NAME", help="the model of a script that holds several"
-    )
-    group.add_argument(
-        "--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1252"
-    )
-    _add_lavaan_arguments(parser)
+    _add_file_options(section(parser, Section.MODEL))
+    _add_lavaan_options(section(parser, Section.LAVAAN))
 
 
-def _add_lavaan_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("lavaan's options (default: those of a script's call)")
+def _add_file_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
-        "--defaults", choices=DEFAULTS, help="the function whose defaults apply (default: sem)"
+        "--model-name", metavar="NAME", help="which model to take from a script that holds several"
+    )
+    group.add_argument(
+        "--latent",
+        action="append",
+        metavar="NAME",
+        help="treat this variable as latent, though the file does not mark it (repeatable)",
+    )
+    group.add_argument(
+        "--format",
+        metavar="NAME",
+        help=f"the file's format, if it is not recognised: {', '.join(READ_FORMATS)}",
+    )
+    group.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="the encoding of a file that is not Unicode, such as cp1252",
+    )
+
+
+def _add_lavaan_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--defaults",
+        choices=DEFAULTS,
+        help="the function that fits the model, whose defaults apply (default: sem)",
     )
     switches = {
         "--std-lv": "fix the variance of each factor, and not its first loading",
-        "--orthogonal": "make the factors of a lavaan or semopy model independent",
-        "--meanstructure": "give the model means",
+        "--orthogonal": "make the factors uncorrelated, in a semopy model too",
+        "--meanstructure": "give the model means and intercepts",
     }
     for flag, help in switches.items():
         group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help)
-    group.add_argument("--groups", type=int, metavar="N", help="the number of groups")
+    group.add_argument(
+        "--groups", type=int, metavar="N", help="the number of groups of a multi-group model"
+    )
     group.add_argument(
         "--group-equal",
         action="append",
         metavar="KINDS",
-        help="what is equal across groups, as loadings,intercepts (repeatable)",
+        help="what is equal across groups, such as loadings,intercepts (repeatable)",
     )
 
 

@@ -22,8 +22,10 @@ class Result(Protocol):
     def to_dict(self) -> dict[str, Any]: ...
 
 
-def add_json_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="write one JSON document, not a report")
+def add_json_option(options: argparse._ActionsContainer) -> None:
+    options.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a program to read"
+    )
 
 
 def show(result: Result, arguments: argparse.Namespace) -> None:

@@ -22,8 +22,9 @@ def add_query_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     node = parser.add_argument(
         "node",
-        metavar="[NODE]",
-        help='the observed node v (default: the "query" of a graph that reduce wrote)',
+        metavar="NODE",
+        help='the observed variable whose incoming effects are in question (default: the "query" '
+        "of a graph that reduce wrote)",
     )
     # With nargs="?", Python 3.11 would refuse a NODE that comes after an option.
     node.required = False
@@ -32,7 +33,8 @@ def add_query_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         action="extend",
         metavar="NODE",
-        help="the solved nodes, besides the parentless ones (default: every other node)",
+        help="the variables whose incoming effects count as known, besides those without parents "
+        "(default: all others). Give it after MODEL and NODE",
     )
 
 

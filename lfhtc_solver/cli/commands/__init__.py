@@ -1,1 +1,4 @@
-"""One module for each command: its docstring is the help, and it has `configure` and `run`."""
+"""One module for each command, with the functions `configure` and `run`.
+
+A module's docstring opens the command's help, and its first line stands in the list of commands.
+"""

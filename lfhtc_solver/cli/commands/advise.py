@@ -1,6 +1,7 @@
 """Say how to repair a model, or what its identification rests on.
 
-example:  lfhtc advise example:figure-3c
+examples:  lfhtc advise example:flawed-factors
+           lfhtc advise example:figure-3c --allow measure
 """
 
 from __future__ import annotations
@@ -28,22 +29,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--allow",
         action="append",
         metavar="KINDS",
-        help=f"the kinds of change, of {','.join(KINDS)} (default: all; repeatable)",
+        help=f"suggest only these kinds of change, out of {','.join(KINDS)} "
+        "(default: all; repeatable)",
     )
     parser.add_argument(
         "--keep",
         action="append",
         metavar="WHAT",
-        help="a parameter, edge, label or variable to leave as it is (repeatable)",
+        help="a parameter, edge, label or variable that no suggestion may touch (repeatable)",
     )
     parser.add_argument(
         "--most", type=int, default=5, metavar="N", help="show up to N suggestions (default 5)"
     )
     parser.add_argument(
-        "--apply", type=int, metavar="N", help="print the model with suggestion N, not a report"
+        "--apply",
+        type=int,
+        metavar="N",
+        help="print the model as suggestion N changes it, in place of the report",
     )
-    add_time_limit_option(parser)
     add_json_option(parser)
+    add_time_limit_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

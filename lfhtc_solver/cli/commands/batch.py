@@ -1,7 +1,6 @@
 """Run identify on many models, and write one line of JSON for each.
 
 The lines come in input order. A bad or timed-out model gets an error line, and the rest go on.
-After Ctrl-C or a kill, the same command resumes.
 
 example:  lfhtc batch models/ --output results.jsonl
 """
@@ -16,25 +15,33 @@ from ...proof.verdicts import IDENTIFIED
 from ...runs import run_batch
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments
-from ..options import add_bound_options, add_engine_options, add_method_options
+from ..options import add_criterion_options, add_method_options, add_time_limit_option
 from ..output import FAILED, OK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser, "MODELS", "a folder, a JSON Lines file, or - for standard input")
-    parser.add_argument(
-        "-o", "--output", default="-", metavar="FILE", help="default: standard output"
+    add_model_arguments(
+        parser,
+        "MODELS",
+        "a folder of model files, a JSON Lines file with a model on each line, or - for standard "
+        "input",
     )
-    add_method_options(parser)
-    add_engine_options(parser)
-    add_bound_options(parser)
-    parser.add_argument("--smallest", action="store_true", help="find the smallest H")
+    parser.add_argument(
+        "-o",
+        "--output",
+        default="-",
+        metavar="FILE",
+        help="where to write the lines (default: standard output)",
+    )
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless every model has the verdict identified",
+        help="exit with status 1 unless every model has the verdict identified",
     )
+    add_time_limit_option(parser, spent_on="each model")
     add_run_options(parser)
+    add_method_options(parser)
+    add_criterion_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

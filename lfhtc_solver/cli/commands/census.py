@@ -1,13 +1,15 @@
-"""Count the identifiable DAGs on a latent structure, by number of edges.
+"""Count the identifiable DAGs on given latents, by number of edges.
 
-columns:
-  lfhtc          the criterion identifies every effect
-  htc            the classical criterion identifies the latent projection
-  linear_steps   the criterion and linear steps identify every effect
+The census keeps the latents of a model with their children, and tries every DAG on the observed
+variables, up to isomorphism. Each column counts the DAGs for which:
+
+  lfhtc          the latent-factor half-trek criterion identifies every effect
+  htc            the classical criterion does, with correlated errors in
+                 place of the latents
+  linear_steps   the criterion and linear algebra identify every effect
   finite_to_one  every effect is locally identifiable
-  rational       every effect is rationally identifiable (needs the extra `algebra`)
-
-After Ctrl-C or a kill, the same command resumes.
+  rational       every effect has a rational formula (this needs the
+                 extra `algebra`)
 
 example:  lfhtc census example:one-factor --max-edges 9
 """
@@ -23,25 +25,42 @@ from ...runs import run_census
 from ...support.errors import OptionError
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments, read_model
-from ..options import add_bound_options, add_time_limit_option
+from ..options import add_bound_options, add_seed_option, add_time_limit_option
 from ..output import OK, add_json_option, emit, show, warn
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser, "LATENTS")
-    parser.add_argument("--max-edges", type=int, metavar="M", help="most edges (default: no limit)")
-    default = ",".join(DEFAULT_COLUMNS)
-    parser.add_argument("--columns", default=default, metavar="A,B,...", help=f"default {default}")
-    parser.add_argument("--differ", metavar="A,B", help="list the graphs where two columns differ")
+    add_model_arguments(
+        parser,
+        "LATENTS",
+        "a model file that gives the latents and their children, - for standard input, or "
+        "example:NAME",
+    )
+    parser.add_argument(
+        "--max-edges",
+        type=int,
+        metavar="M",
+        help="count only DAGs with at most M edges (default: no limit)",
+    )
+    columns = ",".join(DEFAULT_COLUMNS)
+    parser.add_argument(
+        "--columns",
+        default=columns,
+        metavar="A,B,...",
+        help=f"the columns of the table (default: {columns})",
+    )
+    parser.add_argument(
+        "--differ", metavar="A,B", help="also list the graphs on which two columns differ"
+    )
     parser.add_argument(
         "--differ-output", metavar="FILE", help="write those graphs here instead, as JSON Lines"
     )
-    add_bound_options(parser)
-    add_time_limit_option(parser)
-    parser.add_argument("--seed", type=int, default=0, help="seed of the random draws (default 0)")
     add_json_option(parser)
-    parser.add_argument("--csv", action="store_true", help="write the table as CSV")
+    parser.add_argument("--csv", action="store_true", help="print the table as CSV")
+    add_time_limit_option(parser, spent_on="one graph in one column")
+    add_seed_option(parser)
     add_run_options(parser)
+    add_bound_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,4 +1,8 @@
-"""Search for a triple (Y, Z, H) for one node.
+"""Ask whether the criterion identifies the effects on one variable.
+
+The latent-factor half-trek criterion needs a triple (Y, Z, H): instruments Y, latent confounders H
+to cancel, and a proxy in Z for each of them. The answer is yes with a triple, no, or unknown if
+time runs out. A no does not mean that the effects are not identifiable: for that, use identify.
 
 examples:  lfhtc decide example:figure-3a 4 --solved 1 2
            lfhtc decide example:figure-3a 4 --max-latents 0 --proof no
@@ -25,13 +29,14 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_query_arguments(parser)
-    add_search_options(parser)
-    add_json_option(parser)
     parser.add_argument(
         "--proof",
         metavar="NAME",
-        help="for a no, write the query as NAME.cnf and a refutation of it as NAME.drat",
+        help="for a no, write the question as NAME.cnf and its refutation as NAME.drat, which any "
+        "DRAT checker can confirm",
     )
+    add_json_option(parser)
+    add_search_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,4 +1,7 @@
-"""Draw a model with its verdicts, a saved result, or the gadgets of a CNF formula.
+"""Draw a model, with its verdicts.
+
+In place of a model, it takes a result that identify or decide saved with --json, or a CNF formula,
+for which it draws the graph that reduce builds.
 
 examples:  lfhtc draw example:figure-1 -o model.svg
            lfhtc draw example:figure-3a --node 4 -o step.pdf
@@ -42,14 +45,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="a .svg, .png, .pdf or .dot file (default: standard output)",
+        help="the .svg, .png, .pdf or .dot file to write (default: standard output)",
     )
-    parser.add_argument("--to", choices=FORMATS, help="default: the ending of FILE, or else svg")
-    parser.add_argument("--node", metavar="NODE", help="highlight its Y, Z, H and treks")
     parser.add_argument(
-        "--no-verdicts", dest="verdicts", action="store_false", help="draw the bare model"
+        "--to",
+        choices=FORMATS,
+        help="the picture's format (default: the ending of FILE, or else svg)",
+    )
+    parser.add_argument(
+        "--no-verdicts", dest="verdicts", action="store_false", help="draw the model alone"
     )
     add_quantity_option(parser)
+    parser.add_argument(
+        "--node",
+        metavar="NODE",
+        help="highlight the variables and paths that identify the effects on this variable",
+    )
     add_method_options(parser)
     add_search_options(parser)
 

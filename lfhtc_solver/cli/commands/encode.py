@@ -1,4 +1,6 @@
-"""Write one query as DIMACS for any SAT solver, or read a solver's model back.
+"""Write the question of decide as a CNF formula for any SAT solver.
+
+The formula, in DIMACS format, is satisfiable exactly when decide says yes.
 
 examples:  lfhtc encode example:figure-3a 4 -o query.cnf
            lfhtc encode example:figure-3a 4 --solution model.txt
@@ -22,11 +24,13 @@ from ..query_input import add_query_arguments, read_query
 def configure(parser: argparse.ArgumentParser) -> None:
     add_query_arguments(parser)
     add_bound_options(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the file to write (default: standard output)"
+    )
     parser.add_argument(
         "--solution",
         metavar="FILE",
-        help="turn a solver's output for this very query into a checked certificate",
+        help="read a solver's output for this very formula, and print the checked triple in it",
     )
     add_json_option(parser)
 

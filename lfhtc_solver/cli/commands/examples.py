@@ -1,6 +1,6 @@
 """List the built-in examples, or print one.
 
-Any command takes example:NAME in place of a file.
+A command takes example:NAME in place of the file of a model or a formula.
 """
 
 from __future__ import annotations

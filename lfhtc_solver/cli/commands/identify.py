@@ -36,38 +36,42 @@ if TYPE_CHECKING:
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add_quantity_option(parser)
-    add_method_options(parser)
-    add_search_options(parser)
-    add_json_option(parser)
-    parser.add_argument("--all", action="store_true", help="list every parameter")
-    parser.add_argument("--steps", action="store_true", help="print each certificate in full")
+    parser.add_argument(
+        "--formulas",
+        action="store_true",
+        help="show how to compute what is identified from the covariances",
+    )
+    parser.add_argument("--all", action="store_true", help="list every parameter with its verdict")
     parser.add_argument(
         "--witness",
         action="store_true",
-        help="for what is not identifiable, show two sets of parameters with the same moments",
+        help="for what is not identifiable, show two sets of values with the same covariances",
     )
-    parser.add_argument("--html", metavar="FILE", help="also write the result as one HTML page")
-    _add_formula_options(parser.add_argument_group("formulas"))
+    parser.add_argument("--steps", action="store_true", help="show each step of the proof in full")
+    add_json_option(parser)
+    parser.add_argument(
+        "--html", metavar="FILE", help="also write a web page with the picture and the verdicts"
+    )
     parser.add_argument(
         "--require-identified",
         action="store_true",
-        help="exit with 1 unless the verdict, and that on each --quantity, is identified",
+        help="exit with status 1 unless the verdict, and that on each --quantity, is identified",
     )
+    _add_formula_options(parser.add_argument_group("other forms of --formulas"))
+    add_method_options(parser)
+    add_search_options(parser)
 
 
 def _add_formula_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
-        "--formulas",
-        action="store_true",
-        help="give what is identified as a function of the covariances",
-    )
-    group.add_argument(
         "--formula-format",
         choices=("text", "latex", "sympy"),
-        help="print the formulas alone, in this form",
+        help="print the formulas alone, as text, LaTeX or a SymPy script",
     )
     group.add_argument(
-        "--expand", action="store_true", help="write the formulas in the covariances alone"
+        "--expand",
+        action="store_true",
+        help="write each formula in the covariances alone, without intermediate results",
     )
 
 

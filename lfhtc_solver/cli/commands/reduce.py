@@ -1,4 +1,7 @@
-"""Turn a CNF formula into the graph of the NP-hardness proof, or answer it through that graph.
+"""Turn a CNF formula into a graph, or solve it through that graph.
+
+This is the reduction that shows the latent-factor half-trek criterion to be NP-hard. The criterion
+holds for one node of the graph exactly when the formula is satisfiable.
 
 examples:  lfhtc reduce example:appendix-b -o graph.json
            lfhtc reduce example:appendix-b --explain
@@ -16,8 +19,8 @@ from ...io.json_text import dump_json
 from ...report.text.explanation import explain
 from ...support.errors import Interrupted, OptionError
 from ..model_input import input_path
-from ..options import add_engine_options
-from ..output import OK, emit, show
+from ..options import add_engine_options, add_time_limit_option
+from ..output import OK, add_json_option, emit, show
 from ..progress import progress_line
 
 
@@ -33,16 +36,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="where to write the graph (default: standard output, unless solving)",
     )
-    parser.add_argument("--solve", action="store_true", help="answer the formula through the graph")
-    add_engine_options(parser)
-    style = parser.add_mutually_exclusive_group()
-    style.add_argument("--json", action="store_true", help="write one JSON document, not a report")
-    style.add_argument(
-        "--competition", action="store_true", help="solve, and print SAT-competition s and v lines"
+    parser.add_argument(
+        "--solve",
+        action="store_true",
+        help="say whether the formula is satisfiable, by searching the graph",
     )
+    style = parser.add_mutually_exclusive_group()
     style.add_argument(
         "--explain", action="store_true", help="solve, and walk through the proof on this formula"
     )
+    style.add_argument(
+        "--competition",
+        action="store_true",
+        help="solve, and print the s and v lines of the SAT competition",
+    )
+    add_json_option(style)
+    add_time_limit_option(parser)
+    add_engine_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

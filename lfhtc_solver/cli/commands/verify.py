@@ -1,4 +1,4 @@
-"""Re-check a saved result without searching.
+"""Check the proofs in a saved result, without searching again.
 
 example:  lfhtc identify example:figure-1 --json | lfhtc verify -
 """
@@ -15,10 +15,12 @@ from ..output import FAILED, OK, add_json_option, show
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "result", metavar="RESULT.json", help="the --json output of identify or decide, or -"
+        "result",
+        metavar="RESULT.json",
+        help="a file with the --json output of identify or decide, or - for standard input",
     )
-    add_time_limit_option(parser)
     add_json_option(parser)
+    add_time_limit_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
