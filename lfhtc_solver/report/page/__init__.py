@@ -1,1 +1,1 @@
-"""The HTML page, and pieces for notebooks."""
+"""HTML: the page of a result, and the views that notebooks show."""

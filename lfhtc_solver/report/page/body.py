@@ -11,14 +11,14 @@ from ...advice.changes import FIX, MEASURE, SCALE
 from ...advice.suggestions import Advice, Suggestion
 from ...model.rows import INTERCEPT, Row
 from ...proof.certificates import LfhtcStep, Step
-from ...proof.results import Identification, ModelIdentification
+from ...proof.results import Identification
 from ...proof.verdicts import EdgeVerdict, ParameterVerdict
 from ..pictures.models import node_name, row_link
 from ..pictures.scene import ARC, STRAIGHT, SUM, LinkKey, Scene, link_key, step_links, step_roles
 from ..pictures.styles import ROLES
 from ..text.advice import CAUTION, instruction, outcome
 from ..text.headlines import effect_noun
-from ..text.identification import by_head, parameter_name
+from ..text.identification import parameter_name, shown_edges
 from ..text.layout import arrow
 from ..text.problems import parameter_lines, row_of, told_problems
 from ..text.reasons import STATUS_WORDS, Judged, lacks_bound, parameter_reason, reason, step_lines
@@ -33,34 +33,45 @@ _CONTROLS = "The variables in Z stand in for the latents in H."
 
 
 class PageBody:
+    """The problems, the advice, the tables and the steps of one result.
+
+    `nodes` and `links` give the number of each element of the picture.
+    """
+
     def __init__(self, result: Identification, scene: Scene) -> None:
         self.result, self.model = result, result.model
         self.nodes = {node.name: i for i, node in enumerate(scene.nodes)}
         self.links = {link_key(link): i for i, link in enumerate(scene.links)}
+        # An arc has no direction, so it is found from either end.
         self.links |= {(b, a, ARC): i for (a, b, form), i in self.links.items() if form == ARC}
 
     def parts(self, advice: Advice | None) -> Iterator[str]:
-        result, edges = self.result, by_head(self.result)
-        if isinstance(result, ModelIdentification):
-            yield from self._problems(result)
+        """Write the body, piece by piece."""
+        yield from self._problems()
         if advice:
             yield from self._advice(advice)
+        yield from self._tables()
+        yield paragraphs(remarks(self.result))
+        if self.result.steps:
+            yield "<details><summary>Every step, in solving order</summary>\n"
+            for position, step in enumerate(self.result.steps):
+                yield self._step(position, step)
+            yield "</details>\n"
+
+    def _tables(self) -> Iterator[str]:
+        """Write the table of the effects, and that of the parameters which are not in it."""
+        result, edges = self.result, shown_edges(self.result)
         title = f"{effect_noun(result).capitalize()}s"
         yield from _table(title, "Effect", [self._edge(edge) for edge in edges])
         listed = {(edge.tail, edge.head) for edge in edges}
         others = [self._parameter(p) for p in result.parameters if row_of(p).edge not in listed]
         yield from _table("Other parameters" if edges else "Parameters", "Parameter", others)
-        yield paragraphs(remarks(result))
-        if result.steps:
-            yield "<details><summary>Every step, in solving order</summary>\n"
-            yield from map(self._step, range(len(result.steps)), result.steps)
-            yield "</details>\n"
 
-    def _problems(self, result: ModelIdentification) -> Iterator[str]:
-        for number, (words, rows) in enumerate(told_problems(result), 1):
+    def _problems(self) -> Iterator[str]:
+        for number, (words, rows) in enumerate(told_problems(self.result), 1):
             marks = self._pointing((self.model.rows[position], "") for position in rows)
             yield _choice(f"Problem {number}", marks, paragraphs([f"In this model, {words}"]))
-        yield paragraphs(parameter_lines(result))
+        yield paragraphs(parameter_lines(self.result))
 
     def _advice(self, advice: Advice) -> Iterator[str]:
         yield f"<h2>What would identify {text(advice.target)}</h2>\n"
@@ -70,10 +81,14 @@ class PageBody:
         lines = [f"Note: {note}" for note in advice.notes]
         if not advice.suggestions:
             lines.append("No change is suggested.")
-        lines += ["The search for changes was cut short."] * bool(advice.stopped)
-        yield paragraphs(lines + [CAUTION] * any(s.size for s in advice.suggestions))
+        if advice.stopped:
+            lines.append("The search for changes was cut short.")
+        if any(suggestion.size for suggestion in advice.suggestions):
+            lines.append(CAUTION)
+        yield paragraphs(lines)
 
     def _measured(self, suggestion: Suggestion) -> Iterator[tuple[str, str]]:
+        """List the nodes that a suggestion joins a new variable to, each with its words."""
         for change in suggestion.changes:
             if change.kind == MEASURE:
                 old = change.rhs if change.lhs == change.new else change.lhs
@@ -82,8 +97,12 @@ class PageBody:
     def _pointing(
         self, rows: Iterable[tuple[Row, str]], nodes: Iterable[tuple[str, str]] = ()
     ) -> str:
-        """The attributes that mark rows, each with its words. A row without a link marks a node."""
-        marks, roles = [], list(nodes)
+        """Write the attributes that mark rows and nodes, each with its words.
+
+        A row without a link marks a node.
+        """
+        marks = []
+        roles = list(nodes)
         for row, words in rows:
             if (key := row_link(self.model, row)) is None:
                 what = "intercept" if row.op == INTERCEPT else "variance"
@@ -93,10 +112,15 @@ class PageBody:
         return f'data-marks="{",".join(marks)}" data-roles="{self._roles(roles)}"'
 
     def _roles(self, roles: Iterable[tuple[str, str]]) -> str:
-        shown = (f"{self.nodes[n]}:{w}" for n, w in dict.fromkeys(roles) if n in self.nodes)
+        shown = (
+            f"{self.nodes[name]}:{words}"
+            for name, words in dict.fromkeys(roles)
+            if name in self.nodes
+        )
         return text(",".join(shown))
 
     def _edge_key(self, tail: str, head: str) -> LinkKey:
+        """Find the link that shows the verdict on an effect: that of its sum, if it has one."""
         return tail, head, SUM if (tail, head, SUM) in self.links else STRAIGHT
 
     def _edge(self, edge: EdgeVerdict) -> str:
@@ -109,30 +133,42 @@ class PageBody:
     def _parameter(self, parameter: ParameterVerdict) -> str:
         row = row_of(parameter)
         key = row_link(self.model, row)
-        own = f'data-link="{self.links[key]}"' if key in self.links else self._pointing([(row, "")])
-        name, why = parameter_name(self.result, parameter), parameter_reason(self.result, parameter)
-        return _row(own, name, parameter, why)
+        if key in self.links:
+            attributes = f'data-link="{self.links[key]}"'
+        else:
+            attributes = self._pointing([(row, "")])
+        name = parameter_name(self.result, parameter)
+        return _row(attributes, name, parameter, parameter_reason(self.result, parameter))
 
     def _step(self, position: int, step: Step) -> str:
         roles = self._roles((name, ROLES[role].words) for name, role in step_roles(step))
         lines = "".join(f"<li>{text(line)}</li>" for line in step_lines(step))
-        gloss = [_TRIPLE, *[_CONTROLS] * bool(step.H)] if isinstance(step, LfhtcStep) else []
         return (
             f'<section id="step-{position}" data-roles="{roles}"'
             f' data-marks="{self._numbers(step_links(step))}">'
             f"<h3>Step {position + 1}, into {text(step.node)}</h3><ul>{lines}</ul>"
-            f"{paragraphs([' '.join(gloss)] * bool(gloss))}</section>\n"
+            f"{_gloss(step)}</section>\n"
         )
 
     def _numbers(self, keys: Iterable[LinkKey]) -> str:
         return ",".join(map(str, sorted({self.links[key] for key in keys if key in self.links})))
 
 
+def _gloss(step: Step) -> str:
+    """Say what the sets of an LF-HTC step are for. Other steps get no such paragraph."""
+    if not isinstance(step, LfhtcStep):
+        return ""
+    return paragraphs([f"{_TRIPLE} {_CONTROLS}" if step.H else _TRIPLE])
+
+
 def _changed_rows(suggestion: Suggestion) -> Iterator[tuple[Row, str]]:
+    """List the model's rows that a suggestion touches, each with the word that marks it."""
     for change in suggestion.changes:
         if change.kind != MEASURE:
-            words = FIX if change.kind == SCALE else change.kind
-            yield from ((row, words) for row in (change.row, change.other) if row)
+            word = FIX if change.kind == SCALE else change.kind
+            yield change.row, word
+            if change.other:
+                yield change.other, word
 
 
 def _suggestion(suggestion: Suggestion, advice: Advice) -> str:
@@ -145,6 +181,7 @@ def _suggestion(suggestion: Suggestion, advice: Advice) -> str:
 
 
 def _choice(title: str, attributes: str, content: str) -> str:
+    """Write a section that a click selects."""
     heading = f"<h3><button>{title}</button></h3>"
     return f'<section class="choice" {attributes}>{heading}{content}</section>\n'
 
@@ -171,6 +208,8 @@ def _evidence(verdict: Judged) -> str:
         return "Undecided is not a no."
     if not verdict.error_bound:
         return "Evidence: a graphical proof."
-    chance = f"a chance of error of at most {verdict.error_bound:.1g}"
-    bound = "no error bound" if lacks_bound(verdict) else chance
+    if lacks_bound(verdict):
+        bound = "no error bound"
+    else:
+        bound = f"a chance of error of at most {verdict.error_bound:.1g}"
     return f"Evidence: a randomized exact test, with {bound}."

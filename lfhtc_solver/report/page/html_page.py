@@ -10,16 +10,18 @@ from hashlib import sha256
 from importlib.resources import files
 
 from ...advice.suggestions import Advice
+from ...model.linear import LinearModel
 from ...proof.results import Identification
 from ...support.errors import OptionError
 from ..pictures.models import verdict_scene
-from ..text.headlines import answers, headlines, sizes
+from ..text.headlines import answers, distinct_verdicts, headlines, sizes
 from ..text.model_words import describe_model
 from ..text.reasons import STATUS_WORDS
 from .body import PageBody
 from .markup import figure, paragraphs, text
 
 _LAYOUT_SECONDS = 20
+_HINT = "Click an edge, in the picture or in the table, to see why."
 
 
 def html_page(result: Identification, advice: Advice | None = None) -> str:
@@ -46,12 +48,10 @@ def html_page(result: Identification, advice: Advice | None = None) -> str:
     """
     _require(result, advice)
     scene = verdict_scene(result)
-    style, script = (
-        files(__package__).joinpath(f"page.{k}").read_text("utf-8") for k in ("css", "js")
-    )
+    style, script = _resource("page.css"), _resource("page.js")
     digest = b64encode(sha256(script.encode()).digest()).decode()
-    hint = "Click an edge, in the picture or in the table, to see why."
-    verdicts = dict.fromkeys(filter(None, [result.verdict, result.model_verdict]))
+    hint = _HINT if result.edges or result.parameters else ""
+    title = "; whole model: ".join(STATUS_WORDS[status] for status in distinct_verdicts(result))
     heading = "<br>".join(map(text, [*answers(result), *headlines(result)]))
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -60,7 +60,7 @@ def html_page(result: Identification, advice: Advice | None = None) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
-<title>Identifiability: {"; whole model: ".join(STATUS_WORDS[v] for v in verdicts)}</title>
+<title>Identifiability: {title}</title>
 <style>{style}</style>
 </head>
 <body>
@@ -70,12 +70,16 @@ def html_page(result: Identification, advice: Advice | None = None) -> str:
 <input id="fit" type="checkbox" checked> <label for="fit">Shrink the picture to fit</label>
 <figure>{figure(scene, _LAYOUT_SECONDS)}</figure>
 {"".join(PageBody(result, scene).parts(advice))}</div>
-<aside id="why" aria-live="polite">{hint * bool(result.edges or result.parameters)}</aside>
+<aside id="why" aria-live="polite">{hint}</aside>
 </main>
 <script>{script}</script>
 </body>
 </html>
 """
+
+
+def _resource(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
 
 
 def _require(result: object, advice: object) -> None:
@@ -85,6 +89,10 @@ def _require(result: object, advice: object) -> None:
         return
     if not isinstance(advice, Advice):
         raise OptionError(f"a result of advise is needed, not a {type(advice).__name__}")
-    ours, theirs = ({(r.key, r.value, r.label) for r in x.model.rows} for x in (result, advice))
-    if ours != theirs:
+    if _content(result.model) != _content(advice.model):
         raise OptionError("the advice is about another model than the result")
+
+
+def _content(model: LinearModel) -> set[tuple[object, ...]]:
+    """Return what the rows say. Advice on a diagram may be about the diagram's equations."""
+    return {(row.key, row.value, row.label) for row in model.rows}

@@ -10,30 +10,44 @@ from .scene import ARC, LOADING, STRAIGHT, TARGET, Link, Node, Scene
 from .styles import FONT, GREY, INK, LINKS, NODES, ROLES, Attributes
 
 _LONGEST_NAME = 48
+# How many of its last letters a shortened text keeps.
+_ENDING = 10
 # Above this many links, routing curves round the nodes takes most of the time.
 _MOST_CURVES = 400
 
 
 def label(*lines: str, most: int = _LONGEST_NAME) -> str:
-    r"""A label that shows the lines as they are. Graphviz reads backslashes and entities in it.
+    r"""Write a label that shows the lines as they are.
+
+    Graphviz would read the backslashes and entities in them.
 
     >>> print(label('\\N "a" &lt;', "b"))
     \\N \"a\" &amp;lt;\nb
     """
-    return "\\n".join(quote_label(shortened(plain(line), most))[1:-1] for line in lines)
+    return "\\n".join(_escaped(_shortened(plain(line), most)) for line in lines)
 
 
-def shortened(text: str, most: int) -> str:
-    """Both ends stay, because names often differ only in their last letters."""
-    return text if len(text) <= most else f"{text[: most - 13]}...{text[-10:]}"
+def _escaped(text: str) -> str:
+    """Escape a text for a label, without the quotation marks that `statement` adds."""
+    return quote_label(text)[1:-1]
+
+
+def _shortened(text: str, most: int) -> str:
+    """Cut the middle out of a long text. Names often differ only in their last letters."""
+    if len(text) <= most:
+        return text
+    ending = f"...{text[-_ENDING:]}"
+    return text[: most - len(ending)] + ending
 
 
 def statement(subject: str, attributes: Attributes) -> str:
+    """Write the line of DOT that gives a node or an edge its attributes."""
     pairs = ", ".join(f'{key}="{value}"' for key, value in attributes.items())
     return f"  {subject} [{pairs}];\n"
 
 
 def document(options: Attributes, statements: Iterable[str]) -> str:
+    """Write a whole DOT graph: the defaults, with the graph's `options`, and the statements."""
     text: Attributes = {"fontname": FONT, "fontsize": 12, "fontcolor": INK}
     box: Attributes = {"style": "filled", "color": INK, "height": 0.36, "width": 0.45}
     defaults = [
@@ -49,7 +63,8 @@ def node_look(node: Node) -> Attributes:
     for role in node.roles:
         look.update(ROLES[role].attributes)
     roles = ", ".join(ROLES[role].words for role in node.roles if role != TARGET)
-    return {**look, "label": label(*filter(None, [node.shown or node.name, node.note, roles]))}
+    lines = [line for line in (node.shown or node.name, node.note, roles) if line]
+    return {**look, "label": label(*lines)}
 
 
 def link_look(link: Link) -> Attributes:
@@ -67,7 +82,7 @@ def frame_look(title: str) -> Attributes:
 
 
 def scene_source(scene: Scene) -> str:
-    """The scene for `dot` to lay out."""
+    """Write the scene for `dot` to lay out."""
     options: Attributes = {"nodesep": 0.3, "ranksep": 0.7 if scene.groups else 0.5}
     if len(scene.links) > _MOST_CURVES:
         options.update(splines="line", nslimit=2, mclimit=0.2, ranksep=1)
@@ -87,7 +102,7 @@ def _statements(scene: Scene) -> Iterator[str]:
 
 
 def _pull(link: Link) -> Attributes:
-    """Direct effects shape the layout most, and confounding not at all."""
+    """Say how much a link shapes the layout: a direct effect most, and confounding not at all."""
     if link.form == ARC:
         return {"constraint": "false"}
     return {} if link.kind == LOADING or link.form != STRAIGHT else {"weight": 3}

@@ -16,13 +16,27 @@ from .dot_source import document, frame_look, label, link_look, node_look, scene
 from .scene import CAPTION_WIDTH, LATENT, OBSERVED, TARGET, Scene
 from .styles import LINKS, NODES, ROLES, TREK, Attributes, Style
 
-_POINTS = 72
-_ROW, _GAP, _SAMPLE, _KEY = 21, 26, 40, 90
-_DPI, _MOST_PIXELS = 192, 8000
+_POINTS_PER_INCH = 72
+# The legend, in points: the height of a key, the gap to the graph, and the widths of a key's
+# sample and of its words.
+_KEY_HEIGHT = 21
+_GAP = 26
+_SAMPLE_WIDTH = 40
+_WORDS_WIDTH = 90
+# The caption, in points. Graphviz measures a text only after it is placed, so the room for a letter
+# is a generous guess.
+_LINE_HEIGHT = 15
+_LETTER_WIDTH = 5.9
+_DPI = 192
+_MOST_PIXELS = 8000
 
 
 class _Layout(NamedTuple):
-    """Positions in points, as Graphviz writes them. The origin is at the bottom left."""
+    """Positions in points, as Graphviz writes them. The origin is at the bottom left.
+
+    `places` and `label_places` go by the ids of nodes and links. `frames` holds the name of each
+    cluster, with its left, bottom, right and top.
+    """
 
     width: float
     height: float
@@ -36,11 +50,12 @@ def render(scene: Scene, format: str, clock: Clock) -> bytes:
 
 
 def _drawn(scene: Scene, format: str) -> bytes:
+    """Run Graphviz twice: to place the scene, and to draw it with its legend."""
     layout = _layout(scene)
-    parts = [*_frames(scene, layout), *_scene(scene, layout), *_legend(scene, layout)]
+    parts = [*_frames(scene, layout), *_nodes_and_links(scene, layout), *_legend(scene, layout)]
     options: Attributes = {"splines": "line", "bgcolor": "white"}
     if format == "png":
-        inches = max(layout.width, layout.height, 1) / _POINTS
+        inches = max(layout.width, layout.height, 1) / _POINTS_PER_INCH
         options["dpi"] = round(min(_DPI, _MOST_PIXELS / inches), 2)
     return graphviz.run(document(options, parts), "nop2", format)
 
@@ -52,9 +67,9 @@ def _layout(scene: Scene) -> _Layout:
     return _Layout(
         width,
         height,
-        {item["id"]: item["pos"] for item in items if "pos" in item},
-        {item["id"]: item["lp"] for item in done.get("edges", ()) if "lp" in item},
-        [(item["name"], _numbers(item["bb"])) for item in items if "bb" in item],
+        places={item["id"]: item["pos"] for item in items if "pos" in item},
+        label_places={item["id"]: item["lp"] for item in done.get("edges", ()) if "lp" in item},
+        frames=[(item["name"], _numbers(item["bb"])) for item in items if "bb" in item],
     )
 
 
@@ -64,12 +79,12 @@ def _numbers(text: str) -> list[float]:
 
 def _frames(scene: Scene, layout: _Layout) -> Iterator[str]:
     for name, (left, bottom, right, top) in layout.frames:
-        title = scene.groups[int(name.removeprefix("cluster"))][0]
+        title, _ = scene.groups[int(name.removeprefix("cluster"))]
         box = _box((left + right) / 2, (bottom + top) / 2, right - left, top - bottom)
         yield statement(name, {**frame_look(title), **box, "shape": "box", "labelloc": "t"})
 
 
-def _scene(scene: Scene, layout: _Layout) -> Iterator[str]:
+def _nodes_and_links(scene: Scene, layout: _Layout) -> Iterator[str]:
     # Links are drawn in the order of their tails, so the bands hang on a node that comes first.
     yield statement("band", _point(layout.width / 2, layout.height / 2))
     ids = {node.name: f"n{i}" for i, node in enumerate(scene.nodes)}
@@ -86,26 +101,29 @@ def _scene(scene: Scene, layout: _Layout) -> Iterator[str]:
 
 
 def _legend(scene: Scene, layout: _Layout) -> Iterator[str]:
-    """The keys stand in a column to the right of the graph, and the caption below both."""
-    x, y = layout.width + _GAP, layout.height - _ROW / 2
+    """Place the keys in a column to the right of the graph, and the caption below both."""
+    x, y = layout.width + _GAP, layout.height - _KEY_HEIGHT / 2
     for i, (style, is_link) in enumerate(_keys(scene)):
         if is_link:
-            yield statement(f"from{i}", _point(x, y)) + statement(f"to{i}", _point(x + _SAMPLE, y))
+            yield statement(f"from{i}", _point(x, y))
+            yield statement(f"to{i}", _point(x + _SAMPLE_WIDTH, y))
             yield statement(f"from{i} -> to{i}", style.attributes)
         else:
-            sample = {**style.attributes, **_box(x + _SAMPLE / 2, y, 24, 11), "label": ""}
+            sample = {**style.attributes, **_box(x + _SAMPLE_WIDTH / 2, y, 24, 11), "label": ""}
             yield statement(f"sample{i}", sample)
-        yield statement(f"key{i}", _text(x + _SAMPLE + 8, y, style.words, _KEY))
-        y -= _ROW
-    y, width = min(y, -_ROW), x + _SAMPLE + _KEY
+        yield statement(f"key{i}", _text(x + _SAMPLE_WIDTH + 8, y, style.words, _WORDS_WIDTH))
+        y -= _KEY_HEIGHT
+    yield from _caption(scene, top=min(y, -_KEY_HEIGHT), width=x + _SAMPLE_WIDTH + _WORDS_WIDTH)
+
+
+def _caption(scene: Scene, top: float, width: float) -> Iterator[str]:
     for i, line in enumerate(scene.caption):
-        # Graphviz measures a text only after it is placed, so the room for it is a generous guess.
-        room = max(width, 5.9 * min(len(line), CAPTION_WIDTH))
-        yield statement(f"caption{i}", _text(0, y - 15 * i, line, room))
+        room = max(width, _LETTER_WIDTH * min(len(line), CAPTION_WIDTH))
+        yield statement(f"caption{i}", _text(0, top - _LINE_HEIGHT * i, line, room))
 
 
 def _keys(scene: Scene) -> list[tuple[Style, bool]]:
-    """The styles in use, each with whether it is that of a link."""
+    """List the styles in use, each with whether it is that of a link."""
     used = {node.kind for node in scene.nodes} | {link.kind for link in scene.links}
     roles = {role for node in scene.nodes for role in node.roles}
     links = [style for kind, style in LINKS.items() if kind in used]
@@ -120,7 +138,10 @@ def _keys(scene: Scene) -> list[tuple[Style, bool]]:
 
 
 def _box(x: float, y: float, width: float, height: float) -> Attributes:
-    size = {"width": f"{width / _POINTS:.3f}", "height": f"{height / _POINTS:.3f}"}
+    size = {
+        "width": f"{width / _POINTS_PER_INCH:.3f}",
+        "height": f"{height / _POINTS_PER_INCH:.3f}",
+    }
     return {"pos": f"{x:.1f},{y:.1f}", "fixedsize": "true", **size}
 
 

@@ -15,7 +15,7 @@ from ...support.errors import MissingDependencyError, SolverError
 
 
 def in_child(clock: Clock, function: Callable[..., bytes], *arguments: object) -> bytes:
-    """Call a function that uses `run`."""
+    """Call a function that uses `run`, in a child process."""
     if find_spec("pygraphviz") is None:
         raise MissingDependencyError("pictures need pygraphviz: pip install 'pygraphviz>=2'")
     clock.check()

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import Any
 
 from ...hardness.reduction import FormulaAnswer, Reduction
 from ...io.files import PathLike, write_file
 from ...methods.criteria.decide import decide
 from ...model.digraphs import Name
 from ...model.graph import LatentFactorGraph
-from ...model.linear import LinearModel
+from ...model.linear import LinearModel, as_model
 from ...proof.results import Decision, Identification
 from ...support.clock import Clock, TimeUp
 from ...support.errors import LimitError, OptionError, require_choice
 from . import figure
 from .dot_source import scene_source
 from .gadgets import answer_scene, reduction_scene
-from .models import identification_scene, model_scene
-from .scene import Scene, decision_scene, graph_scene
+from .models import drawing_of, identification_scene
+from .scene import Scene, decision_scene
 from .svg import tidied
 
 FORMATS = "svg", "png", "pdf", "dot"
-MAX_NODES, MAX_LINKS = 1000, 3000
+MAX_NODES = 1000
+MAX_LINKS = 3000
 
 Drawable = LinearModel | LatentFactorGraph | Identification | Decision | Reduction | FormulaAnswer
 
@@ -83,7 +83,8 @@ def draw(
     LimitError
         If the picture is too large, or its layout takes too long.
     """
-    kind, clock = picture_format(path, format), Clock(time_limit)
+    kind = picture_format(path, format)
+    clock = Clock(time_limit)
     try:
         picture = Picture(kind, render(_scene(subject, node, clock), kind, clock))
     except TimeUp:
@@ -94,14 +95,17 @@ def draw(
 
 
 def picture_format(path: PathLike | None, format: str | None) -> str:
+    """Return the format that was asked for, or else the one that the file's ending implies."""
     if format is None:
-        ending = os.path.splitext(path or "")[1][1:].lower()
+        _, extension = os.path.splitext(path or "")
+        ending = extension.removeprefix(".").lower()
         format = {"": "svg", "gv": "dot"}.get(ending, ending)
     require_choice("picture format", format, FORMATS)
     return format
 
 
 def render(scene: Scene, format: str, clock: Clock) -> bytes:
+    """Return the file that shows a scene. DOT needs no layout, so it has no limit on its size."""
     if format == "dot":
         return scene_source(scene).encode()
     scene = _within_limits(scene)
@@ -114,6 +118,7 @@ def _fits(scene: Scene) -> bool:
 
 
 def _within_limits(scene: Scene) -> Scene:
+    """Return the scene or, if it is too large, its highlighted part. Else raise LimitError."""
     if _fits(scene):
         return scene
     part = scene.focused()
@@ -126,18 +131,9 @@ def _within_limits(scene: Scene) -> Scene:
     )
 
 
-def _scene(subject: Any, node: Name | None, clock: Clock) -> Scene:
-    if isinstance(subject, LinearModel):
-        if node is None:
-            return model_scene(subject)
-        step_node(subject, node)
-        if subject.graph is None:
-            raise OptionError("to highlight a node of this model, draw the result of identify")
-        subject = subject.graph
-    if isinstance(subject, LatentFactorGraph):
-        if node is None:
-            return graph_scene(subject)
-        return decision_scene(decide(subject, node, time_limit=clock.remaining() / 2))
+def _scene(subject: object, node: Name | None, clock: Clock) -> Scene:
+    if isinstance(subject, LinearModel | LatentFactorGraph):
+        return _model_scene(as_model(subject), node, clock)
     if isinstance(subject, Identification):
         name = None if node is None else step_node(subject.model, node)
         return identification_scene(subject, name)
@@ -155,18 +151,30 @@ def _scene(subject: Any, node: Name | None, clock: Clock) -> Scene:
     raise OptionError(f"a model or a result can be drawn, but not a {type(subject).__name__}")
 
 
+def _model_scene(model: LinearModel, node: Name | None, clock: Clock) -> Scene:
+    """Return the scene of a bare model. To highlight a node, `decide` finds a step for it."""
+    if node is None:
+        return drawing_of(model).bare_scene()
+    name = step_node(model, node)
+    if model.graph is None:
+        raise OptionError("to highlight a node of this model, draw the result of identify")
+    return decision_scene(decide(model.graph, name, time_limit=clock.remaining() / 2))
+
+
 def step_node(model: LinearModel, node: Name) -> str:
-    """The node whose step is to be highlighted, or the reason why it can have none."""
+    """Return the node whose step is to be highlighted, or raise the reason why it can have none."""
+    if model.scope.basis is None:
+        raise OptionError("these equations are no diagram, so no node has a step to highlight")
     if model.graph:
         return model.graph.observed_node(node)
-    if model.diagram is None:
-        raise OptionError("these equations are no diagram, so no node has a step to highlight")
-    if (name := model.variable(node)) in model.latent:
+    name = model.variable(node)
+    if name in model.latent:
         raise OptionError(f"{name!r} is latent, and only an observed node has a step")
     return name
 
 
 def _require_query(subject: Decision | Reduction, node: Name | None) -> None:
+    """Refuse to highlight any node but the one that a query is about."""
     if node is not None and subject.graph.observed_node(node) != subject.node:
         raise OptionError(
             f"this query is about {subject.node!r}, so {node!r} cannot be highlighted"

@@ -27,12 +27,15 @@ Attributes = dict[str, object]
 
 
 class Style(NamedTuple):
+    """How something is drawn, with the `words` that name it in the legend."""
+
     words: str
     attributes: Attributes
 
 
 FONT = "Helvetica,Arial,sans-serif"
-INK, GREY = "#222222", "#808080"
+INK = "#222222"
+GREY = "#808080"
 
 _VERDICTS: dict[str, Attributes] = {
     IDENTIFIED: {"color": "#0072B2", "penwidth": 2.4},

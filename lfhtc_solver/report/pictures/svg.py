@@ -10,10 +10,15 @@ from .scene import ARC, Link, Scene
 from .styles import LINKS
 
 _NAMESPACE = "http://www.w3.org/2000/svg"
+_NODE_ID = re.compile("n([0-9]+)")
+_LINK_ID = re.compile("e([0-9]+)")
 
 
 def tidied(svg: bytes, scene: Scene) -> str:
-    """An element that can stand alone or inside HTML. Ids go, as a page may hold many pictures."""
+    """Return an SVG element that can stand alone or inside HTML.
+
+    Its ids are dropped, as a page may hold many pictures.
+    """
     root = ElementTree.fromstring(svg)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
@@ -24,19 +29,21 @@ def tidied(svg: bytes, scene: Scene) -> str:
 
 
 def _retitle(group: ElementTree.Element, name: str, scene: Scene) -> None:
-    title, ours = group.find("title"), re.fullmatch(r"([ne])([0-9]+)", name)
+    """Give the group of a node or a link its number and its tooltip. Any other has no tooltip."""
+    title = group.find("title")
     if title is None:
         return
-    if ours is None:
-        group.remove(title)
-    elif ours[1] == "n":
-        group.set("data-node", ours[2])
-        title.text = plain(scene.nodes[int(ours[2])].name)
+    if node := _NODE_ID.fullmatch(name):
+        group.set("data-node", node[1])
+        title.text = plain(scene.nodes[int(node[1])].name)
+    elif link := _LINK_ID.fullmatch(name):
+        group.set("data-link", link[1])
+        title.text = plain(_link_title(scene.links[int(link[1])]))
     else:
-        group.set("data-link", ours[2])
-        title.text = plain(_link_title(scene.links[int(ours[2])]))
+        group.remove(title)
 
 
 def _link_title(link: Link) -> str:
-    ends = f"{link.tail} <-> {link.head}" if link.form == ARC else arrow(*link[:2])
-    return f"{ends}: {LINKS[link.kind].words}" + f" ({link.label})" * bool(link.label)
+    ends = f"{link.tail} <-> {link.head}" if link.form == ARC else arrow(link.tail, link.head)
+    title = f"{ends}: {LINKS[link.kind].words}"
+    return f"{title} ({link.label})" if link.label else title

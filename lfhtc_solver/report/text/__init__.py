@@ -1,1 +1,1 @@
-"""Terminal views, one module for each kind of result."""
+"""Terminal views of results, and the words that pictures and pages take from them."""

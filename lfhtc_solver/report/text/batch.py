@@ -9,9 +9,10 @@ _ERRORS = {"bad_model": "unreadable", "time_limit": "timed out", "failure": "fai
 
 
 def text(result: Batch) -> str:
-    parts = [f"{n:,} {verdict}" for verdict, n in result.verdicts.items() if n]
-    parts += [f"{n:,} {_ERRORS[kind]}" for kind, n in result.errors.items() if n]
-    lines = [f"{counted(result.models, 'model')}{': ' if parts else ''}{', '.join(parts)}."]
+    parts = [f"{count:,} {verdict}" for verdict, count in result.verdicts.items() if count]
+    parts += [f"{count:,} {_ERRORS[kind]}" for kind, count in result.errors.items() if count]
+    models = counted(result.models, "model")
+    lines = [f"{models}: {', '.join(parts)}." if parts else f"{models}."]
     if count := result.identified_in_part:
         lines.append(f"In {count:,} of the identified, only the effects are: see model_verdict.")
     if count := result.unconfirmed:

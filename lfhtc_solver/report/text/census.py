@@ -11,22 +11,29 @@ def text(result: Census) -> str:
 
 
 def csv(result: Census) -> str:
-    """A column with unanswered graphs brings a further column, COLUMN_unknown."""
+    """Write a census as CSV. A column with unanswered graphs brings another, COLUMN_unknown."""
     unknown = {row["edges"]: row for row in result.unknown}
-    keys, open_columns = ["edges", "total", *result.columns], _open_columns(result)
+    keys = ["edges", "total", *result.columns]
+    open_columns = _open_columns(result)
     lines = [[*keys, *(f"{column}_unknown" for column in open_columns)]]
     for row in result.rows:
-        unanswered = [unknown.get(row["edges"], {}).get(column, 0) for column in open_columns]
-        lines.append([str(number) for number in (*(row[key] for key in keys), *unanswered)])
+        unanswered = unknown.get(row["edges"], {})
+        numbers = [row[key] for key in keys]
+        numbers += [unanswered.get(column, 0) for column in open_columns]
+        lines.append([str(number) for number in numbers])
     return "".join(",".join(line) + "\n" for line in lines)
 
 
 def _heading(result: Census) -> list[str]:
-    g = result.graph
-    confounders = [f"{h} -> {listed(g.children[h], 20)}" for h in g.latent if g.children[h]]
-    confounders += [f"{a} <-> {b}" for a, b in g.bidirected]
+    graph = result.graph
+    confounders = [
+        f"{latent} -> {listed(graph.children[latent], 20)}"
+        for latent in graph.latent
+        if graph.children[latent]
+    ]
+    confounders += [f"{a} <-> {b}" for a, b in graph.bidirected]
     lines = [
-        f"DAGs on {counted(len(g.observed), 'observed variable')}, up to isomorphism.",
+        f"DAGs on {counted(len(graph.observed), 'observed variable')}, up to isomorphism.",
         f"Latent structure: {'; '.join(confounders) or 'none'}.",
     ]
     if result.min_children != 3:
@@ -35,7 +42,7 @@ def _heading(result: Census) -> list[str]:
         lines.append(f"The criterion uses at most {counted(result.max_latents, 'latent')} a node.")
     if "htc" in result.columns:
         lines.append("The column htc is about the latent projection, not the factor model.")
-    return [*lines, *note_lines(g.notes)]
+    return [*lines, *note_lines(graph.notes)]
 
 
 def _table(result: Census) -> list[str]:
@@ -46,6 +53,7 @@ def _table(result: Census) -> list[str]:
 
 
 def _open_columns(result: Census) -> list[str]:
+    """List the columns in which some graph got no answer."""
     return [column for column in result.columns if any(row[column] for row in result.unknown)]
 
 
@@ -58,7 +66,7 @@ def _unknown(result: Census) -> list[str]:
         "",
         "These graphs got no answer, so the counts above are lower bounds.",
         *table([keys, *rows], right=range(len(keys))),
-        *(f"On {counted(n, 'graph')}, {cause}." for cause, n in result.causes.items()),
+        *(f"On {counted(count, 'graph')}, {cause}." for cause, count in result.causes.items()),
     ]
 
 

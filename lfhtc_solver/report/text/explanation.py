@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 
-from ...hardness.cnf import Clause
 from ...hardness.reduction import FormulaAnswer, Reduction
 from ...proof.certificates import LfhtcStep
-from . import cnf_answer, reduction
 from .layout import listed, table
+from .reduction import answer_lines, clause_text, literal_text, reduction_text
 
 _MOST_ROWS = 24
 _WIDTH = 92
@@ -33,10 +32,10 @@ true literals, Z every q, and Y the true literals with one true occurrence for e
 
 
 def explain(answer: FormulaAnswer) -> str:
-    """Which gadget stands for what, and how the triple, if there is one, picks the assignment."""
+    """Say which gadget stands for what, and how a triple, if any, picks the assignment."""
     built = answer.reduction
     parts = [
-        reduction.text(built).split("\n"),
+        reduction_text(built).split("\n"),
         _section(_CLAUSES, ("node", "clause", "parents"), _clause_rows(built)),
         _section(_LITERALS, ("literal", "latent", "q", "clique"), _literal_rows(built)),
         _section(_CHOICE),
@@ -46,28 +45,16 @@ def explain(answer: FormulaAnswer) -> str:
         parts.append(_section(_READING, ("variable", "value", "because"), values))
         witnesses = _witness_rows(built, answer.step)
         parts.append(_section(_WITNESSES, ("clause", "true literal", "half-trek"), witnesses))
-    parts += _section(_CONVERSE), cnf_answer.verdict(answer)
+    parts += [_section(_CONVERSE), answer_lines(answer)]
     return "\n\n".join("\n".join(part) for part in parts)
 
 
-def literal_text(literal: int) -> str:
-    return f"x{literal}" if literal > 0 else f"not x{-literal}"
-
-
-def clause_text(clause: Clause) -> str:
-    """
-    >>> clause_text((1, -2)), clause_text(())
-    ('x1 or not x2', 'false (empty)')
-    """
-    shown = [*map(literal_text, clause[:8]), *["..."] * (len(clause) > 8)]
-    return " or ".join(shown) or "false (empty)"
-
-
 def _section(
-    prose: str, header: Sequence[str] = (), rows: Iterator[Sequence[str]] | None = None
+    prose: str, header: Sequence[str] = (), rows: Iterable[Sequence[str]] = ()
 ) -> list[str]:
+    """Write a paragraph, and under it the first rows of a table."""
     lines = wrap(" ".join(prose.split()), _WIDTH, break_on_hyphens=False)
-    if body := list(rows or ()):
+    if body := list(rows):
         lines += ["", *table([header, *body[:_MOST_ROWS]])]
     if len(body) > _MOST_ROWS:
         lines.append(f"  ... and {len(body) - _MOST_ROWS:,} more")
@@ -93,7 +80,7 @@ def _value_rows(
     for literal in assignment:
         trek = into_z.get(gadgets[literal].latent)
         why = f"q is taken by {trek}" if trek else "Y meets neither clique, so either value will do"
-        yield f"x{abs(literal)}", str(literal > 0).lower(), why
+        yield f"x{abs(literal)}", "true" if literal > 0 else "false", why
 
 
 def _witness_rows(built: Reduction, step: LfhtcStep) -> Iterator[Sequence[str]]:

@@ -22,17 +22,20 @@ def text(result: Formulas) -> str:
 
 
 def missing_rows(result: Formulas) -> list[tuple[str, str]]:
-    """What has no formula, each with the reason."""
-    direct = " (direct)" * any(atom.kind == TOTAL for atom in result.symbols_used())
-    effects = [(arrow(entry.tail, entry.head) + direct, entry.reason) for entry in result.missing]
-    return effects + [
-        (f"{entry.kind} {entry.name}", entry.reason) for entry in result.others_missing
-    ]
+    """List what has no formula, each with the reason."""
+    # Beside a total effect, "x -> y" alone could be taken for one.
+    shows_total = any(atom.kind == TOTAL for atom in result.symbols_used())
+    suffix = " (direct)" if shows_total else ""
+    rows = [(arrow(entry.tail, entry.head) + suffix, entry.reason) for entry in result.missing]
+    rows += [(f"{entry.kind} {entry.name}", entry.reason) for entry in result.others_missing]
+    return rows
 
 
 def _legend(result: Formulas) -> Iterator[str]:
-    used, model = result.symbols_used(), result.model
-    kinds = {PARAMETER if atom.op else atom.kind for atom in used}
+    """Explain the kinds of symbol that the formulas use."""
+    model = result.model
+    # A symbol with an operator is written as a row, even if it stands for an effect.
+    kinds = {PARAMETER if atom.op else atom.kind for atom in result.symbols_used()}
     effect = "the direct effect of a on b"
     if result.graph is None:
         effect = "the effect of a on b, direct or through latents only"

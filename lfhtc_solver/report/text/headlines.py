@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ...proof.results import Identification, ModelIdentification
+from ...proof.results import Identification
 from ...proof.verdicts import IDENTIFIED, QuantityVerdict
 from .layout import counted, listed
 from .model_words import placed
 from .reasons import STATUS_WORDS, Judged, lacks_bound, method_reason
-
-_NO_BOUND = " The Groebner bases behind this have no error bound."
+from .spelling import spelling_of
 
 
 def leading_lines(result: Identification) -> list[str]:
@@ -19,16 +18,18 @@ def leading_lines(result: Identification) -> list[str]:
 
 
 def answers(result: Identification) -> list[str]:
-    """One line for each quantity."""
-    return [
-        f"{quantity_name(result, quantity)}: {STATUS_WORDS[quantity.status].upper()}"
-        + (f" up to the sign of {listed(quantity.up_to_sign)}" if quantity.up_to_sign else "")
-        + f" ({method_reason(result, quantity)}).{_caveat([quantity])}"
-        for quantity in result.quantities
-    ]
+    """Give the verdict on each quantity in one line."""
+    return [_answer(result, quantity) for quantity in result.quantities]
 
 
-def quantity_name(result: Identification, quantity: QuantityVerdict) -> str:
+def _answer(result: Identification, quantity: QuantityVerdict) -> str:
+    line = f"{_quantity_name(result, quantity)}: {STATUS_WORDS[quantity.status].upper()}"
+    if quantity.up_to_sign:
+        line += f" up to the sign of {listed(quantity.up_to_sign)}"
+    return f"{line} ({method_reason(result, quantity)}).{_caveat([quantity])}"
+
+
+def _quantity_name(result: Identification, quantity: QuantityVerdict) -> str:
     if quantity.tail is None:
         text = dict(result.model.definitions).get(quantity.name, "")
         return f"{quantity.name} := {text}"
@@ -36,52 +37,73 @@ def quantity_name(result: Identification, quantity: QuantityVerdict) -> str:
     return placed(result.model, name, quantity.block)
 
 
-def about_edges(result: Identification) -> bool:
-    """Whether `verdict` is that on the effects between observed variables."""
-    return result.model_verdict is None or bool(result.graph and result.graph.effects)
-
-
 def effect_noun(result: Identification) -> str:
-    """With a latent that has parents, an effect may also run through latents."""
+    """Name an effect between observed variables.
+
+    It is direct in a latent-factor graph. Where a latent has parents, it may also run through
+    latents.
+    """
     return "direct effect" if result.graph else "effect"
 
 
+def distinct_verdicts(result: Identification) -> list[str]:
+    """List the leading verdict, and after it that on the whole model if it is another."""
+    whole = result.model_verdict or result.verdict
+    return [result.verdict] if whole == result.verdict else [result.verdict, whole]
+
+
 def headlines(result: Identification) -> Iterator[str]:
-    """The verdict. Where that on all parameters differs, each of the two names its scope."""
-    whole, edges = result.model_verdict, result.edges
-    differ = whole not in (None, result.verdict)
-    projected = " on the latent projection" * (result.method == "htc")
-    if about_edges(result):
-        scope = " on the direct effects alone" * differ + projected
-        noun = effect_noun(result)
-        detail = _tally(edges, noun, "covariances")
-        if not edges:
-            detail = f"There is no {noun} between observed variables to recover."
-        yield f"Verdict{scope}: {STATUS_WORDS[result.verdict].upper()}. {detail}{_caveat(edges)}"
-    if whole is not None:
-        detail = _tally(result.parameters, "parameter", moments_noun(result))
-        if signed := sum(bool(parameter.up_to_sign) for parameter in result.parameters):
-            detail += f" The sign stays open for {signed:,} of the identified."
-        if differ or not about_edges(result):
-            scope = " on the whole model" * differ + projected
-            detail = f"Verdict{scope}: {STATUS_WORDS[whole].upper()}. {detail}"
-        yield detail + _caveat(result.parameters)
+    """State the verdict. If that on all parameters differs, each of the two says what it is on."""
+    scope, verdicts = result.model.scope, distinct_verdicts(result)
+    if len(verdicts) > 1:
+        on_effects = _verdict(result, verdicts[0], " on the direct effects alone")
+        on_parameters = _verdict(result, verdicts[1], " on the whole model")
+        yield f"{on_effects} {_effect_tally(result)}"
+        yield f"{on_parameters} {_parameter_tally(result)}"
+    elif scope.leads_with_effects:
+        yield f"{_verdict(result, result.verdict)} {_effect_tally(result)}"
+        if scope.asks_parameters:
+            yield _parameter_tally(result)
+    else:
+        yield f"{_verdict(result, result.verdict)} {_parameter_tally(result)}"
     if result.model.warnings:
         yield "This is the model as it was read, and the file may mean another: see the warning."
 
 
+def _verdict(result: Identification, status: str, extent: str = "") -> str:
+    if result.method == "htc":
+        extent += " on the latent projection"
+    return f"Verdict{extent}: {STATUS_WORDS[status].upper()}."
+
+
+def _effect_tally(result: Identification) -> str:
+    noun = effect_noun(result)
+    if not result.edges:
+        return f"There is no {noun} between observed variables to recover."
+    return _tally(result.edges, noun, "covariances") + _caveat(result.edges)
+
+
+def _parameter_tally(result: Identification) -> str:
+    words = _tally(result.parameters, "parameter", moments_noun(result))
+    if signed := sum(1 for parameter in result.parameters if parameter.up_to_sign):
+        words += f" The sign stays open for {signed:,} of the identified."
+    return words + _caveat(result.parameters)
+
+
 def moments_noun(result: Identification) -> str:
-    means = result.model_verdict is not None and result.model.structure.has_means
-    return "means and covariances" if means else "covariances"
+    """Name what is observed: the covariances, and the means if the model has any."""
+    return spelling_of(result.model).moments(result.model)
 
 
 def sizes(result: Identification) -> Iterator[str]:
-    """The numbers that a fit in lavaan would report."""
-    if not isinstance(result, ModelIdentification) or result.model_verdict is None:
+    """Give the numbers that a fit in lavaan would report. A diagram has none."""
+    if not result.model.scope.asks_parameters:
         return
     free, moments = result.free_parameters, result.model.structure.moments
-    equal = " after the equalities" * (free < len(result.parameters))
-    line = f"{counted(free, 'free parameter')}{equal}, {counted(moments, 'observed moment')}"
+    line = counted(free, "free parameter")
+    if free < len(result.parameters):
+        line += " after the equalities"
+    line += f", {counted(moments, 'observed moment')}"
     if (freedom := result.degrees_of_freedom) is not None:
         line += f", {counted(freedom, 'degree')} of freedom"
         if freedom != moments - free:
@@ -99,12 +121,18 @@ def _why_more_freedom(free: int, moments: int, freedom: int) -> str:
 
 
 def _tally(verdicts: Sequence[Judged], noun: str, moments: str) -> str:
-    counts, total = Counter(verdict.status for verdict in verdicts), counted(len(verdicts), noun)
+    """Say how many of the verdicts have each status."""
+    counts = Counter(verdict.status for verdict in verdicts)
+    total = counted(len(verdicts), noun)
     if counts[IDENTIFIED] == len(verdicts):
         return f"{len(verdicts):,} of {total} can be recovered from the {moments}."
-    parts = (f"{counts[s]:,} {words}" for s, words in STATUS_WORDS.items() if counts[s])
+    parts = (
+        f"{counts[status]:,} {words}" for status, words in STATUS_WORDS.items() if counts[status]
+    )
     return f"Of {total}: {', '.join(parts)}."
 
 
 def _caveat(verdicts: Sequence[Judged]) -> str:
-    return _NO_BOUND * any(map(lacks_bound, verdicts))
+    if any(map(lacks_bound, verdicts)):
+        return " The Groebner bases behind this have no error bound."
+    return ""

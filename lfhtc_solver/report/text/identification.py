@@ -6,28 +6,32 @@ from collections.abc import Iterator
 
 from ...proof.results import Identification
 from ...proof.verdicts import EdgeVerdict, ParameterVerdict
-from .headlines import about_edges, leading_lines
+from .headlines import leading_lines
 from .layout import arrow, page, table
 from .model_words import describe_model, row_name
 from .problems import findings, row_of
 from .reasons import STATUS_WORDS, parameter_reason, reason, step_lines
 from .remarks import is_negative, remarks
 
-_IN_PYTHON = "lf.advise(model)"
+ADVISE_IN_PYTHON = "lf.advise(model)"
 
 
 def text(
     result: Identification,
     steps: bool = False,
     everything: bool = False,
-    advise: str | None = _IN_PYTHON,
+    advise: str | None = ADVISE_IN_PYTHON,
 ) -> str:
-    """`everything` lists each parameter. A negative verdict ends with the command `advise`."""
+    """Write the report on a result.
+
+    `steps` adds each certificate in full, and `everything` lists each parameter. `advise` is the
+    command that a report with a negative verdict ends with.
+    """
     sections = [
         [*describe_model(result.model), *leading_lines(result)],
         findings(result, everything),
-        table(_edge_rows(result)),
-        table(_parameter_rows(result)) if everything else [],
+        table(edge_rows(result)),
+        table(parameter_rows(result)) if everything else [],
         list(remarks(result)),
         list(_steps(result)) if steps else [],
         closing_lines(result, advise),
@@ -35,33 +39,23 @@ def text(
     return "\n\n".join(page(section) for section in sections if section)
 
 
-def html(result: Identification) -> str:
-    """For notebooks, which run no scripts: the picture and the tables."""
-    from ..page import markup
-    from ..pictures.models import verdict_scene
-
-    return markup.notebook(
-        markup.paragraphs(describe_model(result.model)),
-        *(f"<p><b>{markup.text(line)}</b></p>" for line in leading_lines(result)),
-        markup.paragraphs(findings(result)),
-        markup.notebook_figure(result.model, lambda: verdict_scene(result)),
-        markup.notebook_table(("Effect", "Verdict", "Why"), _edge_rows(result)),
-        markup.notebook_table(("Parameter", "Verdict", "Why"), _parameter_rows(result)),
-        markup.paragraphs([*remarks(result), *closing_lines(result, _IN_PYTHON)]),
-    )
-
-
 def closing_lines(result: Identification, advise: str | None) -> list[str]:
-    negative = advise and is_negative(result)
-    return ["To see which changes to the model would help, run:", f"  {advise}"] if negative else []
+    """Point to the command `advise`, if there is one and a change to the model may help."""
+    if advise and is_negative(result):
+        return ["To see which changes to the model would help, run:", f"  {advise}"]
+    return []
 
 
-def _edge_rows(result: Identification) -> list[tuple[str, str, str]]:
-    edges = by_head(result)
-    return [(arrow(e.tail, e.head), STATUS_WORDS[e.status], reason(result, e)) for e in edges]
+def edge_rows(result: Identification) -> list[tuple[str, str, str]]:
+    """List the name, the verdict and the reason of each edge that the report shows."""
+    return [
+        (arrow(edge.tail, edge.head), STATUS_WORDS[edge.status], reason(result, edge))
+        for edge in shown_edges(result)
+    ]
 
 
-def _parameter_rows(result: Identification) -> list[tuple[str, str, str]]:
+def parameter_rows(result: Identification) -> list[tuple[str, str, str]]:
+    """List the name, the verdict and the reason of each parameter."""
     return [
         (parameter_name(result, p), STATUS_WORDS[p.status], parameter_reason(result, p))
         for p in result.parameters
@@ -69,15 +63,15 @@ def _parameter_rows(result: Identification) -> list[tuple[str, str, str]]:
 
 
 def parameter_name(result: Identification, parameter: ParameterVerdict) -> str:
-    label = f" [{parameter.label}]" * bool(parameter.label)
-    return row_name(result.model, row_of(parameter)) + label
+    name = row_name(result.model, row_of(parameter))
+    return f"{name} [{parameter.label}]" if parameter.label else name
 
 
-def by_head(result: Identification) -> list[EdgeVerdict]:
-    """The edges that `verdict` is about, equation by equation."""
-    if not about_edges(result):
+def shown_edges(result: Identification) -> list[EdgeVerdict]:
+    """List the edges that the leading verdict is about, equation by equation."""
+    if not result.model.scope.leads_with_effects:
         return []
-    position = {node: i for i, node in enumerate((result.basis or result.model).observed)}
+    position = {node: i for i, node in enumerate(result.model.observed)}
     return sorted(result.edges, key=lambda edge: (position[edge.head], position[edge.tail]))
 
 

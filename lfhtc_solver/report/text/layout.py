@@ -5,14 +5,16 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from ...model.diagram import Diagram
 from ...model.graph import LatentFactorGraph
 from ...model.reading import WARNING, warnings_among
+from ...model.table import Table
 
 _WIDEST_COLUMN = 48
 
 
 def plain(text: str) -> str:
-    r"""Text with control characters spelled out, so that a name cannot steer the terminal.
+    r"""Spell out the control characters of a text, so that a name cannot steer the terminal.
 
     >>> print(plain("a\x1b[31m\n"))
     a\x1b[31m\n
@@ -23,11 +25,12 @@ def plain(text: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """Write a number with its noun, as in "1 row" and "2,000 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
-    """Names with commas between them, cut short after `most`."""
+    """Join names with commas, and cut the list short after `most`."""
     items = list(names)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
@@ -38,31 +41,35 @@ def arrow(tail: str, head: str) -> str:
 
 
 def describe(graph: LatentFactorGraph) -> list[str]:
-    """The lines that open a report: what was read."""
-    latents = counted(len(graph.latent), "latent") + (
-        f" ({listed(graph.latent)})" if graph.latent else ""
-    )
-    parts = [counted(len(graph.observed), "observed variable"), latents]
-    parts.append(counted(len(graph.effects), "direct effect"))
+    """Return the lines that open a report on a graph: its size, and its reader's notes."""
+    parts = [*variable_counts(graph), counted(len(graph.effects), "direct effect")]
     if graph.bidirected:
         parts.append(counted(len(graph.bidirected), "bidirected edge"))
     return [f"Model: {', '.join(parts)}.", *note_lines(graph.notes)]
 
 
+def variable_counts(model: Diagram | Table) -> list[str]:
+    """Count the observed variables and the latents, and name the latents."""
+    latents = counted(len(model.latent), "latent")
+    if model.latent:
+        latents += f" ({listed(model.latent)})"
+    return [counted(len(model.observed), "observed variable"), latents]
+
+
 def note_lines(notes: Sequence[str]) -> list[str]:
-    """A reader's notes. Its warnings come last, next to the answer."""
+    """List a reader's notes. Its warnings come last, next to the answer."""
     lines = [f"Note: {note}" for note in notes if not note.startswith(WARNING)]
     return lines + [f"Warning: {warning}" for warning in warnings_among(notes)]
 
 
 def further_warnings(warnings: Iterable[str], notes: Sequence[str]) -> list[str]:
-    """The warnings that a report has not opened with."""
+    """List the warnings that a report has not opened with."""
     told = warnings_among(notes)
     return [warning for warning in warnings if warning not in told]
 
 
 def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
-    """Indented rows with aligned columns. The columns in `right` are flush right."""
+    """Indent some rows and align their columns. The columns in `right` are flush right."""
     cells = [[plain(cell) for cell in row] for row in rows]
     widths = [min(max(map(_width, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
     flush_right = set(right)
@@ -77,12 +84,14 @@ def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]
 
 
 def page(lines: Iterable[str]) -> str:
-    """The finished report, safe to print."""
+    """Join lines into a finished report that is safe to print."""
     return "\n".join(map(plain, lines))
 
 
 def _width(text: str) -> int:
+    """Count the columns that a text takes in a terminal."""
     if text.isascii():
         return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+    combining = sum(unicodedata.combining(c) != 0 for c in text)
+    return len(text) + wide - combining

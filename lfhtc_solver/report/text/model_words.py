@@ -6,35 +6,32 @@ from collections.abc import Iterable
 
 from ...model.linear import LinearModel
 from ...model.rows import Row
-from .layout import counted, describe, listed, note_lines
+from .layout import describe, listed, note_lines, variable_counts
+from .spelling import spelling_of
 
 _LEVELS = "within", "between"
 
 
 def describe_model(model: LinearModel) -> list[str]:
-    """The lines that open a report: what was read."""
-    notes = note_lines(model.notes)
-    if model.graph and (model.diagram or model.graph.effects):
-        return [describe(model.graph)[0], *notes]
-    names = f" ({listed(model.latent)})" if model.latent else ""
-    parts = [counted(len(model.observed), "observed variable")]
-    parts.append(counted(len(model.latent), "latent") + names)
-    if model.diagram:
-        parts.append(counted(len(model.diagram.edges), "directed edge"))
-        if model.diagram.bidirected:
-            parts.append(counted(len(model.diagram.bidirected), "bidirected edge"))
-    parts += [f"{model.groups:,} groups"] * (model.groups > 1) + ["2 levels"] * (model.levels > 1)
-    return [f"Model: {', '.join(parts)}.", *notes]
+    """Return the lines that open a report on a model: its size, and its reader's notes."""
+    if model.graph and model.scope.leads_with_effects:
+        return describe(model.graph)
+    parts = [*variable_counts(model), *spelling_of(model).sizes(model)]
+    return [f"Model: {', '.join(parts)}.", *note_lines(model.notes)]
 
 
 def block_name(model: LinearModel, block: int) -> str:
-    """Such as "group 2" or "between level". It is empty if the model has one block."""
+    """Name a block, as in "group 2" or "between level". A model's only block has no name."""
     group, level = divmod(block - 1, model.levels)
-    parts = [f"group {group + 1}"] * (model.groups > 1)
-    return " ".join(parts + [f"{_LEVELS[level]} level"] * (model.levels > 1))
+    parts = []
+    if model.groups > 1:
+        parts.append(f"group {group + 1}")
+    if model.levels > 1:
+        parts.append(f"{_LEVELS[level]} level")
+    return " ".join(parts)
 
 
-def blocks_name(model: LinearModel, blocks: Iterable[int]) -> str:
+def _blocks_name(model: LinearModel, blocks: Iterable[int]) -> str:
     ordered = sorted(set(blocks))
     if len(ordered) > 1 and model.levels == 1:
         return f"groups {listed(map(str, ordered))}"
@@ -42,8 +39,8 @@ def blocks_name(model: LinearModel, blocks: Iterable[int]) -> str:
 
 
 def placed(model: LinearModel, name: str, block: int | None) -> str:
-    """A name with its group and level, where the model has several."""
-    where = block and block_name(model, block)
+    """Add its group and level to a name, where the model has several."""
+    where = block_name(model, block) if block else ""
     return f"{name} ({where})" if where else name
 
 
@@ -51,12 +48,19 @@ def row_name(model: LinearModel, row: Row) -> str:
     return placed(model, row.name, row.block)
 
 
-def rows_listed(model: LinearModel, rows: Iterable[Row], most: int) -> str:
-    """Rows with commas between them. One that recurs in several blocks is named once."""
+def places_by_name(model: LinearModel, found: Iterable[tuple[int, str]]) -> dict[str, str]:
+    """Gather pairs of a block and a name by name, and say in words where each name occurs."""
     blocks: dict[str, list[int]] = {}
-    for row in rows:
-        blocks.setdefault(row.name, []).append(row.block)
-    places = {name: blocks_name(model, found) for name, found in blocks.items()}
-    if len(shared := set(places.values())) == 1:
-        return listed(places, most) + "".join(f" (in {where})" for where in shared if where)
-    return listed((f"{name} ({where})" for name, where in places.items()), most)
+    for block, name in found:
+        blocks.setdefault(name, []).append(block)
+    return {name: _blocks_name(model, numbers) for name, numbers in blocks.items()}
+
+
+def rows_listed(model: LinearModel, rows: Iterable[Row], most: int) -> str:
+    """Join the names of rows with commas. One that recurs in several blocks is named once."""
+    places = places_by_name(model, ((row.block, row.name) for row in rows))
+    distinct = set(places.values())
+    if len(distinct) != 1:
+        return listed((f"{name} ({where})" for name, where in places.items()), most)
+    names, where = listed(places, most), distinct.pop()
+    return f"{names} (in {where})" if where else names

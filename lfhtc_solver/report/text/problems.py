@@ -18,10 +18,11 @@ from ...proof.verdicts import (
     Problem,
 )
 from .layout import counted, listed
-from .model_words import blocks_name, rows_listed
+from .model_words import places_by_name, rows_listed
 
 # How many names a line lists, and how many problems a report does, unless it is asked for all.
-_MOST_NAMES, _MOST_PROBLEMS = 10, 12
+_MOST_NAMES = 10
+_MOST_PROBLEMS = 12
 
 
 class Told(NamedTuple):
@@ -37,10 +38,10 @@ def row_of(parameter: ParameterVerdict) -> Row:
 
 def findings(result: Identification, everything: bool = False) -> list[str]:
     """List the problems of equations, and their parameters that are not plainly identified."""
-    return [*problem_lines(result, everything), *parameter_lines(result, everything)]
+    return [*_problem_lines(result, everything), *parameter_lines(result, everything)]
 
 
-def problem_lines(result: Identification, everything: bool = False) -> Iterator[str]:
+def _problem_lines(result: Identification, everything: bool = False) -> Iterator[str]:
     told = told_problems(result, everything)
     shown = told if everything else told[:_MOST_PROBLEMS]
     yield from (f"Problem: {problem.words}" for problem in shown)
@@ -49,17 +50,26 @@ def problem_lines(result: Identification, everything: bool = False) -> Iterator[
 
 
 def told_problems(result: Identification, everything: bool = False) -> list[Told]:
-    """A problem that recurs in several groups is one, and so are all factors without a scale."""
-    model, alike = result.model, dict[object, list[Problem]]()
+    """Put the problems into words.
+
+    A problem that recurs in several groups is told as one, and so are all factors without a scale.
+    """
+    alike: dict[object, list[Problem]] = {}
     for problem in result.problems:
-        if problem.kind == "scale":
-            names = frozenset(name for _, name in problem.latents)
-            key: object = names if len(names) > 1 else None
-        else:
-            key = frozenset(model.rows[position].name for position in problem.rows)
-        alike.setdefault((problem.kind, key), []).append(problem)
-    most = sys.maxsize if everything else _MOST_NAMES
-    return [_told(model, problems, most) for problems in alike.values()]
+        alike.setdefault(_likeness(result.model, problem), []).append(problem)
+    return [_told(result.model, problems, _most_names(everything)) for problems in alike.values()]
+
+
+def _likeness(model: LinearModel, problem: Problem) -> tuple[str, frozenset[str] | None]:
+    """Return a key that the problems which are told together have in common."""
+    if problem.kind != "scale":
+        return problem.kind, frozenset(model.rows[position].name for position in problem.rows)
+    names = frozenset(name for _, name in problem.latents)
+    return problem.kind, (names if len(names) > 1 else None)
+
+
+def _most_names(everything: bool) -> int:
+    return sys.maxsize if everything else _MOST_NAMES
 
 
 def _told(model: LinearModel, problems: Sequence[Problem], most: int) -> Told:
@@ -83,52 +93,63 @@ def _no_scale(model: LinearModel, problems: Sequence[Problem], most: int) -> str
 
 
 def _trade_off(model: LinearModel, rows: Sequence[Row], most: int) -> str:
-    names, count = rows_listed(model, rows, most), len({row.name for row in rows})
+    names = rows_listed(model, rows, most)
     hidden = set(model.latent)
     latents = [(row.block, row.lhs) for row in rows if row.lhs in hidden]
     if latents and all(row.op == INTERCEPT for row in rows):
         verb = "has" if len({name for _, name in latents}) == 1 else "have"
         lacking = _latents_listed(model, latents, most)
         return f"{lacking} {verb} no origin: these means and intercepts can shift: {names}."
+    count = len({row.name for row in rows})
     if count == 1:
         return f"{names} can change, and nothing observed shows it."
     return f"these {count:,} can trade off against each other: {names}."
 
 
 def _latents_listed(model: LinearModel, latents: Iterable[tuple[int, str]], most: int) -> str:
-    blocks: dict[str, list[int]] = {}
-    for block, name in latents:
-        blocks.setdefault(name, []).append(block)
-    places = ((name, blocks_name(model, found)) for name, found in blocks.items())
+    places = places_by_name(model, latents).items()
     return listed((f"{name} ({where})" if where else name for name, where in places), most)
 
 
 def parameter_lines(result: Identification, everything: bool = False) -> Iterator[str]:
-    """The parameters that are neither plainly identified nor part of a problem, by verdict."""
-    model, most = result.model, sys.maxsize if everything else _MOST_NAMES
-    explained = {model.rows[position].key for p in result.problems for position in p.rows}
-    groups: dict[str, list[Row]] = {}
-    for parameter in result.parameters:
-        row = row_of(parameter)
-        if parameter.status != NOT_IDENTIFIABLE or row.key not in explained:
-            groups.setdefault(_heading(result, parameter), []).append(row)
-    for heading in sorted(filter(None, groups), reverse=True):
-        yield f"{heading}: {rows_listed(model, groups[heading], most)}."
+    """List by verdict the parameters that are neither plainly identified nor part of a problem."""
+    model, most = result.model, _most_names(everything)
+    for heading, rows in sorted(_rows_by_heading(result).items(), reverse=True):
+        yield f"{heading}: {rows_listed(model, rows, most)}."
     signed = [parameter for parameter in result.parameters if parameter.up_to_sign]
-    if latents := dict.fromkeys(name for parameter in signed for name in parameter.up_to_sign):
+    if signed:
+        latents = dict.fromkeys(name for parameter in signed for name in parameter.up_to_sign)
         yield (
             f"Identified up to the sign of {listed(latents, most)}: "
             f"{counted(len(signed), 'parameter')}. No data can tell a factor from its reverse."
         )
 
 
-def _heading(result: Identification, parameter: ParameterVerdict) -> str:
-    """The words before the list that holds this parameter. They are empty if none does."""
+def _rows_by_heading(result: Identification) -> dict[str, list[Row]]:
+    in_problems = {
+        result.model.rows[position].key for problem in result.problems for position in problem.rows
+    }
+    groups: dict[str, list[Row]] = {}
+    for parameter in result.parameters:
+        row = row_of(parameter)
+        if parameter.status == NOT_IDENTIFIABLE and row.key in in_problems:
+            continue
+        if heading := _heading(result, parameter):
+            groups.setdefault(heading, []).append(row)
+    return groups
+
+
+def _heading(result: Identification, parameter: ParameterVerdict) -> str | None:
+    """Return the words before the list that holds a parameter, or None if no list does."""
     if parameter.status == NOT_IDENTIFIABLE:
         return "Not identifiable"
     if parameter.status == FINITE_TO_ONE:
         return f"Finite-to-one, with {parameter.solutions or 'several'} values"
+    if parameter.status == UNDECIDED and parameter.locally_identifiable:
+        return "Undecided, with finitely many values"
     if parameter.status == UNDECIDED:
-        return "Undecided" + ", with finitely many values" * bool(parameter.locally_identifiable)
-    spared = parameter.op == EFFECT and result.model_verdict != IDENTIFIED and not result.graph
-    return "Identified all the same" if spared else ""
+        return "Undecided"
+    # The effects of a latent-factor graph have a table of their own.
+    if parameter.op == EFFECT and result.model_verdict != IDENTIFIED and result.graph is None:
+        return "Identified all the same"
+    return None

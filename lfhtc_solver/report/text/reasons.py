@@ -7,6 +7,7 @@ from ...proof.results import Identification
 from ...proof.verdicts import (
     COUNTING,
     ELIMINATION,
+    FINITE_TO_ONE,
     GROEBNER,
     IDENTIFIED,
     NOT_IDENTIFIABLE,
@@ -22,14 +23,14 @@ Judged = EdgeVerdict | ParameterVerdict | QuantityVerdict
 _STEP_WORDS = {"lfhtc": "LF-HTC", "htc": "HTC", "lsc": "LSC", "linear": "a linear step"}
 STATUS_WORDS = {
     IDENTIFIED: "identified",
-    "finite_to_one": "finite-to-one",
+    FINITE_TO_ONE: "finite-to-one",
     NOT_IDENTIFIABLE: "not identifiable",
     UNDECIDED: "undecided",
 }
 
 
 def reason(result: Identification, edge: EdgeVerdict) -> str:
-    """One line on how the verdict on an edge is known."""
+    """Say in one line how the verdict on an edge is known."""
     if edge.step is not None:
         step = result.steps[edge.step]
         if isinstance(step, LinearStep):
@@ -42,14 +43,12 @@ def reason(result: Identification, edge: EdgeVerdict) -> str:
         return method_reason(result, edge)
     outcome = result.lsc or result.lfhtc
     if outcome and edge.head in outcome.timed_out:
-        return (
-            "the search was cut short" if result.stopped or solver_failed(result) else "not settled"
-        )
+        return "the search was cut short" if was_cut_short(result) else "not settled"
     return "the criterion does not apply"
 
 
 def method_reason(result: Identification, verdict: Judged) -> str:
-    """How a verdict is known, in the words that fit an edge, a parameter and a quantity alike."""
+    """Say how a verdict is known, in words that fit an edge, a parameter and a quantity alike."""
     if verdict.by in _STEP_WORDS:
         return _STEP_WORDS[verdict.by]
     if verdict.by == ELIMINATION:
@@ -67,24 +66,40 @@ def method_reason(result: Identification, verdict: Judged) -> str:
 
 
 def parameter_reason(result: Identification, verdict: ParameterVerdict | QuantityVerdict) -> str:
-    signs = f", up to the sign of {listed(verdict.up_to_sign)}" * bool(verdict.up_to_sign)
-    return method_reason(result, verdict) + signs
+    """Say how the verdict on a parameter is known, and which signs it leaves open."""
+    words = method_reason(result, verdict)
+    if verdict.up_to_sign:
+        words += f", up to the sign of {listed(verdict.up_to_sign)}"
+    return words
 
 
 def lacks_bound(verdict: Judged) -> bool:
-    return (verdict.error_bound or 0) >= 1
+    """Tell whether the bound on a verdict's chance of error is too large to say anything."""
+    return verdict.error_bound is not None and verdict.error_bound >= 1
 
 
 def solver_failed(result: Identification) -> bool:
     return any(warning.startswith("a method failed") for warning in result.warnings)
 
 
+def was_cut_short(result: Identification) -> bool:
+    """Tell whether the time limit, Ctrl-C or a solver's failure ended a search."""
+    return bool(result.stopped) or solver_failed(result)
+
+
+def unknown_answer(node: str) -> str:
+    """Answer a query for one node whose search was cut short."""
+    return f"Answer: UNKNOWN. The search for {node} was cut short. This is not a no."
+
+
 def step_sets(step: LfhtcStep | LscStep) -> dict[str, tuple[str, ...]]:
+    """Return the sets of nodes of a graphical step, by their names in the criterion."""
     latents = {"H": step.H} if isinstance(step, LfhtcStep) else {"H1": step.H1, "H2": step.H2}
     return {"Y": step.Y, "Z": step.Z, **latents}
 
 
 def triple(step: LfhtcStep | LscStep) -> str:
+    """Write the sets of a graphical step. Y is always shown, and the others unless empty."""
     sets = step_sets(step).items()
     return ", ".join(
         f"{name} = {{{listed(nodes, 8)}}}" for name, nodes in sets if nodes or name == "Y"
@@ -92,7 +107,7 @@ def triple(step: LfhtcStep | LscStep) -> str:
 
 
 def step_lines(step: Step) -> list[str]:
-    """A step in full."""
+    """Write a step in full."""
     if isinstance(step, LfhtcStep):
         return [triple(step), *(f"half-trek: {trek}" for trek in step.half_treks)]
     if isinstance(step, LscStep):

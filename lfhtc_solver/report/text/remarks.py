@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ...proof.results import Identification
-from ...proof.verdicts import FINITE_TO_ONE, JACOBIAN, NOT_IDENTIFIABLE, UNDECIDED
+from ...proof.verdicts import FINITE_TO_ONE, JACOBIAN, NOT_IDENTIFIABLE, UNDECIDED, QuantityVerdict
 from .headlines import moments_noun
 from .layout import counted, further_warnings, listed
-from .reasons import Judged, solver_failed
+from .reasons import Judged, solver_failed, was_cut_short
+from .spelling import spelling_of
 
 NEGATIVE = NOT_IDENTIFIABLE, FINITE_TO_ONE
 
@@ -18,31 +19,41 @@ def every_verdict(result: Identification) -> list[Judged]:
 
 
 def is_negative(result: Identification) -> bool:
-    """Whether something is known not to be identified, so that a change to the model may help."""
+    """Tell whether something is known not to be identified, so that a change may help."""
     return any(verdict.status in NEGATIVE for verdict in every_verdict(result))
 
 
 def advice_target(result: Identification) -> str | None:
-    """The first quantity that has a negative verdict, as `advise` names it.
+    """Return the first quantity that has a negative verdict, as `advise` names it.
 
     Without a target, `advise` takes the file's own question. So if there is a total effect and all
     is well with it, the target is the first edge that has a negative verdict.
     """
     for quantity in result.quantities:
         if quantity.status in NEGATIVE:
-            total = f"total: {quantity.tail} -> {quantity.head}"
-            return quantity.name if quantity.tail is None else total
-    edges = result.edges if any(quantity.tail for quantity in result.quantities) else ()
-    return next((f"direct: {e.tail} -> {e.head}" for e in edges if e.status in NEGATIVE), None)
+            return _as_target(quantity)
+    if any(quantity.tail for quantity in result.quantities):
+        for edge in result.edges:
+            if edge.status in NEGATIVE:
+                return f"direct: {edge.tail} -> {edge.head}"
+    return None
+
+
+def _as_target(quantity: QuantityVerdict) -> str:
+    if quantity.tail is None:
+        return quantity.name
+    return f"total: {quantity.tail} -> {quantity.head}"
 
 
 def remarks(result: Identification) -> Iterator[str]:
+    """Explain the verdicts that occur, their evidence, and what was left unfinished."""
     statuses = {verdict.status for verdict in every_verdict(result)}
-    noun, same = _noun(result), f"give the same {moments_noun(result)}"
+    noun = spelling_of(result.model).noun
+    same = f"give the same {moments_noun(result)}"
     if result.method == "htc":
         yield "The classical HTC speaks of the latent projection, not of the factor model."
         yield "An effect that it identifies need not be identifiable in the factor model."
-    if result.model.diagram and not result.graph and result.edges:
+    if result.model.scope.summed_effects and result.graph is None:
         yield "An effect here sums the direct edge and the paths that pass through latents only."
     if NOT_IDENTIFIABLE in statuses:
         yield f"Not identifiable: infinitely many values of the {noun} {same}."
@@ -51,16 +62,12 @@ def remarks(result: Identification) -> Iterator[str]:
     if UNDECIDED in statuses:
         yield f"Undecided is not a no: these {noun}s may still be identifiable."
         yield from _next_steps(result)
-    if result.dimension and getattr(result, "degrees_of_freedom", None) is None:
+    if result.dimension and result.degrees_of_freedom is None:
         image, model, freedom = result.dimension
         yield f"Model dimension {model}, degrees of freedom {freedom}, dim Im(tau) {image}."
     yield from _evidence(result)
     yield from _unfinished(result)
     yield from (f"Warning: {w}" for w in further_warnings(result.warnings, result.model.notes))
-
-
-def _noun(result: Identification) -> str:
-    return "effect" if result.model_verdict is None else "parameter"
 
 
 def _next_steps(result: Identification) -> Iterator[str]:
@@ -78,15 +85,20 @@ def _next_steps(result: Identification) -> Iterator[str]:
             yield "Next: --method auto."
     elif result.method == "linear":
         yield "Next: --method auto also tries elimination and counting."
-    elif result.method == "auto" and any(
-        v.by == JACOBIAN and v.status == UNDECIDED for v in every_verdict(result)
-    ):
+    elif result.method == "auto" and _has_uncounted_values(result):
         yield "Next: --method algebraic counts their values."
 
 
+def _has_uncounted_values(result: Identification) -> bool:
+    """Tell whether something has finitely many values, and it is undecided how many."""
+    verdicts = every_verdict(result)
+    return any(verdict.by == JACOBIAN and verdict.status == UNDECIDED for verdict in verdicts)
+
+
 def _evidence(result: Identification) -> Iterator[str]:
+    # Where there are parameters, the edges are among them, and must not be counted twice.
     verdicts = [*(result.parameters or result.edges), *result.quantities]
-    noun = "verdict" if result.quantities else _noun(result)
+    noun = "verdict" if result.quantities else spelling_of(result.model).noun
     if parts := list(_kinds_of_evidence(verdicts, noun)):
         yield f"Evidence: {'; '.join(parts)}."
 
@@ -103,11 +115,11 @@ def _kinds_of_evidence(verdicts: Sequence[Judged], noun: str) -> Iterator[str]:
 
 
 def _unfinished(result: Identification) -> Iterator[str]:
+    """Name the nodes for which the criterion's search did not run to its end."""
     outcome = result.lsc or result.lfhtc
     if not outcome or not outcome.timed_out:
         return
-    cut = result.stopped or solver_failed(result)
-    what = "did not finish" if cut else "was not needed to the end"
+    what = "did not finish" if was_cut_short(result) else "was not needed to the end"
     yield f"The criterion's search {what} for: {listed(outcome.timed_out)}."
     if outcome.no_triple:
         yield f"So 'no triple' is provisional for: {listed(outcome.no_triple)}."

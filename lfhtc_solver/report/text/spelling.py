@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...model.linear import LinearModel
 from ...model.rows import Row
 from ...model.scope import DIAGRAM, EQUATIONS
+from .layout import counted
 
 
 class Spelling(NamedTuple):
@@ -20,6 +21,10 @@ class Spelling(NamedTuple):
     parts: Callable[[Row], tuple[str, str, str]]
     # A row's name, without its block.
     name: Callable[[Row], str]
+    # What a report counts in a model besides its variables.
+    sizes: Callable[[LinearModel], list[str]]
+    # What is observed of a model.
+    moments: Callable[[LinearModel], str]
 
 
 def _equation_parts(row: Row) -> tuple[str, str, str]:
@@ -28,6 +33,15 @@ def _equation_parts(row: Row) -> tuple[str, str, str]:
 
 def _equation_name(row: Row) -> str:
     return row.name
+
+
+def _equation_sizes(model: LinearModel) -> list[str]:
+    sizes = (model.groups, "group"), (model.levels, "level")
+    return [counted(number, noun) for number, noun in sizes if number > 1]
+
+
+def _equation_moments(model: LinearModel) -> str:
+    return "means and covariances" if model.structure.has_means else "covariances"
 
 
 def _link_parts(row: Row) -> tuple[str, str, str]:
@@ -43,9 +57,36 @@ def _link_name(row: Row) -> str:
     return " ".join(_link_parts(row))
 
 
+def _diagram_sizes(model: LinearModel) -> list[str]:
+    diagram = model.scope.basis
+    assert diagram is not None
+    sizes = [counted(len(diagram.edges), "directed edge")]
+    if diagram.bidirected:
+        sizes.append(counted(len(diagram.bidirected), "bidirected edge"))
+    return sizes
+
+
+def _diagram_moments(model: LinearModel) -> str:
+    return "covariances"
+
+
 _SPELLINGS = {
-    EQUATIONS: Spelling("parameter", "free parameter", _equation_parts, _equation_name),
-    DIAGRAM: Spelling("effect", "effect", _link_parts, _link_name),
+    EQUATIONS: Spelling(
+        noun="parameter",
+        counted_noun="free parameter",
+        parts=_equation_parts,
+        name=_equation_name,
+        sizes=_equation_sizes,
+        moments=_equation_moments,
+    ),
+    DIAGRAM: Spelling(
+        noun="effect",
+        counted_noun="effect",
+        parts=_link_parts,
+        name=_link_name,
+        sizes=_diagram_sizes,
+        moments=_diagram_moments,
+    ),
 }
 
 

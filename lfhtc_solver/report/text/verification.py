@@ -8,11 +8,16 @@ from .model_words import describe_model
 
 
 def text(result: Verification) -> str:
-    lines = describe(result.graph) if result.graph else []
-    if result.model:
-        lines = describe_model(result.model)
+    lines = _subject(result)
     if result.valid:
         lines.append(f"VALID. {counted(result.steps, 'step')} checked, and the verdicts follow.")
     else:
         lines += ["INVALID.", *(f"  {problem}" for problem in result.problems)]
     return page([*lines, *(f"Not checked: {claim}." for claim in result.unchecked)])
+
+
+def _subject(result: Verification) -> list[str]:
+    """Describe what the checked result is about. A decision has only a graph."""
+    if result.model:
+        return describe_model(result.model)
+    return describe(result.graph) if result.graph else []
