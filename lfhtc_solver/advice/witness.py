@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..model.expressions import Expression
 from ..model.linear import LinearModel
 from ..model.rows import Row
+from ..model.table import Table
 from ..proof.results import Identification
 from ..proof.verdicts import NOT_IDENTIFIABLE, EdgeVerdict, ParameterVerdict
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
@@ -19,8 +20,8 @@ from .goal import AnyVerdict, goal_of
 from .suggestions import place_of
 
 if TYPE_CHECKING:
-    from .real_model import RealModel
     from .witness_check import PlainPoint
+    from .witness_walk import Walker
 
 # The size of the free variances at each start. Fixed covariances may need large ones.
 _STARTS = 1, 1, 2, 2, 4, 1, 8, 0.3, 30, 1000
@@ -28,6 +29,8 @@ _STARTS = 1, 1, 2, 2, 4, 1, 8, 0.3, 30, 1000
 _AIM, _CLEAR, _CLEAR_SHARE, _SMALLEST = 0.3, 0.1, 0.25, 1e-3
 # Dense matrices of this size take about a second a step, which nothing can interrupt.
 _LARGEST = 1500
+# What a singular matrix raises, or a function that is unknown or outside its domain.
+_NO_VALUE = ArithmeticError, ValueError, KeyError, TypeError
 
 
 class Contrast(NamedTuple):
@@ -59,8 +62,11 @@ class Witness(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Witnesses(Viewable, view="witnesses"):
-    """The answer of `witnesses`. Each thing that is not identifiable is among the differences of
-    one witness in `found`, or its name is in `missing`. `notes` may say why."""
+    """The answer of `witnesses`.
+
+    Each thing that is not identifiable is among the differences of one witness in `found`, or its
+    name is in `missing`. `notes` may say why.
+    """
 
     model: LinearModel
     found: tuple[Witness, ...] = ()
@@ -87,7 +93,8 @@ class _Claim(NamedTuple):
     subject: Expression
 
     def value_at(self, point: PlainPoint) -> float:
-        from .real_model import FUNCTIONS
+        """Compute the subject as the check does. A definition is read again from its text."""
+        from ..model.real import FUNCTIONS
 
         if self.name in dict(point.model.definitions):
             return point.formula(self.name, FUNCTIONS)
@@ -95,7 +102,9 @@ class _Claim(NamedTuple):
         leaf, *place = self.subject
         if leaf == "row":
             return float(point.values[place[0]])
-        return (point.total_effect if leaf == "total" else point.semi_direct_effect)(*place)
+        if leaf == "total":
+            return point.total_effect(*place)
+        return point.semi_direct_effect(*place)
 
 
 def witnesses(
@@ -146,11 +155,10 @@ def witnesses(
     """
     if not isinstance(result, Identification):
         raise OptionError(f"witnesses needs a result of identify, not a {type(result).__name__}")
-    clock, model = Clock(time_limit), result.model
-    verdicts: Sequence[AnyVerdict] = [*result.quantities, *(result.parameters or result.edges)]
-    if target is not None:
-        verdicts = goal_of(model, target).verdicts(result)
-    claims = [_claim(model, v) for v in verdicts if v.status == NOT_IDENTIFIABLE]
+    clock = Clock(time_limit)
+    model = result.model
+    verdicts = _all_verdicts(result) if target is None else goal_of(model, target).verdicts(result)
+    claims = [_claim(model, verdict) for verdict in verdicts if verdict.status == NOT_IDENTIFIABLE]
     # A sceptic asks about effects first.
     claims.sort(key=lambda claim: claim.kind == "parameter")
     found: list[Witness] = []
@@ -161,8 +169,10 @@ def witnesses(
         missing = tuple(claim.name for claim in claims if claim.name not in shown)
         return Witnesses(model, tuple(found), missing, stopped, notes)
 
+    if notes or not claims:
+        return so_far(None)
     try:
-        for witness in _cover(model, claims, clock, progress) if claims and not notes else ():
+        for witness in _cover(model, claims, clock, progress):
             found.append(witness)
     except TimeUp:
         return so_far("time_limit")
@@ -171,19 +181,29 @@ def witnesses(
     return so_far(None)
 
 
+def _all_verdicts(result: Identification) -> list[AnyVerdict]:
+    """List each verdict once. An effect that is a row is among the parameters."""
+    summed = set(result.model.scope.summed_effects)
+    effects = [edge for edge in result.edges if (edge.tail, edge.head) in summed]
+    return [*result.quantities, *result.parameters, *effects]
+
+
 def _claim(model: LinearModel, verdict: AnyVerdict) -> _Claim:
+    """Return what a verdict speaks of, under the name that a witness gives it."""
     if isinstance(verdict, EdgeVerdict):
-        return _Claim("edge", " -> ".join(verdict[:2]), ("effect", verdict.tail, verdict.head))
+        tail, head = verdict.tail, verdict.head
+        return _Claim("edge", f"{tail} -> {head}", ("effect", tail, head))
     if not isinstance(verdict, ParameterVerdict):
         name, expression = verdict.asked_of(model)
         return _Claim("quantity", f"total: {name}" if verdict.tail else name, expression)
     row = Row(verdict.lhs, verdict.op, verdict.rhs, verdict.block)
-    name = f"{row.block}: " * (model.groups * model.levels > 1) + row.name
+    name = f"{row.block}: {row.name}" if model.groups * model.levels > 1 else row.name
     kind = "edge" if row.edge and set(model.observed).issuperset(row.edge) else "parameter"
     return _Claim(kind, name, ("row", model.structure.row_of[row.key]))
 
 
 def _hindrances(model: LinearModel) -> Iterator[str]:
+    """List the reasons not to seek witnesses for this model."""
     structure = model.structure
     if max(len(structure.parameters), len(structure.variables)) > _LARGEST:
         yield f"witnesses are sought for up to {_LARGEST:,} parameters and variables"
@@ -197,45 +217,65 @@ def _hindrances(model: LinearModel) -> Iterator[str]:
 def _cover(
     model: LinearModel, claims: list[_Claim], clock: Clock, progress: ProgressCallback | None
 ) -> Iterator[Witness]:
+    """Yield witnesses until each claim has one, or has been tried in vain."""
     import numpy as np
 
-    from .real_model import RealModel
+    from .witness_walk import Walker
 
-    real, left = RealModel(model.structure, np.random.default_rng(0), clock), claims
+    walker = Walker(model.structure, np.random.default_rng(0), clock)
+    left = claims
     while left:
         if progress:
             progress(Progress("witnesses", len(claims) - len(left), len(claims)))
         with np.errstate(all="ignore"):
-            witness = next(_witnesses_for(real, left), None)
-        shown = {difference.name for difference in witness.differences} if witness else set()
-        left = [claim for claim in left[1:] if claim.name not in shown]
-        if witness:
+            witness = _witness_for_first(walker, left)
+        left = left[1:]
+        if witness is not None:
+            shown = {difference.name for difference in witness.differences}
+            left = [claim for claim in left if claim.name not in shown]
             yield witness
 
 
-def _witnesses_for(real: RealModel, claims: list[_Claim]) -> Iterator[Witness]:
-    """Checked witnesses for the first claim, with the others that they happen to serve."""
+def _witness_for_first(walker: Walker, claims: list[_Claim]) -> Witness | None:
+    """Find a checked witness for the first claim, by walks from several starts, both ways."""
+    rows_at = walker.matrices.rows
+    for variance in _STARTS:
+        walker.clock.check()
+        start = walker.start(variance)
+        if not walker.is_proper(start):
+            continue
+        for change in (_AIM, -_AIM):
+            with suppress(*_NO_VALUE):
+                end = walker.walk(start, claims[0].subject, change)
+                first, second = tuple(rows_at(start).tolist()), tuple(rows_at(end).tolist())
+                if witness := _checked(walker.structure.model, first, second, claims):
+                    return witness
+    return None
+
+
+def _checked(
+    model: Table, first: tuple[float, ...], second: tuple[float, ...], claims: list[_Claim]
+) -> Witness | None:
+    """Return two sets of rows as a witness, if they pass the check and serve the first claim.
+
+    The witness lists the other claims that it happens to serve.
+    """
     from .witness_check import PlainPoint, discrepancy
 
-    model = real.structure.model
-    for variance in _STARTS:
-        real.clock.check()
-        start = real.start(variance)
-        for change in (_AIM, -_AIM) if real.is_proper(start) else ():
-            # A walk may meet a singular matrix, or leave the domain of a function.
-            with suppress(ArithmeticError, ValueError, KeyError, TypeError):
-                ends = start, real.walk(start, claims[0].subject, change)
-                first, second = (tuple(real.rows(end).tolist()) for end in ends)
-                points = PlainPoint(model, first), PlainPoint(model, second)
-                if (gap := discrepancy(*points)) is not None and _difference(claims[0], *points):
-                    found = (_difference(claim, *points) for claim in claims)
-                    yield Witness(model.rows, first, second, tuple(filter(None, found)), gap)
+    points = PlainPoint(model, first), PlainPoint(model, second)
+    gap = discrepancy(*points)
+    if gap is None or _difference(claims[0], *points) is None:
+        return None
+    contrasts = (_difference(claim, *points) for claim in claims)
+    differences = tuple(contrast for contrast in contrasts if contrast is not None)
+    return Witness(model.rows, first, second, differences, gap)
 
 
 def _difference(claim: _Claim, first: PlainPoint, second: PlainPoint) -> Contrast | None:
+    """Return the two values of a claim, if both exist and they clearly differ."""
     try:
         a, b = claim.value_at(first), claim.value_at(second)
-    except (ArithmeticError, ValueError, KeyError, TypeError):
+    except _NO_VALUE:
         return None
     clear = min(_CLEAR, max(_CLEAR_SHARE * max(abs(a), abs(b)), _SMALLEST))
     return Contrast(claim.kind, claim.name, a, b) if abs(a - b) >= clear else None

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..model.affine import CONSTANT
 from ..model.digraphs import Edge
+from ..model.real import BlockMatrices, ModelMatrices
 from ..model.rows import COVARIANCE, INTERCEPT
 from ..model.scales import Gauge
 from ..support.errors import GraphError
-from .matrices import BlockMatrices, ModelMatrices
 from .sample import Array
 from .simulation import LARGEST_RADIUS, Simulation, signed
 

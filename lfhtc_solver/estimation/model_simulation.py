@@ -13,11 +13,11 @@ import numpy as np
 from ..model.digraphs import Edge
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
+from ..model.real import ModelMatrices
 from ..model.rows import EFFECT
 from ..model.subjects import value_of
 from ..support.errors import OptionError
 from .drawing import draw_rows, rows_of_view
-from .matrices import ModelMatrices
 from .sample import Array
 from .simulation import Simulation, checked_effects, simulate_graph
 

@@ -3,12 +3,16 @@
 import json
 from itertools import islice
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import lfhtc_solver as lf
 from lfhtc_solver.advice.witness_check import PlainPoint, discrepancy
+from lfhtc_solver.advice.witness_walk import Forms
+from lfhtc_solver.model.real import ModelMatrices
 from tests.advice.by_hand import broken_models
+from tests.test_layout import GRAPH, IMPORTS
 
 
 def matrices(model, parameters, which, block):
@@ -82,3 +86,27 @@ def test_the_check_refuses_false_witnesses():
     assert gap(0.5, 0, 0.75 + 1e-8, 1) is None
     for improper in ((0, 2, 1, 1), (0, 0, 1, 2)):
         assert not PlainPoint(model, improper).obeys_model()
+
+
+def test_the_check_shares_no_arithmetic_with_the_search():
+    search = {"advice.witness_walk", "model.real", "model.structure", "model.subjects"}
+    assert search <= set(GRAPH)
+    assert search.isdisjoint(nx.descendants(GRAPH, "advice.witness_check"))
+    assert ("model.expressions", "evaluate") not in IMPORTS["advice.witness_check"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x ~ y + 1; y ~ x + 1; x ~~ y",
+        "f =~ NA*a + p*a + q*b; p + q == 2; f ~ c(0, NA)*1; a ~ 1",
+        "level: 1\ny ~ x + 1\nlevel: 2\ny ~ w + 1",
+    ],
+)
+def test_the_gradients_of_the_walk_are_those_of_its_forms(text):
+    structure, source = lf.parse_model(text).structure, np.random.default_rng(0)
+    forms = Forms(ModelMatrices(structure), source)
+    point = source.uniform(0.2, 0.6, len(structure.parameters))
+    steps = 1e-6 * np.eye(len(point))
+    slopes = [(forms.at(point + step)[0] - forms.at(point - step)[0]) / 2e-6 for step in steps]
+    assert np.allclose(np.transpose(slopes), forms.at(point)[1], atol=1e-6)

@@ -8,10 +8,10 @@ import pytest
 
 import lfhtc_solver as lf
 from lfhtc_solver import estimate, parse_model, simulate
-from lfhtc_solver.estimation.matrices import ModelMatrices
 from lfhtc_solver.estimation.ml.closed_form import certified_rows
 from lfhtc_solver.estimation.ml.likelihood import Discrepancy, Likelihood
 from lfhtc_solver.estimation.sample import MatrixSample
+from lfhtc_solver.model.real import ModelMatrices
 
 from ..lavaan_fits import lavaan_fits
 from ..sem_families import factor_chain, random_sem

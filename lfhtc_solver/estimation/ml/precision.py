@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from statistics import NormalDist
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ...model.expressions import Node, evaluate
-from ...model.structure import Structure
-from ...model.subjects import Subject, rows_in, value_of
+from ...model.real import real_value
+from ...model.subjects import Subject, rows_in
 from ..estimates import ModelFit
 from ..sample import Array
 from .descent import Frame
@@ -21,24 +18,6 @@ from .likelihood import Discrepancy, GroupMoments
 # such directions is above the second figure has no standard error.
 _SINGULAR, _EXPOSED = 1e-12, 1e-4
 _RELATIVE_STEP = 1e-5
-
-# R's names for the functions that a definition may call.
-FUNCTIONS: Mapping[str, Callable[..., float]] = {
-    **{
-        name: getattr(math, name)
-        for name in "sqrt exp log log2 log10 log1p expm1 pow sin cos tan asin acos atan".split()  # noqa: SIM905
-        + "sinh cosh tanh asinh acosh atanh".split()  # noqa: SIM905
-    },
-    "abs": abs,
-    "min": lambda *terms: min(terms),
-    "max": lambda *terms: max(terms),
-    "sum": lambda *terms: sum(terms),
-    "pnorm": NormalDist().cdf,
-    "qnorm": NormalDist().inv_cdf,
-    "dnorm": NormalDist().pdf,
-    "plogis": lambda x: 1 / (1 + math.exp(-x)),
-    "qlogis": lambda p: math.log(p / (1 - p)),
-}
 
 
 class Precision:
@@ -108,24 +87,6 @@ class Precision:
             for change in (step, -step)
         )
         return (up - down) / (2 * step)
-
-
-def real_value(subject: Subject, structure: Structure, rows: Mapping[int, float]) -> float:
-    """A subject, which may call one of `FUNCTIONS`, at the given values of its rows."""
-
-    def leaf(node: Node) -> float:
-        if node[0] != "call":
-            return float(value_of(node, structure, rows.__getitem__, float))
-        if node[1] not in FUNCTIONS:
-            raise ValueError(f"the function {node[1]} is not known")
-        try:
-            return FUNCTIONS[node[1]](*(evaluate(part, leaf, float) for part in node[2:]))
-        except TypeError:
-            raise ValueError(f"{node[1]} does not take these arguments") from None
-
-    if not math.isfinite(value := evaluate(subject, leaf, float)):
-        raise OverflowError("it is too large")
-    return value
 
 
 def _saturated_trace(group: GroupMoments) -> float:

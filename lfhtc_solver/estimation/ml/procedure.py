@@ -8,12 +8,12 @@ from random import Random
 from ...methods.jacobian.parameters import NullSpace
 from ...model.linear import LinearModel
 from ...model.moments import Moments
+from ...model.real import ModelMatrices
 from ...model.scales import Gauge
 from ...proof.results import Identification
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import DataError, LimitError, OptionError
-from ..matrices import ModelMatrices
 from ..model_estimates import ModelEstimation
 from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample

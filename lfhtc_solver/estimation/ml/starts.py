@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.sparse import diags_array
 
+from ...model.real import ModelMatrices
 from ...model.rows import INTERCEPT
-from ..matrices import ModelMatrices
 from ..sample import Array
 from .likelihood import GroupMoments, Likelihood
 
@@ -76,7 +76,8 @@ class Starts:
             return parameters
         values, designs, gaps = self.matrices.rows(parameters), [], []
         for group in self.likelihood.groups:
-            rows, i, _ = group.effects.where(group.effects.j == group.block.size - 1)
+            effects, constant = group.block.free_effects, group.block.size - 1
+            rows, i, _ = effects.where(effects.j == constant)
             paths = (group.whiten @ group.block.total(values))[:-1]
             designs.append(paths[:, i] @ slopes[rows][:, free].toarray())
             gaps.append(-paths[:, -1])
