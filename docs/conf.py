@@ -1,5 +1,7 @@
 """The site: sphinx-build -W docs build/site"""
 
+import re
+
 import lfhtc_solver
 
 project = "lfhtc-solver"
@@ -20,5 +22,11 @@ def _skip_bare_fields(app, what, name, member, skip, options):
     return skip or (member.__doc__ or "").startswith("Alias for field number")
 
 
+def _show_file_names(app, page, source):
+    """Turn the name in a fence such as ```text survey.lav into a caption. Markdown hides it."""
+    source[0] = re.sub(r"(?m)^```(\w+) (\S+)$", r"```{code-block} \1\n:caption: \2", source[0])
+
+
 def setup(app):
+    app.connect("source-read", _show_file_names)
     app.connect("autodoc-skip-member", _skip_bare_fields)

@@ -87,7 +87,30 @@ def test_examples_run(page, tmp_path, monkeypatch):
             names = test.globs
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """The names by which a link reaches the headings of a page, on GitHub and on the site."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", FENCE.sub("", page.read_text("utf-8")))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_a_link_to_a_missing_page_or_heading_is_caught():
+    readme = ROOT / "README.md"
+    assert leads_somewhere(readme, "docs/algebra.md#gröbner-bases")
+    assert not leads_somewhere(readme, "docs/algebra.md#no-such-heading")
+    assert not leads_somewhere(readme, "docs/no-such-page.md")
