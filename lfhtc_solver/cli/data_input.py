@@ -7,9 +7,11 @@ import re
 from typing import Any
 
 from ..support.errors import OptionError
+from .options import values_of
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the data as a positional argument, and the options for reading it or a matrix."""
     data = parser.add_argument(
         "data",
         metavar="DATA",
@@ -30,7 +32,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
 def _add_reading_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--names",
-        type=lambda text: [name.strip() for name in text.split("," if "," in text else None)],
+        type=_names,
         metavar="A,B,C",
         help="the variables, in order, of data or a matrix without a header",
     )
@@ -52,10 +54,17 @@ def _add_reading_options(group: argparse._ArgumentGroup) -> None:
     )
 
 
+def _names(text: str) -> list[str]:
+    """Split a list of names at its commas, or at its blanks if it has no comma."""
+    if "," in text:
+        return [name.strip() for name in text.split(",")]
+    return text.split()
+
+
 def data_arguments(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of `estimate` that `add_data_arguments` gathers."""
+    """Return what `add_data_arguments` gathers, as keyword arguments of `estimate`."""
     if arguments.model == "-" and "-" in (arguments.data, arguments.covariance):
         raise OptionError("the model and the data cannot both come from standard input")
     names = "data", "covariance", "n", "names", "missing", "sheet", "decimal"
     encoding = arguments.data_encoding or arguments.encoding
-    return {"encoding": encoding, **{name: getattr(arguments, name) for name in names}}
+    return {"encoding": encoding, **values_of(arguments, names)}

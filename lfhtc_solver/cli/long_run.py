@@ -12,11 +12,13 @@ from typing import Any
 from ..support.clock import Progress, ProgressCallback
 from ..support.errors import SolverError
 from .help_layout import Section, section
+from .options import values_of
 from .output import warn
 from .progress import progress_line
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say where a long run works, and where it saves its work."""
     group = section(parser, Section.RUNNING)
     where = group.add_mutually_exclusive_group()
     where.add_argument(
@@ -38,11 +40,14 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 
 class _Watcher:
+    """A progress callback that keeps the latest report, and says so when a run resumes."""
+
     display: ProgressCallback | None = None
     latest: Progress | None = None
 
     def __call__(self, progress: Progress) -> None:
-        if self.latest is None and progress.done:
+        is_first_report = self.latest is None
+        if is_first_report and progress.done > 0:
             warn(f"resuming after {_so_far(progress)}", "note")
         self.latest = progress
         if self.display:
@@ -57,18 +62,31 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
     return not record.exc_info
 
 
+def _checkpoint(arguments: argparse.Namespace) -> str | bool:
+    """Return the checkpoint's path, True for an automatic one, or False for none."""
+    if arguments.no_checkpoint:
+        return False
+    return arguments.checkpoint or True
+
+
 @contextmanager
 def long_run(arguments: argparse.Namespace, display: bool = True) -> Iterator[dict[str, Any]]:
-    """The keyword arguments that `add_run_options` gathers, with a progress display."""
-    checkpoint = not arguments.no_checkpoint and (arguments.checkpoint or True)
+    """Yield what `add_run_options` gathers, as keyword arguments of `run_batch` and `run_census`.
+
+    Inside the block, progress is shown if `display` is set, and a warning takes one line. If the
+    run breaks off, a note says how to resume it.
+    """
+    checkpoint = _checkpoint(arguments)
     watcher = _Watcher()
-    options = {name: getattr(arguments, name) for name in ("workers", "scheduler", "restart")}
+    options = values_of(arguments, ("workers", "scheduler", "restart"))
     # Dask logs a traceback on losing its scheduler, which we report in one line.
     logging.getLogger("distributed.client").addFilter(_has_no_traceback)
+    showing = progress_line(estimate=True) if display else nullcontext()
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
         try:
-            with progress_line(estimate=True) if display else nullcontext() as watcher.display:
+            with showing as callback:
+                watcher.display = callback
                 yield {**options, "checkpoint": checkpoint, "progress": watcher}
         except (KeyboardInterrupt, SolverError):
             if checkpoint and watcher.latest and watcher.latest.done:

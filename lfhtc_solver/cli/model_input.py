@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import TypeVar
 
 from ..api.examples import example_file
@@ -12,6 +13,7 @@ from ..io.source import label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from .help_layout import Section, section
+from .options import values_of
 from .output import warn_of_reading
 
 _EXAMPLE = "example:"
@@ -19,7 +21,7 @@ _Model = TypeVar("_Model", LinearModel, LatentFactorGraph)
 
 
 def input_path(argument: str) -> str:
-    """The file behind an argument, which may be `example:NAME`."""
+    """Return the path of the file behind an argument, which may be `example:NAME`."""
     if argument.startswith(_EXAMPLE):
         return str(example_file(argument.removeprefix(_EXAMPLE)))
     return argument
@@ -84,22 +86,28 @@ def _add_lavaan_options(group: argparse._ArgumentGroup) -> None:
 
 
 def reading_options(arguments: argparse.Namespace) -> ReadOptions:
-    """The options of `add_model_arguments`, checked."""
-    return read_options(**{name: getattr(arguments, name) for name in ReadOptions._fields})
+    """Check and return the options that `add_model_arguments` gathers."""
+    return read_options(**values_of(arguments, ReadOptions._fields))
 
 
 def read_linear_model(arguments: argparse.Namespace) -> LinearModel:
-    options, path = reading_options(arguments), input_path(arguments.model)
-    return _warned(model_in(read_bytes(path), options, label(path)), arguments)
+    """Read MODEL, however it is written."""
+    return _read(model_in, arguments)
 
 
-def read_model(arguments: argparse.Namespace) -> LatentFactorGraph:
-    """For the commands that need a latent-factor graph."""
-    options, path = reading_options(arguments), input_path(arguments.model)
-    return _warned(graph_in(read_bytes(path), options, label(path)), arguments)
+def read_latent_factor_graph(arguments: argparse.Namespace) -> LatentFactorGraph:
+    """Read MODEL for a command that works on latent-factor graphs only."""
+    return _read(graph_in, arguments)
 
 
-def _warned(model: _Model, arguments: argparse.Namespace) -> _Model:
+def _read(
+    reader: Callable[[bytes, ReadOptions, str], _Model], arguments: argparse.Namespace
+) -> _Model:
+    options = reading_options(arguments)
+    path = input_path(arguments.model)
+    model = reader(read_bytes(path), options, label(path))
+    # A report opens with the reader's warnings, but in JSON they are easily missed.
+    # Not every command has --json.
     if getattr(arguments, "json", False):
         warn_of_reading(model.notes)
     return model

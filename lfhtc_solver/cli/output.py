@@ -19,6 +19,8 @@ OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 class Result(Protocol):
+    """What a command can print: its `str` is the report, and `to_dict` the JSON document."""
+
     def to_dict(self) -> dict[str, Any]: ...
 
 
@@ -28,9 +30,14 @@ def add_json_option(options: argparse._ActionsContainer) -> None:
     )
 
 
+def report_or_json(result: Result, arguments: argparse.Namespace) -> str:
+    """Return the text of a result, in the form that `--json` chooses."""
+    return dump_json(result.to_dict()) if arguments.json else f"{result}\n"
+
+
 def show(result: Result, arguments: argparse.Namespace) -> None:
     """Print a result as a report, or as JSON."""
-    sys.stdout.write(dump_json(result.to_dict()) if arguments.json else f"{result}\n")
+    sys.stdout.write(report_or_json(result, arguments))
 
 
 def emit(content: str, path: str | None) -> None:
@@ -42,18 +49,22 @@ def emit(content: str, path: str | None) -> None:
 
 
 def warn(message: str, kind: str = "warning") -> None:
+    """Write a message to standard error, headed by its kind: "note", "warning" or "error"."""
     tell(page(f"lfhtc: {kind}: {message}".split("\n")))
 
 
 def warn_of_reading(notes: Iterable[str]) -> None:
-    """For output that is no report, and so does not open with the reader's warnings."""
+    """Write the warnings among a reader's notes to standard error.
+
+    A report opens with them, so this is for output that is no report.
+    """
     for warning in warnings_among(notes):
         warn(warning)
 
 
 @contextmanager
 def showing_partial(arguments: argparse.Namespace) -> Iterator[None]:
-    """On Ctrl-C, print the result so far."""
+    """Print the result so far if Ctrl-C ends the block."""
     try:
         yield
     except Interrupted as interrupt:

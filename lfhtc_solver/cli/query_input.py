@@ -15,10 +15,11 @@ from ..io.source import decode, label, read_bytes
 from ..model.graph import LatentFactorGraph
 from ..support.documents import field
 from ..support.errors import FormatError, OptionError
-from .model_input import add_model_arguments, input_path, read_model
+from .model_input import add_model_arguments, input_path, read_latent_factor_graph
 
 
 def add_query_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add MODEL and NODE, and the option that says which other nodes are solved."""
     add_model_arguments(parser)
     node = parser.add_argument(
         "node",
@@ -39,10 +40,12 @@ def add_query_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_query(arguments: argparse.Namespace) -> tuple[LatentFactorGraph, str]:
+    """Return the graph and the node: that of the command line, or else the graph's own."""
     if arguments.node is not None:
-        return read_model(arguments), arguments.node
+        return read_latent_factor_graph(arguments), arguments.node
     with previewing(arguments) as text:
-        graph, node = read_model(arguments), stored_query(json_object(text))
+        graph = read_latent_factor_graph(arguments)
+        node = stored_query(json_object(text))
     if node is None:
         raise OptionError("the model names no query: give a NODE after it, and before --solved")
     return graph, node
@@ -50,19 +53,24 @@ def read_query(arguments: argparse.Namespace) -> tuple[LatentFactorGraph, str]:
 
 @contextmanager
 def previewing(arguments: argparse.Namespace) -> Iterator[str]:
-    """A first look at MODEL. Inside the block it can be read once more, even from a pipe."""
+    """Yield the text of MODEL, and let the block read MODEL again, even from a pipe."""
     path = input_path(arguments.model)
     data = read_bytes(path)
-    before = sys.stdin, arguments.model
+    real_stdin = sys.stdin
+    given_model = arguments.model
     if path == "-" or not os.path.isfile(path):
-        sys.stdin, arguments.model = io.TextIOWrapper(io.BytesIO(data)), "-"
+        # A pipe can be read only once, so a copy of its content stands in for standard input.
+        sys.stdin = io.TextIOWrapper(io.BytesIO(data))
+        arguments.model = "-"
     try:
-        yield _best_text(data, label(path), getattr(arguments, "encoding", None))
+        yield _best_text(data, label(path), arguments.encoding)
     finally:
-        sys.stdin, arguments.model = before
+        sys.stdin = real_stdin
+        arguments.model = given_model
 
 
 def _best_text(data: bytes, name: str, encoding: str | None) -> str:
+    """Decode a file well enough to tell what kind it is, even if its encoding is wrong."""
     try:
         return decode(data, name, encoding)
     except FormatError:
@@ -71,7 +79,7 @@ def _best_text(data: bytes, name: str, encoding: str | None) -> str:
 
 
 def json_object(text: str) -> dict[str, Any]:
-    """The JSON object in a text, or an empty one if the text is anything else."""
+    """Return the JSON object in a text, or an empty one if the text is anything else."""
     try:
         document = parse_json(text)
     except FormatError:
@@ -80,6 +88,7 @@ def json_object(text: str) -> dict[str, Any]:
 
 
 def stored_query(document: dict[str, Any]) -> str | None:
+    """Return the node that a JSON graph names as its "query", if it names one."""
     if type(document.get("query")) is int:
         return str(document["query"])
     node: str | None = field(document, "query", str, "the graph", None)

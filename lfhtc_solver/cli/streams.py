@@ -16,7 +16,10 @@ from ..support.errors import FormatError
 
 @contextmanager
 def standard_streams() -> Iterator[None]:
-    """Pipes and files get UTF-8, and a failure to write standard output is an error of ours."""
+    """Set up the standard streams for the block.
+
+    Pipes and files get UTF-8, and a failure to write standard output becomes an error of ours.
+    """
     if sys.stdout is None:
         raise FormatError("cannot write standard output: it is closed")
     for stream in sys.stdout, sys.stderr:
@@ -41,7 +44,7 @@ def tell(line: str) -> None:
 
 
 class _CheckedOutput:
-    """Stands in for standard output, or for its binary buffer."""
+    """A stand-in for standard output, or its binary buffer, whose failures are our errors."""
 
     def __init__(self, stream: Any) -> None:
         self._stream = stream
@@ -73,6 +76,9 @@ class _CheckedOutput:
 
 
 def _abandon(stream: Any) -> None:
-    """Python flushes the stream once more on the way out, and that must not fail too."""
+    """Point a broken stream at the null device.
+
+    Python flushes the stream once more on the way out, and that must not fail too.
+    """
     with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())

@@ -13,7 +13,7 @@ from ...api.advise import advise
 from ...report.text.layout import counted
 from ...support.errors import OptionError, require_count
 from ..model_input import add_model_arguments, read_linear_model
-from ..options import add_time_limit_option
+from ..options import add_time_limit_option, values_of
 from ..output import OK, add_json_option, emit, show, showing_partial, warn_of_reading
 from ..progress import progress_line
 
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.json:
             raise OptionError("--apply prints a model and --json all of the advice: choose one")
     model = read_linear_model(arguments)
-    options = {name: getattr(arguments, name) for name in ("allow", "keep", "time_limit", "most")}
+    options = values_of(arguments, ("allow", "keep", "time_limit", "most"))
     with showing_partial(arguments), progress_line() as progress:
         advice = advise(model, arguments.target, progress=progress, **options)
     if number is None:

@@ -12,11 +12,13 @@ import sys
 
 from ...io.models import ReadOptions
 from ...proof.verdicts import IDENTIFIED
-from ...runs import run_batch
+from ...runs import Batch, run_batch
 from ..long_run import add_run_options, long_run
 from ..model_input import add_model_arguments
-from ..options import add_criterion_options, add_method_options, add_time_limit_option
+from ..options import add_criterion_options, add_method_options, add_time_limit_option, values_of
 from ..output import FAILED, OK
+
+_PASSED_ON = "method engine max_latents min_children time_limit seed smallest presolve"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,14 +47,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    names = "method engine max_latents min_children time_limit seed smallest presolve"
-    options = {name: getattr(arguments, name) for name in (*names.split(), *ReadOptions._fields)}
+    options = values_of(arguments, [*_PASSED_ON.split(), *ReadOptions._fields])
     options["confirm"] = arguments.require_identified
     output = sys.stdout if arguments.output == "-" else arguments.output
     # Lines that scroll past on the terminal would tear the progress line, and show progress too.
-    with long_run(arguments, display=not (output is sys.stdout and output.isatty())) as running:
+    lines_scroll_past = arguments.output == "-" and sys.stdout.isatty()
+    with long_run(arguments, display=not lines_scroll_past) as running:
         result = run_batch(arguments.model, output, **options, **running)
     print(result, file=sys.stderr)
+    if arguments.require_identified and not _all_are_identified(result):
+        return FAILED
+    return OK
+
+
+def _all_are_identified(result: Batch) -> bool:
+    confirmed = result.verdicts[IDENTIFIED] - result.unconfirmed
     # An empty input, as a failed export leaves, must not pass the check.
-    complete = 0 < result.models == result.verdicts[IDENTIFIED] - result.unconfirmed
-    return FAILED if arguments.require_identified and not complete else OK
+    return result.models > 0 and confirmed == result.models

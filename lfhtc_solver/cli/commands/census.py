@@ -24,9 +24,11 @@ from ...report.text.census import csv
 from ...runs import run_census
 from ...support.errors import OptionError
 from ..long_run import add_run_options, long_run
-from ..model_input import add_model_arguments, read_model
-from ..options import add_bound_options, add_seed_option, add_time_limit_option
+from ..model_input import add_model_arguments, read_latent_factor_graph
+from ..options import add_bound_options, add_seed_option, add_time_limit_option, values_of
 from ..output import OK, add_json_option, emit, show, warn
+
+_PASSED_ON = "max_edges columns min_children max_latents time_limit seed differ differ_output"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -65,14 +67,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     _require_one_output(arguments)
-    graph = read_model(arguments)
-    names = "max_edges columns min_children max_latents time_limit seed differ differ_output"
-    options = {name: getattr(arguments, name) for name in names.split()}
+    graph = read_latent_factor_graph(arguments)
     with long_run(arguments) as running:
-        result = run_census(graph, **options, **running)
+        result = run_census(graph, **values_of(arguments, _PASSED_ON.split()), **running)
     if arguments.csv:
+        # CSV has no place for the notes that a report opens with.
         for note in result.graph.notes:
-            warn(note.removeprefix(WARNING), "warning" if note.startswith(WARNING) else "note")
+            kind = "warning" if note.startswith(WARNING) else "note"
+            warn(note.removeprefix(WARNING), kind)
         emit(csv(result), None)
     else:
         show(result, arguments)
@@ -80,6 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _require_one_output(arguments: argparse.Namespace) -> None:
+    """Refuse options that would put two things on standard output."""
     if arguments.csv and arguments.json:
         raise OptionError("choose one of --csv and --json")
     if arguments.differ_output == "-":

@@ -54,6 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         show(result, arguments)
         return OK
     files = None
+    # The answer is shown even if writing its proof fails or is interrupted.
     try:
         files = _prove(result, arguments.proof, clock)
     finally:
@@ -62,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _prove(result: Decision, name: str, clock: Clock) -> ProofFiles | None:
+    """Write the refutation behind a "no", or warn that there is none and return None."""
     from ...io.cnf.proofs import write_proof
 
     if result.answer != "no":
@@ -78,7 +80,8 @@ def _show_with_proof(
     result: Decision, files: ProofFiles | None, arguments: argparse.Namespace
 ) -> None:
     if arguments.json:
-        emit(dump_json({**result.to_dict(), "proof": files._asdict() if files else None}), None)
+        proof = files._asdict() if files else None
+        emit(dump_json({**result.to_dict(), "proof": proof}), None)
         return
     print(result)
     if files:

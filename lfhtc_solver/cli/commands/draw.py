@@ -12,6 +12,8 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ...api.verify import verify
 from ...hardness.reduction import reduce
@@ -30,13 +32,31 @@ from ...report.text.model_words import describe_model
 from ...support.clock import ProgressCallback
 from ...support.errors import FormatError, OptionError
 from ..model_input import add_model_arguments, input_path, read_linear_model
-from ..options import add_method_options, add_quantity_option, add_search_options, search_options
+from ..options import (
+    add_method_options,
+    add_quantity_option,
+    add_search_options,
+    search_options,
+    values_of,
+)
 from ..output import OK, warn_of_reading
 from ..progress import progress_line
 from ..query_input import json_object, previewing, stored_query
 
 # A search that is cut short still deserves its picture.
 _LEAST_LAYOUT_SECONDS = 10
+
+
+class _Subject(NamedTuple):
+    """What to draw, and what the command says beside the picture."""
+
+    drawable: Drawable
+    # The node whose step is highlighted.
+    node: str | None
+    # The reader's notes. Their warnings are given when the picture takes standard output.
+    notes: tuple[str, ...]
+    # Makes the lines that are printed when the picture goes to a file.
+    summary: Callable[[], list[str]]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -71,77 +91,79 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is None and kind != "dot" and sys.stdout.isatty():
         raise OptionError("a picture cannot be shown in the terminal: add -o FILE.svg")
     with progress_line() as progress:
-        subject, node = _subject(arguments, progress)
+        subject = _subject(arguments, progress)
         limit = arguments.time_limit
         layout_limit = None if limit is None else max(limit, _LEAST_LAYOUT_SECONDS)
-        picture = draw(subject, path, node, format=kind, time_limit=layout_limit)
+        picture = draw(subject.drawable, path, subject.node, format=kind, time_limit=layout_limit)
     if path is None:
-        warn_of_reading(_notes(subject))
+        warn_of_reading(subject.notes)
         sys.stdout.buffer.write(picture.data)
     else:
-        print(page([*_summary(subject), f"Wrote {path}."]))
+        print(page([*subject.summary(), f"Wrote {path}."]))
     return OK
 
 
-def _subject(
-    arguments: argparse.Namespace, progress: ProgressCallback | None
-) -> tuple[Drawable, str | None]:
+def _subject(arguments: argparse.Namespace, progress: ProgressCallback | None) -> _Subject:
+    """Read the input, which is a CNF formula, a saved result or a model, and work on it."""
     with previewing(arguments) as text:
         document = json_object(text)
         must_be_model = arguments.format or arguments.latent
         if is_dimacs(text) and not must_be_model:
-            return _formula(arguments, progress), arguments.node
+            return _formula(arguments, progress)
         if document.get("format") in (RESULT_FORMAT, DECISION_FORMAT) and not must_be_model:
-            return _saved(arguments), arguments.node
+            return _saved(arguments)
         model = read_linear_model(arguments)
     options = {**search_options(arguments), "progress": progress}
     if not arguments.verdicts:
         if arguments.node is None or model.graph is None:
-            return model, arguments.node
-        return decide(model.graph, arguments.node, **options), None
+            return _of_model(model, arguments.node)
+        decision = decide(model.graph, arguments.node, **options)
+        return _of_graph(decision, decision.graph, None)
     node = stored_query(document) if arguments.node is None else arguments.node
-    node = None if node is None else step_node(model, node)
+    if node is not None:
+        node = step_node(model, node)
     options |= {"seed": arguments.seed, "quantities": arguments.quantity}
-    return identify(model, arguments.method, **options), node
+    return _of_verdicts(identify(model, arguments.method, **options), node)
 
 
-def _formula(arguments: argparse.Namespace, progress: ProgressCallback | None) -> Drawable:
+def _formula(arguments: argparse.Namespace, progress: ProgressCallback | None) -> _Subject:
+    """Turn a CNF formula into its graph, and answer it unless no verdicts are wanted."""
     if arguments.max_latents is not None or arguments.min_children > 3:
         raise OptionError("a bound on H would change the formula's answer: draw its graph instead")
     reduction = reduce(read_dimacs(input_path(arguments.model)))
-    if not arguments.verdicts:
-        return reduction
-    options = {"presolve": arguments.presolve, "workers": arguments.workers, "progress": progress}
-    return reduction.solve(arguments.engine, arguments.time_limit, **options)
+    drawable: Drawable = reduction
+    if arguments.verdicts:
+        options = values_of(arguments, ("engine", "time_limit", "presolve", "workers"))
+        drawable = reduction.solve(progress=progress, **options)
+    return _Subject(drawable, arguments.node, (), lambda: str(drawable).split("\n")[:2])
 
 
-def _saved(arguments: argparse.Namespace) -> Drawable:
-    """A picture may be published, so a saved result is checked before it is drawn."""
+def _saved(arguments: argparse.Namespace) -> _Subject:
+    """Read a saved result. A picture may be published, so verdicts to be drawn are checked."""
     result = read_result(input_path(arguments.model))
-    if not arguments.verdicts:
-        return result.model if isinstance(result, Identification) else result.graph
-    if problems := verify(result, arguments.time_limit).problems:
-        raise FormatError(f"{label(arguments.model)} is not a valid result: {problems[0]}")
-    return result
+    if arguments.verdicts:
+        problems = verify(result, arguments.time_limit).problems
+        if problems:
+            raise FormatError(f"{label(arguments.model)} is not a valid result: {problems[0]}")
+    if isinstance(result, Decision):
+        drawable = result if arguments.verdicts else result.graph
+        return _of_graph(drawable, result.graph, arguments.node)
+    if arguments.verdicts:
+        return _of_verdicts(result, arguments.node)
+    return _of_model(result.model, arguments.node)
 
 
-def _notes(subject: Drawable) -> tuple[str, ...]:
-    if isinstance(subject, Identification):
-        return subject.model.notes
-    if isinstance(subject, Decision):
-        return subject.graph.notes
-    return subject.notes if isinstance(subject, LinearModel | LatentFactorGraph) else ()
+def _of_model(model: LinearModel, node: str | None) -> _Subject:
+    return _Subject(model, node, model.notes, lambda: describe_model(model))
 
 
-def _summary(subject: Drawable) -> list[str]:
-    if isinstance(subject, Identification):
-        return [*describe_model(subject.model), *leading_lines(subject)]
-    if isinstance(subject, LinearModel):
-        return describe_model(subject)
-    if isinstance(subject, Decision):
-        return describe(subject.graph)
-    return (
-        describe(subject)
-        if isinstance(subject, LatentFactorGraph)
-        else str(subject).split("\n")[:2]
-    )
+def _of_verdicts(result: Identification, node: str | None) -> _Subject:
+    def summary() -> list[str]:
+        return [*describe_model(result.model), *leading_lines(result)]
+
+    return _Subject(result, node, result.model.notes, summary)
+
+
+def _of_graph(drawable: Drawable, graph: LatentFactorGraph, node: str | None) -> _Subject:
+    """Return the subject for a graph, or for a decision on it: both are summed up by the graph."""
+    return _Subject(drawable, node, graph.notes, lambda: describe(graph))

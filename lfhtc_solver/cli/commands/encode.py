@@ -17,7 +17,7 @@ from ...io.source import label
 from ...proof.results import Decision
 from ...support.errors import CertificateError, OptionError
 from ..options import add_bound_options
-from ..output import OK, add_json_option, emit, warn_of_reading
+from ..output import OK, add_json_option, emit, report_or_json, warn_of_reading
 from ..query_input import add_query_arguments, read_query
 
 
@@ -36,24 +36,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.model == arguments.solution == "-":
+    if arguments.model == "-" and arguments.solution == "-":
         raise OptionError("only one of MODEL and --solution can be standard input")
     graph, node = read_query(arguments)
     encoding = encode(graph, node, arguments.solved, arguments.max_latents, arguments.min_children)
     if arguments.solution is not None:
-        result = _decoded(encoding, arguments.solution)
-        emit(dump_json(result.to_dict()) if arguments.json else f"{result}\n", arguments.output)
-        return OK
-    content = dump_json(encoding.to_dict()) if arguments.json else encoding.to_dimacs()
-    emit(content, arguments.output)
-    if arguments.output not in (None, "-") and not arguments.json:
-        print(encoding)
-    elif not arguments.json:
-        warn_of_reading(graph.notes)
+        decision = _decoded(encoding, arguments.solution)
+        emit(report_or_json(decision, arguments), arguments.output)
+    elif arguments.json:
+        emit(dump_json(encoding.to_dict()), arguments.output)
+    else:
+        _write_dimacs(encoding, arguments.output)
     return OK
 
 
+def _write_dimacs(encoding: Encoding, path: str | None) -> None:
+    """Write the formula, and a report on it if standard output is left free for one."""
+    emit(encoding.to_dimacs(), path)
+    if path in (None, "-"):
+        warn_of_reading(encoding.graph.notes)
+    else:
+        print(encoding)
+
+
 def _decoded(encoding: Encoding, path: str) -> Decision:
+    """Read a solver's output, and return the checked "yes" in it."""
     literals = read_solution(path)
     try:
         return encoding.decode(literals)

@@ -19,10 +19,6 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.name:
         emit(example_file(arguments.name).read_text(encoding="utf-8"), None)
     else:
-        emit(
-            "".join(
-                f"example:{name}  ({path.suffix[1:]})\n" for name, path in example_files().items()
-            ),
-            None,
-        )
+        for name, path in example_files().items():
+            print(f"example:{name}  ({path.suffix.removeprefix('.')})")
     return OK

@@ -25,7 +25,13 @@ from ...report.text.remarks import advice_target, is_negative
 from ...support.clock import Clock, ProgressCallback
 from ...support.errors import Interrupted, LfhtcError, OptionError
 from ..model_input import add_model_arguments, read_linear_model
-from ..options import add_method_options, add_quantity_option, add_search_options, search_options
+from ..options import (
+    add_method_options,
+    add_quantity_option,
+    add_search_options,
+    search_options,
+    values_of,
+)
 from ..output import FAILED, OK, add_json_option, emit, showing_partial, warn, warn_of_reading
 from ..progress import progress_line
 
@@ -80,7 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise OptionError("--html needs a file, because the report takes standard output")
     if arguments.witness and arguments.formula_format and not arguments.json:
         raise OptionError("--formula-format prints the formulas alone, so it cannot take --witness")
-    model, clock = read_linear_model(arguments), Clock(arguments.time_limit)
+    model = read_linear_model(arguments)
+    clock = Clock(arguments.time_limit)
     result = _identify(model, arguments.method, arguments, clock)
     with showing_partial(arguments), _keeping(result), progress_line() as progress:
         additions = _additions(result, arguments, clock, progress)
@@ -107,7 +114,7 @@ def _additions(
     clock: Clock,
     progress: ProgressCallback | None,
 ) -> dict[str, Any]:
-    """What follows the report, by its key in the JSON document."""
+    """Compute the formulas and witnesses that were asked for, by their keys in the JSON."""
     found: dict[str, Any] = {}
     if arguments.formulas or arguments.formula_format or arguments.expand:
         from ...symbolic.formula_set import formulas
@@ -123,6 +130,7 @@ def _additions(
 
 
 def _page(model: LinearModel, result: Identification, clock: Clock) -> str:
+    """Return the HTML page. For a negative verdict it has advice, as far as time allows."""
     from ...api.advise import advise
     from ...report.page.html_page import html_page
 
@@ -130,8 +138,8 @@ def _page(model: LinearModel, result: Identification, clock: Clock) -> str:
     if is_negative(result):
         try:
             with progress_line() as progress:
-                target, limit = advice_target(result), clock.remaining()
-                advice = advise(model, target, time_limit=limit, progress=progress)
+                target = advice_target(result)
+                advice = advise(model, target, time_limit=clock.remaining(), progress=progress)
         except LfhtcError as error:
             warn(f"the page has no suggestions: {error}")
     return html_page(result, advice)
@@ -139,7 +147,7 @@ def _page(model: LinearModel, result: Identification, clock: Clock) -> str:
 
 @contextmanager
 def _keeping(result: Identification) -> Iterator[None]:
-    """Ctrl-C in a later stage must not lose the verdicts."""
+    """Attach the result to a Ctrl-C in the block, so that the verdicts are not lost."""
     try:
         yield
     except KeyboardInterrupt:
@@ -155,15 +163,19 @@ def _show(result: Identification, additions: dict[str, Any], arguments: argparse
         _show_formulas(additions["formulas"], arguments.formula_format)
     else:
         report = text(result, arguments.steps, arguments.all, advise=None)
-        closing = page(closing_lines(result, _advise_command(result, arguments)))
-        print(report, *additions.values(), *filter(None, [closing]), sep="\n\n")
+        parts = [report, *additions.values()]
+        if closing := page(closing_lines(result, _advise_command(result, arguments))):
+            parts.append(closing)
+        print(*parts, sep="\n\n")
 
 
 def _show_formulas(found: Formulas, form: str) -> None:
+    """Print the formulas alone. What lacks one is named on standard error."""
     from ...report.text.formulas import missing_rows
 
-    forms = {"text": found.to_text, "latex": found.to_latex, "sympy": found.to_python}
-    print(page(forms[form]().split("\n")))
+    writers = {"text": found.to_text, "latex": found.to_latex, "sympy": found.to_python}
+    write = writers[form]
+    print(page(write().split("\n")))
     for name, reason in missing_rows(found):
         warn(f"no formula for {name}: {reason}")
     for warning in found.warnings:
@@ -171,24 +183,27 @@ def _show_formulas(found: Formulas, form: str) -> None:
 
 
 def _asked(result: Identification, arguments: argparse.Namespace) -> Iterator[QuantityVerdict]:
-    """The verdicts on what --quantity names. A total effect has one in each group."""
+    """Yield the verdicts on what --quantity names. A total effect has one in each group."""
     from ...model.quantities import quantities
 
     for question in arguments.quantity:
-        named = result.quantity(quantities(result.model, [question])[0].name)
-        ends = named.tail, named.head
-        yield from (
-            q for q in result.quantities if q == named or (q.tail and (q.tail, q.head) == ends)
-        )
+        quantity = quantities(result.model, [question])[0]
+        named = result.quantity(quantity.name)
+        for other in result.quantities:
+            same_ends = (other.tail, other.head) == (named.tail, named.head)
+            if other == named or (other.tail and same_ends):
+                yield other
 
 
 def _passes(
     model: LinearModel, result: Identification, arguments: argparse.Namespace, clock: Clock
 ) -> bool:
-    """What the classical criterion identifies on the projection must hold in the factor model."""
-    if {result.verdict, *(q.status for q in _asked(result, arguments))} != {IDENTIFIED}:
+    """Tell whether the result meets --require-identified."""
+    statuses = {result.verdict, *(quantity.status for quantity in _asked(result, arguments))}
+    if statuses != {IDENTIFIED}:
         return False
     if result.method == "htc":
+        # What the classical criterion identifies on the projection must hold in the factor model.
         verdict = _identify(model, "auto", arguments, clock).verdict
         if verdict != IDENTIFIED:
             warn(f"on the factor model itself, the verdict is {STATUS_WORDS[verdict]}")
@@ -197,19 +212,27 @@ def _passes(
 
 
 def _advise_command(result: Identification, arguments: argparse.Namespace) -> str:
-    """The same file, read in the same way. An effect that was asked about is the target."""
+    """Return the command that gives advice on the same file, read in the same way.
+
+    An effect that was asked about is the target.
+    """
     words = ["lfhtc", "advise", arguments.model]
-    for name in ReadOptions._fields:
-        value, flag = getattr(arguments, name), name.replace("_", "-")
-        if isinstance(value, bool):
-            words.append(f"--{flag}" if value else f"--no-{flag}")
-        elif value is not None:
-            for item in value if isinstance(value, list) else [value]:
-                words += _option(flag, str(item))
+    for name, value in values_of(arguments, ReadOptions._fields).items():
+        words += _option_words(name.replace("_", "-"), value)
     if target := advice_target(result):
-        words += _option("target", target)
+        words += _option_words("target", target)
     return shlex.join(words)
 
 
-def _option(flag: str, value: str) -> list[str]:
-    return [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]
+def _option_words(flag: str, value: object) -> list[str]:
+    """Return the words that give an option this value on the command line."""
+    if value is None:
+        return []
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
+    if isinstance(value, list):
+        return [word for item in value for word in _option_words(flag, item)]
+    if str(value).startswith("-"):
+        # As a word of its own, the value would pass for a flag.
+        return [f"--{flag}={value}"]
+    return [f"--{flag}", str(value)]

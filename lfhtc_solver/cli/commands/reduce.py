@@ -19,7 +19,7 @@ from ...io.json_text import dump_json
 from ...report.text.explanation import explain
 from ...support.errors import Interrupted, OptionError
 from ..model_input import input_path
-from ..options import add_engine_options, add_time_limit_option
+from ..options import add_engine_options, add_time_limit_option, values_of
 from ..output import OK, add_json_option, emit, show
 from ..progress import progress_line
 
@@ -70,10 +70,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _solve(reduction: Reduction, arguments: argparse.Namespace) -> FormulaAnswer:
+    """Answer the formula. On Ctrl-C, print that the answer is unknown."""
     try:
         with progress_line() as progress:
-            options = arguments.engine, arguments.time_limit
-            return reduction.solve(*options, presolve=arguments.presolve, progress=progress)
+            options = values_of(arguments, ("engine", "time_limit", "presolve"))
+            return reduction.solve(progress=progress, **options)
     except Interrupted as interrupt:
         if isinstance(interrupt.partial, FormulaAnswer):
             _show(interrupt.partial, arguments)
