@@ -27,9 +27,11 @@ class Batch(Viewable, view="batch"):
 
     @property
     def models(self) -> int:
+        """The number of models, with a verdict or an error."""
         return sum(self.verdicts.values()) + sum(self.errors.values())
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form."""
         return {
             "format": "lfhtc-batch",
             "version": 1,

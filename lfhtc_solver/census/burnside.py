@@ -25,14 +25,16 @@ CycleType = tuple[int, ...]
 
 
 def class_counts(colours: Sequence[int], max_edges: int) -> list[int]:
-    """The number of classes of DAGs on coloured nodes, for 0, 1, ..., `max_edges` edges."""
+    """Count the classes of DAGs on coloured nodes, for 0, 1, ..., `max_edges` edges."""
     terms = max_edges + 1
 
     @cache
     def fixed(cycles: CycleType) -> fmpz_poly:
+        """Count the DAGs that a permutation of this type fixes, by number of edges."""
         total = fmpz_poly([0 if cycles else 1])
         for sources, rest, ways in _splits(cycles):
-            term = fixed(rest) * (ways if len(sources) % 2 else -ways)
+            sign = 1 if len(sources) % 2 else -1
+            term = fixed(rest) * (sign * ways)
             for length, orbits in _edge_orbits(sources, rest).items():
                 term = (term * choices(length, orbits)).truncate(terms)
             total += term
@@ -40,7 +42,10 @@ def class_counts(colours: Sequence[int], max_edges: int) -> list[int]:
 
     @cache
     def choices(length: int, orbits: int) -> fmpz_poly:
-        return fmpz_poly([0 if e % length else comb(orbits, e // length) for e in range(terms)])
+        """Count the ways to take some of `orbits` orbits of `length` edges each, by edges."""
+        return fmpz_poly(
+            [comb(orbits, edges // length) if edges % length == 0 else 0 for edges in range(terms)]
+        )
 
     types = _cycle_types(colours)
     total = sum((fixed(cycles) * number for cycles, number in types.items()), fmpz_poly())
@@ -48,7 +53,7 @@ def class_counts(colours: Sequence[int], max_edges: int) -> list[int]:
 
 
 def _cycle_types(colours: Sequence[int]) -> Counter[CycleType]:
-    """The colour-preserving permutations, counted by type."""
+    """Count the colour-preserving permutations by type."""
     types: Counter[CycleType] = Counter({(): 1})
     for size in Counter(colours).values():
         joined: Counter[CycleType] = Counter()
@@ -60,13 +65,14 @@ def _cycle_types(colours: Sequence[int]) -> Counter[CycleType]:
 
 
 def _partitions(number: int, least: int = 1) -> Iterator[CycleType]:
+    """Yield each way to write a number as a sum of parts of at least `least`, in order."""
     yield (number,)
     for first in range(least, number // 2 + 1):
         yield from ((first, *rest) for rest in _partitions(number - first, first))
 
 
 def _splits(cycles: CycleType) -> Iterator[tuple[CycleType, CycleType, int]]:
-    """Each non-empty choice of cycles, the rest, and the number of ways to make that choice."""
+    """Yield each non-empty choice of cycles, the rest, and the number of ways to make it."""
     have = Counter(cycles)
     for numbers in product(*(range(number + 1) for number in have.values())):
         if any(numbers):
@@ -76,7 +82,7 @@ def _splits(cycles: CycleType) -> Iterator[tuple[CycleType, CycleType, int]]:
 
 
 def _edge_orbits(tails: CycleType, heads: CycleType) -> Counter[int]:
-    """The orbits of possible edges from some cycles to others, counted by length."""
+    """Count the orbits of possible edges from some cycles to others, by length."""
     orbits: Counter[int] = Counter()
     for a, b in product(tails, heads):
         orbits[lcm(a, b)] += gcd(a, b)

@@ -20,6 +20,7 @@ Answers = dict[str, bool | None]
 
 _METHODS = {"lfhtc": "lfhtc", "htc": "htc", "linear_steps": "linear", "rational": "algebraic"}
 _CHEAPEST_FIRST = ("htc", "lfhtc", "finite_to_one", "linear_steps", "rational")
+# The columns that get the same answer, once one column has this one.
 # `htc` speaks of the latent projection, so it implies nothing about the factor model.
 _IMPLIED: dict[tuple[str, bool | None], tuple[str, ...]] = {
     ("lfhtc", True): ("finite_to_one", "linear_steps", "rational"),
@@ -38,13 +39,18 @@ class Questions(NamedTuple):
     seed: int = 0
 
     def answers(self, graph: LatentFactorGraph, causes: set[str] | None = None) -> Answers:
-        """Whatever kept an answer from being found is added to `causes`."""
+        """Return the graph's answer in each column.
+
+        Whatever kept an answer from being found is added to `causes`.
+        """
         known: Answers = {}
         causes = set() if causes is None else causes
         for column in _CHEAPEST_FIRST:
             if column in self.columns and column not in known:
-                answer = known[column] = self._answer(graph, column, causes)
-                known.update(dict.fromkeys(_IMPLIED.get((column, answer), ()), answer))
+                answer = self._answer(graph, column, causes)
+                known[column] = answer
+                for implied in _IMPLIED.get((column, answer), ()):
+                    known[implied] = answer
         return {column: known[column] for column in self.columns}
 
     def _answer(self, graph: LatentFactorGraph, column: str, causes: set[str]) -> bool | None:
@@ -64,13 +70,20 @@ class Questions(NamedTuple):
             return True
         if any(edge.status in (NOT_IDENTIFIABLE, FINITE_TO_ONE) for edge in result.edges):
             return False
-        causes.update(result.warnings, [TIME_RAN_OUT] * (result.stopped == "time_limit"))
+        causes.update(result.warnings)
+        if result.stopped == "time_limit":
+            causes.add(TIME_RAN_OUT)
+        if column == "rational" or result.stopped or result.warnings:
+            return None
         # The other columns ask whether a method succeeds, so its finished failure is a no.
-        return None if column == "rational" or result.stopped or result.warnings else False
+        return False
 
 
 def column_names(names: str | Iterable[str]) -> tuple[str, ...]:
-    """Known columns, each once, from a list or from text with commas."""
+    """Check the columns in a list or in text with commas, and return each once.
+
+    "total" is accepted but left out, since every census has it.
+    """
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     if not isinstance(names, Iterable):

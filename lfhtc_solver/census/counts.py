@@ -19,6 +19,7 @@ class Difference(NamedTuple):
     answers: Mapping[str, bool | None]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form of the graph, with the answers under "census"."""
         return {**self.graph.to_dict(), "census": dict(self.answers)}
 
     @classmethod
@@ -55,6 +56,10 @@ class Census(Viewable, view="census"):
         return {key: sum(row[key] for row in self.rows) for key in ("total", *self.columns)}
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form."""
+        differing = None
+        if self.differing is not None:
+            differing = [difference.to_dict() for difference in self.differing]
         return {
             "format": "lfhtc-census",
             "version": 1,
@@ -69,5 +74,5 @@ class Census(Viewable, view="census"):
             "causes": dict(self.causes),
             "differ": None if self.differ is None else list(self.differ),
             "differences": self.differences,
-            "differing": None if self.differing is None else [d.to_dict() for d in self.differing],
+            "differing": differing,
         }

@@ -17,20 +17,26 @@ MOST_NODES = 20
 
 
 class LatentStructure:
-    """`graph` has no edge between observed nodes. `nodes` lists those nodes colour by colour."""
+    """The latents of a graph with their children, and its bidirected edges.
 
-    def __init__(self, g: LatentFactorGraph) -> None:
-        _require_size(len(require_graph(g).observed))
-        self.graph = _without_effects(g)
-        classes = _colour_classes(g)
+    `graph` has no edge between observed nodes. `nodes` lists those nodes colour by colour, and
+    `colours` gives the colour of each.
+    """
+
+    def __init__(self, graph: LatentFactorGraph) -> None:
+        _require_size(len(require_graph(graph).observed))
+        self.graph = _without_effects(graph)
+        classes = _colour_classes(graph)
         self.nodes = [node for members in classes for node in members]
         self.colours = tuple(i for i, members in enumerate(classes) for _ in members)
 
     def with_dag(self, code: Code) -> LatentFactorGraph:
-        """The structure together with a DAG on its observed nodes."""
-        g, nodes = self.graph, self.nodes
-        effects = sorted((nodes[tail], nodes[head]) for tail, head in arrows(code))
-        return LatentFactorGraph(g.observed, g.latent, [*effects, *g.edges], g.bidirected)
+        """Return the structure together with a DAG on its observed nodes."""
+        effects = sorted((self.nodes[tail], self.nodes[head]) for tail, head in arrows(code))
+        edges = [*effects, *self.graph.edges]
+        return LatentFactorGraph(
+            self.graph.observed, self.graph.latent, edges, self.graph.bidirected
+        )
 
 
 def _require_size(size: int) -> None:
@@ -40,17 +46,18 @@ def _require_size(size: int) -> None:
         raise LimitError(f"a census takes up to {MOST_NODES} observed nodes, not {size:,}")
 
 
-def _without_effects(g: LatentFactorGraph) -> LatentFactorGraph:
-    loadings = [(h, child) for h in g.latent for child in g.children[h]]
+def _without_effects(graph: LatentFactorGraph) -> LatentFactorGraph:
+    loadings = [(latent, child) for latent in graph.latent for child in graph.children[latent]]
     note = "set aside the edges between observed nodes, since a census tries every DAG on them"
-    notes = [*g.notes, note] if g.effects else g.notes
-    return LatentFactorGraph(g.observed, g.latent, loadings, g.bidirected, notes=notes)
+    notes = [*graph.notes, note] if graph.effects else graph.notes
+    return LatentFactorGraph(graph.observed, graph.latent, loadings, graph.bidirected, notes=notes)
 
 
-def _colour_classes(g: LatentFactorGraph) -> list[list[str]]:
+def _colour_classes(graph: LatentFactorGraph) -> list[list[str]]:
+    """Group the observed nodes that have the same latent parents and bidirected edges."""
     classes: dict[object, list[str]] = defaultdict(list)
-    for node in g.observed:
-        arcs = frozenset(frozenset((node, sibling)) for sibling in g.siblings[node])
-        classes[frozenset(g.latent_parents[node]), arcs].append(node)
+    for node in graph.observed:
+        arcs = frozenset(frozenset((node, sibling)) for sibling in graph.siblings[node])
+        classes[frozenset(graph.latent_parents[node]), arcs].append(node)
     # With the largest class last, the tasks of a census are small and even.
     return sorted(classes.values(), key=len)

@@ -19,11 +19,12 @@ from collections.abc import Iterator, Sequence
 Code = tuple[int, ...]
 Colours = Sequence[int]
 
+# The digit for an earlier node: 0 for no edge, or an edge back to it, or one forward from it.
 _BACKWARD, _FORWARD = 1, 2
 
 
 def dags(colours: Colours, max_edges: int, prefix: Code = ()) -> Iterator[Code]:
-    """The canonical codes that start with `prefix`, in increasing order."""
+    """Yield the canonical codes that start with `prefix`, in increasing order."""
     if len(prefix) == len(colours):
         yield prefix
         return
@@ -34,17 +35,19 @@ def dags(colours: Colours, max_edges: int, prefix: Code = ()) -> Iterator[Code]:
 
 
 def arrows(code: Code) -> Iterator[tuple[int, int]]:
-    """The edges of a code, as (tail, head)."""
-    for k, row in enumerate(code):
+    """Yield the edges of a code, as (tail, head)."""
+    for node, row in enumerate(code):
         while row:
+            # A digit takes two bits, and the last digit is that of the node just before.
             place = (row.bit_length() - 1) // 2
-            i = k - 1 - place
-            yield (i, k) if row >> 2 * place == _FORWARD else (k, i)
-            row &= (1 << 2 * place) - 1
+            earlier = node - 1 - place
+            leading_digit = row >> 2 * place
+            yield (earlier, node) if leading_digit == _FORWARD else (node, earlier)
+            row -= leading_digit << 2 * place
 
 
 def _next_rows(code: Code, colours: Colours, max_edges: int) -> list[int]:
-    """The ways to join one more node without a cycle, less some that cannot be canonical."""
+    """List the ways to join one more node without a cycle, less some that are not canonical."""
     edges = list(arrows(code))
     ancestors = _ancestors(len(code), edges)
     # Each entry: the digits so far, the edges to spare, and the new node's ancestors and children.
@@ -56,41 +59,55 @@ def _next_rows(code: Code, colours: Colours, max_edges: int) -> list[int]:
             if rival and digits > row:
                 continue  # The new node would give a larger code in the place of node i.
             longer.append((4 * digits, spare, above, children))
+            # An edge to node i closes a cycle if i is among the new node's ancestors.
             if spare and not above >> i & 1:
                 longer.append((4 * digits + _BACKWARD, spare - 1, above, children | 1 << i))
+            # An edge from node i closes one if the new node has a child among the ancestors of i.
             if spare and not ancestors[i] & children:
                 longer.append((4 * digits + _FORWARD, spare - 1, above | ancestors[i], children))
         partial = longer
-    return [entry[0] for entry in partial]
+    return [digits for digits, _, _, _ in partial]
 
 
 def _ancestors(size: int, edges: list[tuple[int, int]]) -> list[int]:
-    """For each node, the bitset of itself and its ancestors."""
+    """Return for each node the bitset of itself and its ancestors."""
     sets = [1 << node for node in range(size)]
     for tail, head in edges:
+        # Every node that has the head in its set gains the set of the tail.
         sets = [found | sets[tail] if found >> head & 1 else found for found in sets]
     return sets
 
 
 def _is_canonical(code: Code, colours: Colours) -> bool:
+    """Tell whether no colour-preserving permutation of the nodes gives a larger code."""
     links = [[0] * len(code) for _ in code]
     for tail, head in arrows(code):
         links[tail][head], links[head][tail] = _FORWARD, _BACKWARD
 
     def beaten(place: int, waiting: list[tuple[int, int]]) -> bool:
-        """Can the waiting nodes, each with its digits so far, fill the rest with a larger code?"""
-        ties, row, colour = [], code[place], colours[place]
+        """Tell whether the waiting nodes can fill the places from `place` on with a larger code.
+
+        Each comes with its digits so far, which say how the nodes already placed are joined to it.
+        """
+        row, colour = code[place], colours[place]
+        ties = []
         for node, digits in waiting:
             if digits >= row and colours[node] == colour:
                 if digits > row:
                     return True
                 ties.append(node)
+        if len(waiting) == 1:
+            return False
         # Nodes with the same neighbours are interchangeable, so one of them stands for all.
         tried = []
-        for node in ties if len(waiting) > 1 else ():
-            if (link := links[node]) not in tried:
+        for node in ties:
+            link = links[node]
+            if link not in tried:
                 tried.append(link)
-                if beaten(place + 1, [(u, 4 * d + link[u]) for u, d in waiting if u != node]):
+                rest = [
+                    (other, 4 * digits + link[other]) for other, digits in waiting if other != node
+                ]
+                if beaten(place + 1, rest):
                     return True
         return False
 

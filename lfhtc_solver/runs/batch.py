@@ -17,19 +17,20 @@ from ..methods.criteria.dispatch import ENGINES
 from ..methods.identify import identify
 from ..methods.ladder import METHODS
 from ..model.digraphs import Name
-from ..model.graph import LatentFactorGraph
-from ..model.linear import LinearModel
 from ..proof.results import Identification
 from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
 from ..support.clock import ProgressCallback
 from ..support.errors import GraphError, LfhtcError, MissingDependencyError, require_choice
 from .job import Job, Part
-from .models import BatchEntry, Source, models_of, snapshot
+from .models import BatchEntry, Model, Source, models_of, snapshot
 from .runner import Runner
 from .search import search_options
 
 _VERDICTS = IDENTIFIED, FINITE_TO_ONE, NOT_IDENTIFIABLE, UNDECIDED
-_BAD_MODEL, _TIME_LIMIT, _FAILURE = _ERRORS = "bad_model", "time_limit", "failure"
+# The kinds of error line.
+_BAD_MODEL, _TIME_LIMIT, _FAILURE = "bad_model", "time_limit", "failure"
+_ERRORS = _BAD_MODEL, _TIME_LIMIT, _FAILURE
+# What is counted among the identified models, as `Batch` explains. Checkpoints store these names.
 _IN_PART, _UNCONFIRMED, _DOUBTED = "identified in part", "unconfirmed", "doubted"
 # How `identify` begins the warning about a solver that crashed.
 _CRASH = "a method failed"
@@ -143,35 +144,42 @@ def run_batch(
     )
     # An unknown encoding is the fault of the run, not of each model.
     decode(b"", "", encoding)
-    plan = _BatchPlan(reading, options, bool(confirm) and method == "htc")
+    plan = _BatchPlan(reading, options, confirm=bool(confirm) and method == "htc")
     lines: list[str] = []
     sink = lines if output is None else output
     runner = Runner(sink, executor, workers, scheduler, checkpoint, restart, progress)
     with guarding_files(), snapshot(models_of(models, encoding, runner.own_files())) as given:
         identity = plan.identity(given.fingerprint) | {"format": format}
-        counts = runner.run(Job(identity, enumerate(given), plan.work, _lost, "models", given.size))
+        job = Job(identity, enumerate(given), plan.work, _lost, "models", given.size)
+        counts = runner.run(job)
     return Batch(
-        {verdict: counts[verdict] for verdict in _VERDICTS},
-        {kind: counts[kind] for kind in _ERRORS},
-        tuple(map(json.loads, lines)) if output is None else None,
-        counts[_IN_PART],
-        counts[_UNCONFIRMED],
-        counts[_DOUBTED],
+        verdicts={verdict: counts[verdict] for verdict in _VERDICTS},
+        errors={kind: counts[kind] for kind in _ERRORS},
+        results=tuple(map(json.loads, lines)) if output is None else None,
+        identified_in_part=counts[_IN_PART],
+        unconfirmed=counts[_UNCONFIRMED],
+        doubted=counts[_DOUBTED],
     )
 
 
 class _BatchPlan(NamedTuple):
+    """What a worker needs for any model of a batch: how to read it, and how to judge it."""
+
     reading: ReadOptions
     options: dict[str, Any]
     confirm: bool
 
     def identity(self, fingerprint: str) -> dict[str, Any]:
-        """An option that is not given is null, as it is in checkpoints from before it existed."""
+        """Return all that the outcome depends on, given the fingerprint of the input.
+
+        An option that is not given is null, as it is in the checkpoints of a release without it.
+        """
         unset = {"latent": self.reading.latent or None, "confirm": self.confirm or None}
         reading = self.reading._asdict()
         return {"command": "batch", "input": fingerprint, **reading, **unset, **self.options}
 
     def work(self, item: tuple[int, BatchEntry]) -> Part:
+        """Read and judge the model at one position of the input. A fault gives an error line."""
         index, entry = item
         name = entry.name
         try:
@@ -187,23 +195,29 @@ class _BatchPlan(NamedTuple):
             # Whatever one model provokes, even a fault of ours, must not cost the others.
             return _part(index, name, _error(_FAILURE, f"{type(error).__name__}: {error}"))
 
-    def _judged(self, index: int, name: str, model: LinearModel | LatentFactorGraph) -> Part:
+    def _judged(self, index: int, name: str, model: Model) -> Part:
+        """Return the line of a model that could be read, with what the summary counts of it."""
         result = identify(model, **self.options)
-        projected = self.confirm and result.verdict == IDENTIFIED and not self._holds(model)
-        if projected:
+        unconfirmed = self.confirm and result.verdict == IDENTIFIED and not self._holds(model)
+        if unconfirmed:
             result = replace(result, warnings=(*result.warnings, _PROJECTED))
         part = _part(index, name, self._document(result))
-        if part.counts[IDENTIFIED] and projected:
-            part.counts[_UNCONFIRMED] += 1
-        if part.counts[IDENTIFIED] and result.model.warnings:
-            part.counts[_DOUBTED] += 1
+        if part.counts[IDENTIFIED]:
+            if any(parameter.status != IDENTIFIED for parameter in result.parameters):
+                part.counts[_IN_PART] += 1
+            if unconfirmed:
+                part.counts[_UNCONFIRMED] += 1
+            if result.model.warnings:
+                part.counts[_DOUBTED] += 1
         return part
 
-    def _holds(self, model: LinearModel | LatentFactorGraph) -> bool:
+    def _holds(self, model: Model) -> bool:
+        """Tell whether the model itself is identified, and not only its latent projection."""
         options: dict[str, Any] = {**self.options, "method": "auto"}
         return identify(model, **options).verdict == IDENTIFIED
 
     def _document(self, result: Identification) -> dict[str, Any]:
+        """Return the result as JSON, or an error if a crash or the clock left it undecided."""
         if result.verdict != UNDECIDED and all(edge.status != UNDECIDED for edge in result.edges):
             return result.to_dict()
         if failures := [warning for warning in result.warnings if warning.startswith(_CRASH)]:
@@ -216,8 +230,10 @@ class _BatchPlan(NamedTuple):
 
 
 def _lost(item: tuple[int, BatchEntry]) -> Part:
+    """Return the error line of a model that kills workers."""
+    index, entry = item
     message = "workers died on this model, perhaps for want of memory"
-    return _part(item[0], item[1].name, _error(_FAILURE, message))
+    return _part(index, entry.name, _error(_FAILURE, message))
 
 
 def _error(kind: str, message: str, partial: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -231,8 +247,7 @@ def _error(kind: str, message: str, partial: dict[str, Any] | None = None) -> di
 
 
 def _part(index: int, name: str, document: dict[str, Any]) -> Part:
+    """Return the line of one model, counted under its verdict or its kind of error."""
     line = json.dumps({"index": index, "name": name, **document})
-    counts = Counter(["done", document.get("verdict") or document["kind"]])
-    if counts[IDENTIFIED] and document.get("model_verdict") not in (None, IDENTIFIED):
-        counts[_IN_PART] += 1
-    return Part(1, counts, [line])
+    outcome = document.get("verdict") or document["kind"]
+    return Part(1, Counter(["done", outcome]), [line])

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from typing import NamedTuple, NoReturn, TextIO
 
-from ..census.columns import DEFAULT_COLUMNS, Questions, column_names
+from ..census.columns import DEFAULT_COLUMNS, Answers, Questions, column_names
 from ..census.counts import Census, Difference, Row
 from ..census.latent_structure import LatentStructure
 from ..census.orderly import Code, dags
@@ -20,6 +20,9 @@ from .job import Job, Part
 from .runner import Runner, fingerprint
 from .search import search_options
 
+# Prefixes of the names of counts, which checkpoints store. A cell of the table is counted as
+# "COLUMN EDGES" or "unknown COLUMN EDGES", and a reason for an unknown answer as "cause REASON".
+_UNKNOWN = "unknown "
 _CAUSE = "cause "
 
 
@@ -88,9 +91,13 @@ def run_census(
     """
     from ..census.burnside import class_counts
 
-    structure, pair = LatentStructure(g), _pair(differ, differ_output)
+    structure = LatentStructure(g)
+    pair = _pair(differ, differ_output)
     options = search_options(max_latents, min_children, time_limit, seed)
-    questions = Questions(column_names([*column_names(columns), *(pair or ())]), **options)
+    asked = column_names(columns)
+    if pair:
+        asked = column_names([*asked, *pair])
+    questions = Questions(asked, **options)
     plan = _CensusPlan(structure, _edge_limit(structure, max_edges), questions, pair)
     lines: list[str] = []
     output = lines if differ_output is None else differ_output
@@ -98,20 +105,24 @@ def run_census(
     sizes = class_counts(structure.colours, plan.max_edges)
     counts = runner.run(plan.job(sum(sizes)))
     _require_complete(counts, sizes)
-    return plan.result(counts, lines if pair and differ_output is None else None)
+    keeps_differing = pair is not None and differ_output is None
+    return plan.result(counts, lines if keeps_differing else None)
 
 
 class _CensusPlan(NamedTuple):
+    """What a census counts. A worker needs nothing else."""
+
     structure: LatentStructure
     max_edges: int
     questions: Questions
     differ: tuple[str, ...] | None
 
     def job(self, total: int) -> Job:
-        g = self.structure.graph
+        """Return the job, which is to meet `total` graphs."""
+        graph = self.structure.graph
         identity = {
             "command": "census",
-            "input": fingerprint([g.observed, g.latent, g.edges, g.bidirected]),
+            "input": fingerprint([graph.observed, graph.latent, graph.edges, graph.bidirected]),
             "max_edges": self.max_edges,
             **self.questions._asdict(),
             "differ": self.differ,
@@ -120,14 +131,14 @@ class _CensusPlan(NamedTuple):
         return Job(identity, stems, self.work, _lost, "graphs", total)
 
     def work(self, stem: Code) -> Part:
+        """Count the DAGs that extend `stem`, which is a DAG on all nodes but the last."""
         part = Part(1, Counter(), [])
         for code in dags(self.structure.colours, self.max_edges, stem):
             graph = self.structure.with_dag(code)
             causes: set[str] = set()
             answers = self.questions.answers(graph, causes)
             part.counts.update(_CAUSE + cause for cause in sorted(causes))
-            kinds = [c if a else f"unknown {c}" for c, a in answers.items() if a is not False]
-            part.counts.update(f"{kind} {len(graph.effects)}" for kind in ("total", *kinds))
+            part.counts.update(_cells(answers, len(graph.effects)))
             part.counts["done"] += 1
             if self.differ and {answers[column] for column in self.differ} == {True, False}:
                 part.counts["differ"] += 1
@@ -135,30 +146,50 @@ class _CensusPlan(NamedTuple):
         return part
 
     def result(self, counts: Counter[str], lines: list[str] | None) -> Census:
+        """Build the result. `lines` holds the differing graphs, if the result is to keep them."""
         columns = self.questions.columns
-        unknown = self._rows(counts, columns, "unknown ")
-        differing = (Difference.from_dict(json.loads(line)) for line in lines or ())
+        unknown = self._rows(counts, columns, _UNKNOWN)
+        causes = sorted(name for name in counts if name.startswith(_CAUSE))
         return Census(
-            self.structure.graph,
-            columns,
-            self._rows(counts, ("total", *columns)),
-            tuple(row for row in unknown if any(row[column] for column in columns)),
-            self.questions.min_children,
-            self.questions.max_latents,
-            self.differ,
-            counts["differ"] if self.differ else None,
-            None if lines is None else tuple(sorted(differing, key=lambda d: len(d.graph.effects))),
-            {k.removeprefix(_CAUSE): counts[k] for k in sorted(counts) if k.startswith(_CAUSE)},
+            graph=self.structure.graph,
+            columns=columns,
+            rows=self._rows(counts, ("total", *columns)),
+            unknown=tuple(row for row in unknown if any(row[column] for column in columns)),
+            min_children=self.questions.min_children,
+            max_latents=self.questions.max_latents,
+            differ=self.differ,
+            differences=counts["differ"] if self.differ else None,
+            differing=None if lines is None else _differing(lines),
+            causes={name.removeprefix(_CAUSE): counts[name] for name in causes},
         )
 
-    def _rows(self, counts: Counter[str], keys: tuple[str, ...], kind: str = "") -> tuple[Row, ...]:
+    def _rows(
+        self, counts: Counter[str], keys: tuple[str, ...], prefix: str = ""
+    ) -> tuple[Row, ...]:
         return tuple(
-            {"edges": edges, **{key: counts[f"{kind}{key} {edges}"] for key in keys}}
+            {"edges": edges, **{key: counts[f"{prefix}{key} {edges}"] for key in keys}}
             for edges in range(self.max_edges + 1)
         )
 
 
+def _cells(answers: Answers, edges: int) -> Iterator[str]:
+    """Name the counts that one graph adds to. A no is counted in the total only."""
+    yield f"total {edges}"
+    for column, answer in answers.items():
+        if answer is None:
+            yield f"{_UNKNOWN}{column} {edges}"
+        elif answer:
+            yield f"{column} {edges}"
+
+
+def _differing(lines: list[str]) -> tuple[Difference, ...]:
+    """Read the differing graphs back, and put those with the fewest edges first."""
+    found = (Difference.from_dict(json.loads(line)) for line in lines)
+    return tuple(sorted(found, key=lambda difference: len(difference.graph.effects)))
+
+
 def _pair(differ: str | Iterable[str] | None, output: object) -> tuple[str, ...] | None:
+    """Check and return the two columns to compare, or None if there are none."""
     if differ is None:
         if output is not None:
             raise OptionError(
@@ -174,6 +205,7 @@ def _pair(differ: str | Iterable[str] | None, output: object) -> tuple[str, ...]
 
 
 def _edge_limit(structure: LatentStructure, max_edges: int | None) -> int:
+    """Check the limit on edges, and cut it to the most that a DAG on these nodes can have."""
     most = len(structure.nodes) * (len(structure.nodes) - 1) // 2
     if max_edges is None:
         return most
@@ -182,10 +214,13 @@ def _edge_limit(structure: LatentStructure, max_edges: int | None) -> int:
 
 
 def _lost(stem: Code) -> NoReturn:
+    """End the run: unlike a batch, a census cannot go on without one of its items."""
     raise SolverError("workers keep dying on the same graphs: they may be out of memory")
 
 
 def _require_complete(counts: Counter[str], sizes: list[int]) -> None:
+    """Raise unless the census met as many graphs of each size as Burnside's lemma says."""
     for edges, size in enumerate(sizes):
-        if (found := counts[f"total {edges}"]) != size:
+        found = counts[f"total {edges}"]
+        if found != size:
             raise SolverError(f"the census met {found:,} graphs with {edges} edges, of {size:,}")

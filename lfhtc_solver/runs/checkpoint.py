@@ -34,32 +34,37 @@ class CheckpointBusy(FormatError):
 
 
 class Checkpoint:
-    """Read `saved` to its end before the first `add`."""
+    """The open checkpoint of one job. Read `saved` to its end before the first `add`."""
 
     def __init__(self, file: BinaryIO, name: str, identity: dict[str, Any]) -> None:
-        self._file, self._name = file, name
+        self._file = file
+        self._name = name
+        # In the form that it has when it is read back: with lists in place of tuples.
         self._identity = json.loads(json.dumps(identity))
         self._header = _line(
             {"format": _FORMAT, "version": _VERSION, "job": identity, "release": __version__}
         )
         self._release: object = __version__
-        self._done, self._synced = 0, monotonic()
+        self._done = 0
+        self._synced = monotonic()
 
     def check(self, restart: bool) -> None:
         """Refuse anything but a checkpoint of this job. To restart, one of any job will do."""
         self._file.seek(0)
         first = self._file.readline(_LONGEST_HEADER)
-        torn = not first.endswith(b"\n") and self._header.startswith(first)
+        is_whole = first.endswith(b"\n")
+        # A new file is empty, and a kill may have left just the start of our own header.
+        torn = not is_whole and self._header.startswith(first)
         if not torn:
             document = self._parse_header(first)
             if not restart:
                 self._require_job(document)
                 self._release = document.get("release")
-        if torn or restart or not first.endswith(b"\n"):
+        if restart or not is_whole:
             self._cut(0)
 
     def is_of_this_job(self) -> bool:
-        """Unlike `check`, this only reads."""
+        """Tell whether the header names this job. Unlike `check`, this only reads."""
         try:
             self._require_job(self._parse_header(self._file.readline(_LONGEST_HEADER)))
         except (FormatError, OptionError):
@@ -67,7 +72,7 @@ class Checkpoint:
         return True
 
     def saved(self) -> Iterator[Part]:
-        """The parts that earlier runs finished, in order."""
+        """Yield the parts that earlier runs finished, in order, and cut off any damaged rest."""
         while True:
             place = self._file.tell()
             part = _parse_part(self._file.readline(), self._done)
@@ -84,6 +89,7 @@ class Checkpoint:
             yield part
 
     def add(self, part: Part) -> None:
+        """Append the outcome of the next items. The header is written with the first part."""
         record = {"start": self._done, **part._asdict()}
         line = _line({**record, "crc": zlib.crc32(_line(record))})
         with writing(self._name):
@@ -99,6 +105,7 @@ class Checkpoint:
         self._cut(0)
 
     def _cut(self, place: int) -> None:
+        """Drop everything from a position in the file on."""
         with writing(self._name):
             self._file.truncate(self._file.seek(place))
 
@@ -112,26 +119,35 @@ class Checkpoint:
         )
 
     def _require_job(self, header: Any) -> None:
+        """Raise unless a header is that of this job, and name the first difference."""
         require_format(header, _FORMAT, _VERSION, self._name)
         saved = field(header, "job", dict, self._name)
         for key in {**self._identity, **saved}:
-            then, now = saved.get(key), self._identity.get(key)
-            # Before there were lavaan's other options, false and [] also stood for "not given".
-            early = key in ("orthogonal", "latent") and "defaults" not in saved
-            if then != now and not (early and not then and not now):
-                change = f"{key} {json.dumps(then)}, not {json.dumps(now)}"
+            if not _agree(saved, self._identity, key):
+                then, now = json.dumps(saved.get(key)), json.dumps(self._identity.get(key))
+                change = "other input" if key == "input" else f"{key} {then}, not {now}"
                 raise OptionError(
-                    f"the checkpoint {self._name} comes from a run with "
-                    f"{'other input' if key == 'input' else change}: "
+                    f"the checkpoint {self._name} comes from a run with {change}: "
                     "name another checkpoint, or discard this one with --restart"
                 )
+
+
+def _agree(saved: dict[str, Any], identity: dict[str, Any], key: str) -> bool:
+    """Tell whether a saved job and the present one have the same value for an option."""
+    then, now = saved.get(key), identity.get(key)
+    # A release without lavaan's other options, such as "defaults", wrote false and [] for these
+    # two when they were not given.
+    may_be_falsy = key in ("orthogonal", "latent") and "defaults" not in saved
+    if may_be_falsy and not then and not now:
+        return True
+    return bool(then == now)
 
 
 @contextmanager
 def open_checkpoint(
     path: PathLike, identity: dict[str, Any], restart: bool
 ) -> Iterator[Checkpoint]:
-    """A checkpoint that this run alone may write to. One that holds nothing is not left behind."""
+    """Open a checkpoint that this run alone may write to. An empty one is not left behind."""
     name = os.fspath(path)
     if os.path.exists(path) and not os.path.isfile(path):
         raise FormatError(f"the checkpoint {name} must be a file")
@@ -152,15 +168,18 @@ def open_checkpoint(
 
 
 def is_checkpoint_of(path: PathLike, identity: dict[str, Any]) -> bool:
-    """Whether a run of this job could resume from the file."""
+    """Tell whether a run of this job could resume from the file."""
     with suppress(OSError), open(path, "rb") as file:
         return Checkpoint(file, os.fspath(path), identity).is_of_this_job()
     return False
 
 
 def _remove_if_empty(file: BinaryIO, path: PathLike) -> None:
-    """Elsewhere the lock keeps other runs away until the file is gone. Windows removes no file
-    that is open, which keeps it safe from us if another run has taken it over."""
+    """Remove a checkpoint that holds nothing, without harm to a run that wants the same file.
+
+    Outside Windows, the lock keeps other runs away until the file is gone. Windows removes no file
+    that is open, so ours is closed first, and it is safe from us if another run has taken it over.
+    """
     with suppress(OSError):
         if sys.platform == "win32":
             file.close()
@@ -169,7 +188,7 @@ def _remove_if_empty(file: BinaryIO, path: PathLike) -> None:
 
 
 def _lock(file: BinaryIO, name: str) -> None:
-    """The system lifts this lock when the process ends, however it ends."""
+    """Lock the file. The system lifts the lock when the process ends, however it ends."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -191,9 +210,11 @@ def _line(document: object) -> bytes:
 
 
 def _parse_part(line: bytes, start: int) -> Part | None:
+    """Return the part on a line, or None unless it is intact and begins at item `start`."""
     with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
         record = json.loads(line)
-        intact = record.pop("crc") == zlib.crc32(_line(record)) and line.endswith(b"\n")
+        checksum = record.pop("crc")
+        intact = checksum == zlib.crc32(_line(record)) and line.endswith(b"\n")
         if intact and record["start"] == start:
             return Part(record["items"], Counter(record["counts"]), record["lines"])
     return None

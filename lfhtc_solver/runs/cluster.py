@@ -17,15 +17,16 @@ _RECOUNT_SECONDS = 5
 
 @contextmanager
 def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """`dask_client` for a connection of our own."""
+    """Connect to a scheduler for the block, and yield what `dask_client` does."""
     with _connect(address) as client, dask_client(client) as cluster:
         yield cluster
 
 
 @contextmanager
 def dask_client(client: Any) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """The executor, and a function that counts its threads: workers may come and go."""
+    """Yield a client's executor, and a function that counts its threads, which may change."""
 
+    # The argument only makes the cached count expire when a new period begins.
     @lru_cache(maxsize=1)
     def threads(period: float) -> int:
         return max(1, int(sum(client.nthreads().values())))
@@ -60,6 +61,8 @@ def _connect(address: str) -> Any:
 
 
 def _require_same_release(client: Any) -> None:
+    """Raise unless the scheduler and every worker have this release of the package."""
+
     # A nested function travels by value, so it runs where the package is missing too.
     def release() -> str:
         try:
@@ -67,10 +70,8 @@ def _require_same_release(client: Any) -> None:
         except ImportError:
             return "none"
 
-    for host, found in {
-        "scheduler": client.run_on_scheduler(release),
-        **client.run(release),
-    }.items():
+    releases = {"scheduler": client.run_on_scheduler(release), **client.run(release)}
+    for host, found in releases.items():
         if found != __version__:
             raise SolverError(
                 f"install lfhtc-solver {__version__} on the whole Dask cluster: {host} has {found}"

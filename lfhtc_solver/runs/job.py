@@ -16,8 +16,9 @@ class Part(NamedTuple):
 
 
 class Job(NamedTuple):
-    """`work` turns an item into a part, in a worker. `lost` answers for an item that kills workers.
+    """The items of a run, and what to do with each.
 
+    `work` turns an item into a part, in a worker. `lost` answers for an item that kills workers.
     `identity` holds, as JSON, everything that the outcome depends on. The count called "done"
     reaches `total` at the end, and `stage` says what it counts.
     """
@@ -31,7 +32,9 @@ class Job(NamedTuple):
 
 
 def joined(parts: Iterable[Part]) -> Part:
-    items, lines = 0, []
+    """Join consecutive parts into one."""
+    items = 0
+    lines: list[str] = []
     counts: Counter[str] = Counter()
     for part in parts:
         items += part.items

@@ -24,23 +24,30 @@ from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..support.errors import FormatError, GraphError, LfhtcError, LimitError, OptionError
 
-Source = PathLike | Iterable[LinearModel | LatentFactorGraph]
-_Content = bytes | str | LinearModel | LatentFactorGraph | LfhtcError
+# What `identify` takes.
+Model = LinearModel | LatentFactorGraph
+Source = PathLike | Iterable[Model]
+_Content = bytes | str | Model | LfhtcError
 
+# How the output and the checkpoint of a run begin.
 _OUR_STARTS = b'{"index": 0, "name": ', b'{"format":"lfhtc-checkpoint"'
+# What "surrogateescape" puts for a byte that it cannot decode.
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# A byte order mark, and the end-of-file mark of DOS.
+_FILE_MARKS = "\ufeff\x1a"
 
 
 class BatchEntry(NamedTuple):
-    """`content` is the bytes of a file, a line of JSON, a model, or why none could be had."""
+    """One model of a batch, not yet parsed.
+
+    `content` is the bytes of a file, a line of JSON, a model, or why none could be had.
+    """
 
     name: str
     content: _Content
 
-    def read(
-        self, options: ReadOptions
-    ) -> tuple[str, LinearModel | LatentFactorGraph | LfhtcError]:
-        """The model's name, which a line may give itself, and the model or its fault."""
+    def read(self, options: ReadOptions) -> tuple[str, Model | LfhtcError]:
+        """Return the model's name, which a line may give itself, and the model or its fault."""
         name, content = self
         try:
             if isinstance(content, bytes):
@@ -55,6 +62,7 @@ class BatchEntry(NamedTuple):
 
 
 def _model_of_line(document: Any, options: ReadOptions) -> LinearModel:
+    """Parse a line, which is a model in JSON, or holds the text of one under "model"."""
     if not isinstance(document, dict) or not isinstance(document.get("model"), str):
         return model_in(json.dumps(document), ReadOptions("json", options.latent))
     for key in document:
@@ -64,6 +72,7 @@ def _model_of_line(document: Any, options: ReadOptions) -> LinearModel:
 
 
 def _take_name(document: object) -> str | None:
+    """Remove the "name" or the "id" from a line, and return it if there is one."""
     for key in "name", "id":
         if isinstance(document, dict) and type(document.get(key)) in (str, int):
             return str(document.pop(key))
@@ -71,24 +80,28 @@ def _take_name(document: object) -> str | None:
 
 
 def models_of(source: Source, encoding: str | None, ours: set[Hashable]) -> Iterator[BatchEntry]:
-    """The models in order. What an earlier run left in the files `ours` is passed over."""
+    """List the models in order. What an earlier run left in the files `ours` is skipped."""
     if isinstance(source, (str, os.PathLike)):
         if source != "-" and os.path.isdir(source):
             return _in_folder(Path(source), "", ours)
         return _in_lines(source, encoding)
     if not isinstance(source, Iterable):
         raise OptionError(f"a batch takes a path or some models, not a {type(source).__name__}")
-    return (_given(f"graph {number}", graph) for number, graph in enumerate(source, 1))
+    return (_given(f"graph {number}", model) for number, model in enumerate(source, 1))
 
 
-def _given(name: str, graph: object) -> BatchEntry:
+def _given(name: str, model: Model) -> BatchEntry:
+    """Return the entry for an object from Python, which may turn out to be no model."""
     try:
-        return BatchEntry(name, graph if isinstance(graph, LatentFactorGraph) else as_model(graph))
+        as_model(model)
     except LfhtcError as error:
         return BatchEntry(name, error)
+    # It stays as it was given, because checkpoints know it by its own JSON form.
+    return BatchEntry(name, model)
 
 
 def _in_folder(folder: Path, prefix: str, ours: set[Hashable]) -> Iterator[BatchEntry]:
+    """Yield the files of a folder and its subfolders by name, without the hidden ones."""
     try:
         names = sorted(os.listdir(folder))
     except OSError as error:
@@ -104,7 +117,10 @@ def _in_folder(folder: Path, prefix: str, ours: set[Hashable]) -> Iterator[Batch
 
 
 def _is_from_a_run(path: Path) -> bool:
-    """A model under the output's name is an input like any other, and so cannot be overwritten."""
+    """Tell whether a file begins like the output or the checkpoint of a run.
+
+    A model under the output's name is an input like any other, and so cannot be overwritten.
+    """
     try:
         with open(path, "rb") as file:
             head = file.read(max(map(len, _OUR_STARTS)))
@@ -114,6 +130,7 @@ def _is_from_a_run(path: Path) -> bool:
 
 
 def _content(path: Path) -> bytes | LfhtcError:
+    """Return the bytes of a file, or the reason why they cannot be read."""
     # Opening a named pipe could wait for ever.
     if not os.path.isfile(path):
         return FormatError("it is not a regular file, nor a link to one")
@@ -124,16 +141,22 @@ def _content(path: Path) -> bytes | LfhtcError:
 
 
 def _in_lines(path: PathLike, encoding: str | None) -> Iterator[BatchEntry]:
+    """Yield an entry for each line of a JSON Lines file that is not blank."""
     objects = others = 0
     for number, line in enumerate(_lines(path, encoding), 1):
-        if not (line := line.strip().strip("\ufeff\x1a")):
+        line = line.strip().strip(_FILE_MARKS)
+        if not line:
             continue
         if line.startswith("{") and ":" in line:
             objects += 1
         else:
             others += 1
-        fault = FormatError("the line is not valid text: name the file's encoding with --encoding")
-        yield BatchEntry(f"line {number}", fault if _UNDECODED.search(line) else line)
+        content: _Content = line
+        if _UNDECODED.search(line):
+            content = FormatError(
+                "the line is not valid text: name the file's encoding with --encoding"
+            )
+        yield BatchEntry(f"line {number}", content)
     if others and not objects:
         raise FormatError(
             f"{label(path)} is not JSON Lines, with one whole graph on each line. A batch takes "
@@ -156,7 +179,8 @@ class Snapshot:
     """The models as they were at the start, on disk: the input may be a pipe, or change later."""
 
     def __init__(self, file: IO[bytes], models: Iterable[BatchEntry]) -> None:
-        self._file, self.size = file, 0
+        self._file = file
+        self.size = 0
         digest = hashlib.sha256()
         for model in models:
             content = _as_bytes(model.content)
@@ -174,6 +198,7 @@ class Snapshot:
 
 @contextmanager
 def snapshot(models: Iterable[BatchEntry]) -> Iterator[Snapshot]:
+    """Copy the models to a temporary file, which lasts as long as the block."""
     with writing("a temporary copy of the input"):
         file = tempfile.TemporaryFile()  # noqa: SIM115
     with file:
@@ -181,8 +206,10 @@ def snapshot(models: Iterable[BatchEntry]) -> Iterator[Snapshot]:
 
 
 def _as_bytes(content: _Content) -> bytes:
-    if isinstance(content, LinearModel | LatentFactorGraph):
-        content = json.dumps([content.to_dict(), content.notes])
+    """Return what stands for an entry's content in the fingerprint of the input."""
     if isinstance(content, LfhtcError):
         return b""
-    return content.encode(errors="surrogatepass") if isinstance(content, str) else content
+    if isinstance(content, bytes):
+        return content
+    text = content if isinstance(content, str) else json.dumps([content.to_dict(), content.notes])
+    return text.encode(errors="surrogatepass")

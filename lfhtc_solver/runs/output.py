@@ -15,19 +15,23 @@ Output = PathLike | TextIO | list[str]
 
 
 def regular_file(output: object) -> Path | None:
-    """The file that `output` names, unless it is a stream, a device or a pipe."""
+    """Return the file that `output` names, or None for a stream, a device or a pipe."""
     if not isinstance(output, (str, os.PathLike)):
         return None
     return None if is_stream(output) else Path(output)
 
 
 def partial_file(target: Path) -> Path:
+    """Return the path of the draft in which an output grows."""
     return Path(f"{os.path.realpath(target)}.partial")
 
 
 @contextmanager
 def line_writer(output: Output) -> Iterator[Callable[[list[str]], None]]:
-    """A file grows under the name FILE.partial, and takes its own name once it is complete."""
+    """Yield a function that appends lines to the output.
+
+    A file grows under the name FILE.partial, and takes its own name once it is complete.
+    """
     if isinstance(output, list):
         yield output.extend
     elif isinstance(output, (str, os.PathLike)):
@@ -47,8 +51,13 @@ def _write(stream: TextIO, lines: list[str], name: str) -> None:
 
 @contextmanager
 def _growing(path: PathLike) -> Iterator[TextIO]:
+    """Open the draft of a file, and let it replace the file if the block ends well.
+
+    A device or a pipe has no draft, and is written to directly.
+    """
+    name = os.fspath(path)
+    target = regular_file(path)
     # The draft has a fixed name, so that the rerun after a kill takes it over.
-    name, target = os.fspath(path), regular_file(path)
     draft = partial_file(target) if target else path
     with writing(name):
         stream = open(draft, "w" if target else "a", encoding="utf-8", newline="\n")  # noqa: SIM115

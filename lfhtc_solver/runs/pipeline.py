@@ -29,13 +29,17 @@ _HAND_BACK_SECONDS = 0.6
 _LARGEST_CHUNK = 128
 # For each worker: chunks under way, and chunks that may wait in memory for an earlier one.
 _RUNNING, _HELD = 2, 32
-# Dask's name is given as text because Dask is optional.
+# The errors that say that a worker died. They are given by name because Dask is optional.
 _DEATHS = ("ChildDied", "KilledWorker")
 
 
 @dataclass(eq=False)
 class _Chunk:
-    """It ends with a `part` for its first items, and with the chunks that take over the `rest`."""
+    """Consecutive items that go to one worker.
+
+    A chunk ends with a `part` for its first items, and with the chunks that take over the `rest`.
+    It is `suspect` if its only item was in the hands of a worker that died.
+    """
 
     items: list[Any]
     suspect: bool = False
@@ -44,8 +48,12 @@ class _Chunk:
 
 
 def work_through(work: Callable[[Any], Part], items: list[Any]) -> tuple[Part, float]:
-    """The task of a worker: the outcome of the first items, at least one, and the time it took."""
-    started, parts = monotonic(), []
+    """Work on the first items of a chunk, at least one, and return their part and the time taken.
+
+    This is the task of a worker.
+    """
+    started = monotonic()
+    parts = []
     for item in items:
         parts.append(work(item))
         if monotonic() - started > _HAND_BACK_SECONDS:
@@ -54,16 +62,22 @@ def work_through(work: Callable[[Any], Part], items: list[Any]) -> tuple[Part, f
 
 
 class Pipeline:
-    """`width` says how many workers there are at the moment."""
+    """The work on a job from item number `skip` on.
+
+    `width` says how many workers there are at the moment.
+    """
 
     def __init__(self, job: Job, skip: int, executor: Executor, width: Callable[[], int]) -> None:
-        self._job, self._executor, self._width = job, executor, width
+        self._job = job
+        self._executor = executor
+        self._width = width
         self._items = islice(job.items, skip, None)
         self._size = 1
         self._in_order: deque[_Chunk] = deque()
         self._running: dict[Future[tuple[Part, float]], _Chunk] = {}
 
     def parts(self) -> Iterator[Part]:
+        """Do the work, and yield its parts in input order."""
         self._fill()
         while self._running:
             # Without a time-out, Ctrl-C cannot break in on every system.
@@ -77,6 +91,7 @@ class Pipeline:
             future.cancel()
 
     def _fill(self) -> None:
+        """Submit new chunks until the workers are busy, or enough results wait in memory."""
         width = self._width()
         while len(self._running) < _RUNNING * width and len(self._in_order) < _HELD * width:
             items = list(islice(self._items, self._size))
@@ -93,6 +108,7 @@ class Pipeline:
         return chunk
 
     def _settle(self, chunk: _Chunk, future: Future[tuple[Part, float]]) -> None:
+        """Take in the outcome of a chunk, and fit the size of the next ones to its speed."""
         try:
             part, seconds = future.result()
         except (BrokenExecutor, CancelledError) as error:
@@ -114,13 +130,21 @@ class Pipeline:
             self._end(chunk, joined(()), 1, suspect=True)
 
     def _end(self, chunk: _Chunk, part: Part, size: int, suspect: bool = False) -> None:
+        """Record the part that a chunk has done, and resubmit its rest in chunks of `size`."""
         starts = range(part.items, len(chunk.items), size)
         chunk.rest = [self._submit(chunk.items[i : i + size], suspect) for i in starts]
-        chunk.part, chunk.items = part, []
+        chunk.part = part
+        chunk.items = []
 
     def _finished(self) -> Iterator[Part]:
-        while self._in_order and (part := self._in_order[0].part) is not None:
-            self._in_order.extendleft(reversed(self._in_order.popleft().rest))
+        """Yield the parts that no unfinished chunk precedes."""
+        while self._in_order:
+            chunk = self._in_order[0]
+            part = chunk.part
+            if part is None:
+                return
+            self._in_order.popleft()
+            self._in_order.extendleft(reversed(chunk.rest))
             if part.items:
                 yield part
 

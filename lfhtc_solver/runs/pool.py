@@ -18,14 +18,17 @@ _GRACE_SECONDS = 1.0
 
 
 def local_cores() -> int:
-    """The cores that this process may use."""
+    """Count the cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 class LocalPool(Executor):
-    """Each thread minds one process, and replaces it if it dies. Shutting down never waits."""
+    """An executor with processes on this machine.
+
+    Each thread minds one process, and replaces it if it dies. Shutting down never waits for work.
+    """
 
     def __init__(self, workers: int) -> None:
         self._threads = ThreadPoolExecutor(workers)
@@ -37,6 +40,7 @@ class LocalPool(Executor):
         return self._threads.submit(self._call, fn, args, **kwargs)
 
     def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """Perform a call in this thread's process, which is started if there is none."""
         thread = threading.get_ident()
         with self._lock:
             if self._closed:

@@ -42,6 +42,10 @@ class Runner:
     progress: ProgressCallback | None = None
 
     def __post_init__(self) -> None:
+        self._check_options()
+        self._require_distinct_files()
+
+    def _check_options(self) -> None:
         if self.workers is not None:
             require_count("workers", self.workers, 1)
         if self.executor is not None and not hasattr(self.executor, "submit"):
@@ -52,6 +56,8 @@ class Runner:
             raise OptionError("a scheduler has its own workers: leave out workers and executor")
         if not isinstance(self.checkpoint, (str, os.PathLike, bool, type(None))):
             raise OptionError(f"checkpoint must be a path or True, not {self.checkpoint!r}")
+
+    def _require_distinct_files(self) -> None:
         roles: dict[Hashable, str] = {}
         for role, path in self._files().items():
             key = file_identity(path) or os.path.normcase(os.path.realpath(path))
@@ -59,26 +65,26 @@ class Runner:
                 raise OptionError(f"{path} cannot be both {roles[key]} and {role}")
 
     def named_checkpoint(self) -> Path | None:
-        """The checkpoint that the caller named, or the one beside the output."""
+        """Return the checkpoint that the caller named, or the one beside the output, if any."""
         if self.checkpoint is True:
             target = regular_file(self.output)
-            return target and Path(f"{target}.checkpoint")
+            return None if target is None else Path(f"{target}.checkpoint")
         return Path(self.checkpoint) if self.checkpoint else None
 
     def _files(self) -> dict[str, Path]:
-        """The files that the run writes, by their role."""
-        target = regular_file(self.output)
-        paths = {
-            "the output": target,
-            "the output's draft": target and partial_file(target),
-            "the checkpoint": self.named_checkpoint(),
-        }
-        return {role: path for role, path in paths.items() if path}
+        """Return the files that the run writes, by their role."""
+        paths = {}
+        if target := regular_file(self.output):
+            paths["the output"] = target
+            paths["the output's draft"] = partial_file(target)
+        if checkpoint := self.named_checkpoint():
+            paths["the checkpoint"] = checkpoint
+        return paths
 
     def own_files(self) -> set[Hashable]:
-        """The identities of those files that the run writes and that exist."""
+        """Return the identities of those files that the run writes and that exist."""
         files: list[Any] = [*self._files().values(), self.output]
-        return set(filter(None, map(file_identity, files)))
+        return {identity for identity in map(file_identity, files) if identity is not None}
 
     def run(self, job: Job) -> Counter[str]:
         """Write every line of the job, and return the sum of its counts."""
@@ -92,9 +98,10 @@ class Runner:
                 write(part.lines)
 
             done = 0
-            for part in journal.saved() if journal else ():
-                done += part.items
-                accept(part)
+            if journal:
+                for part in journal.saved():
+                    done += part.items
+                    accept(part)
             self._report(job, counts)
             if counts["done"] < job.total:
                 with self._pipeline(job, done) as pipeline:
@@ -120,6 +127,7 @@ class Runner:
 
     @contextmanager
     def _workers(self) -> Iterator[tuple[Executor, Callable[[], int]]]:
+        """Yield the executor, and a function that says how many workers it has."""
         if self.scheduler is not None:
             with dask_cluster(self.scheduler) as cluster:
                 yield cluster
@@ -135,6 +143,7 @@ class Runner:
 
     @contextmanager
     def _journal(self, job: Job) -> Iterator[Checkpoint | None]:
+        """Keep the checkpoint open for the block, if the run has one."""
         with ExitStack() as stack:
             journal = self._open_journal(job, stack)
             try:
@@ -146,10 +155,12 @@ class Runner:
             self._retire(journal)
 
     def _retire(self, journal: Checkpoint | None) -> None:
+        """Discard an automatic checkpoint, once nothing is left to resume."""
         if journal and self.checkpoint is True:
             journal.discard()
 
     def _open_journal(self, job: Job, stack: ExitStack) -> Checkpoint | None:
+        """Open the named checkpoint, or else the automatic one in the user's cache, if any."""
         if path := self.named_checkpoint():
             return stack.enter_context(open_checkpoint(path, job.identity, self.restart))
         if self.checkpoint:
@@ -166,11 +177,15 @@ class Runner:
 
 
 def fingerprint(document: object) -> str:
+    """Return the SHA-256 of a JSON document."""
     return hashlib.sha256(json.dumps(document).encode()).hexdigest()
 
 
 def _cached(job: Job) -> Path:
-    """The job's file in the user's cache. Another release may have left it under another name."""
+    """Return the path of the job's checkpoint in the user's cache.
+
+    Another release may have left it under another name.
+    """
     cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(cache, "lfhtc-solver")
     with writing(str(folder)):

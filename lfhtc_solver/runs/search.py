@@ -13,7 +13,7 @@ from ..support.errors import require_count
 def search_options(
     max_latents: int | None, min_children: int, time_limit: float | None, seed: int
 ) -> dict[str, Any]:
-    """The options as plain numbers, checked once here and not again for every graph."""
+    """Return the options as plain numbers, checked once here and not for every graph."""
     settings = make_settings("auto", max_latents, min_children, False, True, 1)
     require_count("seed", seed, 0)
     unlimited = Clock(time_limit).deadline == math.inf
