@@ -6,16 +6,20 @@ factors that need two latents in H, three-child latents, bows, cycles, and queri
 >>> from hypothesis import given
 >>> import lfhtc_solver as lf
 >>> @given(queries(max_observed=5))
-... def test_engines_agree(q):
-...     assert lf.decide(*q[:3], "flow", *q[3:]).answer == lf.decide(*q[:3], "auto", *q[3:]).answer
+... def test_engines_agree(query):
+...     asked = query.graph, query.node, query.solved
+...     bounds = {"max_latents": query.max_latents, "min_children": query.min_children}
+...     by_flow = lf.decide(*asked, engine="flow", **bounds)
+...     assert lf.decide(*asked, engine="auto", **bounds).answer == by_flow.answer
 >>> test_engines_agree()
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from hypothesis import strategies as st
 
@@ -24,6 +28,8 @@ from .model.linear import LinearModel
 from .model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row, RowKey
 
 __all__ = ["QueryCase", "graphs", "linear_models", "queries", "relabellings"]
+
+_Item = TypeVar("_Item")
 
 
 class QueryCase(NamedTuple):
@@ -48,8 +54,20 @@ _MOTIFS: tuple[tuple[list[list[int]], list[tuple[int, int]]], ...] = (
 
 
 def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
-    """Sizes that shrink towards `least`, but are mostly near `most`."""
-    return st.sampled_from([n for n in range(least, most + 1) for _ in range((n - least + 1) ** 2)])
+    """Draw sizes that shrink towards `least`, but are mostly near `most`."""
+    weighted: list[int] = []
+    for rank, size in enumerate(range(least, most + 1), 1):
+        weighted += [size] * rank**2
+    return st.sampled_from(weighted)
+
+
+def _shuffled(source: Random, items: Sequence[_Item]) -> list[_Item]:
+    return source.sample(items, len(items))
+
+
+def _allows_cycles(draw: st.DrawFn, cyclic: bool | None) -> bool:
+    """Follow the caller's choice, or draw one if there is none."""
+    return draw(st.booleans()) if cyclic is None else cyclic
 
 
 @st.composite
@@ -61,7 +79,7 @@ def graphs(
     bidirected: bool = True,
     bow_free: bool = False,
 ) -> LatentFactorGraph:
-    """Latent-factor graphs on x0, x1, ... and h0, h1, ....
+    """Draw latent-factor graphs on x0, x1, ... and h0, h1, ....
 
     Parameters
     ----------
@@ -83,25 +101,31 @@ def graphs(
     # Hypothesis's own choices repeat themselves too much to cover the structures that matter.
     source = Random(draw(st.integers(0, 2**32)))
     if size >= 6 and max_latent >= 2 and source.random() < 1 / 3:
-        groups, effects = source.choice(_MOTIFS)
-        extra, links = draw(st.integers(0, 2)), draw(st.sampled_from([0, 0, 0, 1]))
+        children, effects = source.choice(_MOTIFS)
+        more_effects = draw(st.integers(0, 2))
+        most_arcs = draw(st.sampled_from([0, 0, 0, 1]))
     else:
         fanouts = st.sampled_from([min(size, n) for n in (1, 2, 3, 3, 4, 4, 5, size - 1, size)])
         count = draw(st.sampled_from([0, *range(1, max_latent + 1), *range(2, max_latent + 1)]))
-        groups, effects = [source.sample(range(size), draw(fanouts)) for _ in range(count)], []
-        extra, links = draw(st.integers(1, size + 2)), draw(st.sampled_from([0, 0, 1, 2, size]))
+        children = [source.sample(range(size), draw(fanouts)) for _ in range(count)]
+        effects = []
+        more_effects = draw(st.integers(1, size + 2))
+        most_arcs = draw(st.sampled_from([0, 0, 1, 2, size]))
     pairs = list(combinations(range(size), 2))
-    arcs = source.sample(pairs, len(pairs))[: links * bidirected]
-    if draw(st.booleans()) if cyclic is None else cyclic:
+    arcs = _shuffled(source, pairs)[:most_arcs]
+    if not bidirected:
+        arcs = []
+    if _allows_cycles(draw, cyclic):
         pairs += [(b, a) for a, b in pairs]
-    effects = effects + source.sample(pairs, len(pairs))[:extra]
+    effects = effects + _shuffled(source, pairs)[:more_effects]
     if bow_free:
-        effects = [e for e in effects if not any({*e} <= {*group} for group in (*groups, *arcs))]
+        confounded = [set(nodes) for nodes in (*children, *arcs)]
+        effects = [edge for edge in effects if not any(set(edge) <= nodes for nodes in confounded)]
+    loadings = [(f"h{i}", f"x{child}") for i, nodes in enumerate(children) for child in nodes]
     return LatentFactorGraph(
-        [f"x{u}" for u in source.sample(range(size), size)],
-        [f"h{i}" for i in range(len(groups))],
-        [(f"x{a}", f"x{b}") for a, b in effects]
-        + [(f"h{i}", f"x{u}") for i, group in enumerate(groups) for u in group],
+        [f"x{node}" for node in _shuffled(source, range(size))],
+        [f"h{i}" for i in range(len(children))],
+        [(f"x{a}", f"x{b}") for a, b in effects] + loadings,
         [(f"x{a}", f"x{b}") for a, b in arcs],
     )
 
@@ -110,7 +134,9 @@ def graphs(
 def queries(
     draw: st.DrawFn, max_observed: int = 7, max_latent: int = 3, cyclic: bool | None = None
 ) -> QueryCase:
-    """A graph, a node with parents, a solved set, a bound on H and a least number of children.
+    """Draw queries: a graph, a node with parents, a solved set, and limits on H.
+
+    The limits are a bound on the size of H, and the least number of children of a latent in it.
 
     Parameters
     ----------
@@ -125,7 +151,7 @@ def queries(
     heads = [node for node in graph.observed if graph.parents[node]]
     node = draw(st.sampled_from(heads))
     solved = None
-    if draw(st.integers(0, 3)):
+    if draw(st.integers(0, 3)) > 0:
         unsolved = {node, *(other for other in heads if draw(st.booleans()))}
         solved = tuple(other for other in graph.observed if other not in unsolved)
     bound = draw(st.sampled_from([None, None, None, None, 0, 1, 2]))
@@ -136,7 +162,7 @@ def queries(
 def relabellings(
     draw: st.DrawFn, graph: LatentFactorGraph
 ) -> tuple[LatentFactorGraph, dict[str, str]]:
-    """The same graph with new names and everything in a new order.
+    """Draw copies of a graph, with new names and everything in a new order.
 
     Parameters
     ----------
@@ -149,15 +175,11 @@ def relabellings(
     """
     source = Random(draw(st.integers(0, 2**32)))
     names = graph.observed + graph.latent
-    new = {old: f"n{i}" for i, old in enumerate(source.sample(names, len(names)))}
-    observed, latent = (
-        [new[name] for name in source.sample(part, len(part))]
-        for part in (graph.observed, graph.latent)
-    )
-    edges, arcs = (
-        [(new[a], new[b]) for a, b in source.sample(part, len(part))]
-        for part in (graph.edges, graph.bidirected)
-    )
+    new = {old: f"n{i}" for i, old in enumerate(_shuffled(source, names))}
+    observed = [new[name] for name in _shuffled(source, graph.observed)]
+    latent = [new[name] for name in _shuffled(source, graph.latent)]
+    edges = [(new[a], new[b]) for a, b in _shuffled(source, graph.edges)]
+    arcs = [(new[a], new[b]) for a, b in _shuffled(source, graph.bidirected)]
     return LatentFactorGraph(observed, latent, edges, arcs), new
 
 
@@ -173,7 +195,7 @@ def linear_models(
     means: bool = True,
     constraints: bool = True,
 ) -> LinearModel:
-    """Parameter tables on x0, x1, ... and f0, f1, ..., of which many are not identified.
+    """Draw parameter tables on x0, x1, ... and f0, f1, ..., of which many are not identified.
 
     Factors are correlated or have parents, and a loading, a variance or nothing sets their scale.
 
@@ -195,10 +217,14 @@ def linear_models(
     observed = [f"x{i}" for i in range(draw(_sizes(2, max_observed)))]
     latent = [f"f{i}" for i in range(draw(st.integers(0, min(max_latent, len(observed) // 2))))]
     groups = draw(st.sampled_from([1, 1, *range(1, max_groups + 1)]))
-    levels = draw(st.sampled_from([1] * 7 + [1 + two_levels]))
+    most_levels = 2 if two_levels else 1
+    levels = draw(st.sampled_from([1] * 7 + [most_levels]))
     with_means = means and draw(st.sampled_from([False, False, True]))
-    loops = draw(st.booleans()) if cyclic is None else cyclic
-    extra, restrictions = draw(st.integers(0, 4)), draw(st.integers(0, 3)) * constraints
+    loops = _allows_cycles(draw, cyclic)
+    extra = draw(st.integers(0, 4))
+    restrictions = draw(st.integers(0, 3))
+    if not constraints:
+        restrictions = 0
     source = Random(draw(st.integers(0, 2**32)))
     tables = [_block(source, observed, latent, extra, loops) for _ in range(levels)]
     if with_means:
@@ -221,6 +247,11 @@ def linear_models(
 def _block(
     source: Random, observed: list[str], latent: list[str], extra: int, cyclic: bool
 ) -> list[Row]:
+    """Return the rows of one level: factors with their indicators, and random links.
+
+    There are `extra` links, one more for each variable that measures no factor, and one more if
+    there is no factor. Links that repeat a row are dropped.
+    """
     rows = [Row(name, COVARIANCE, name) for name in observed]
     measured = observed[: source.randint(2 * len(latent), len(observed))]
     for i, factor in enumerate(latent):
@@ -236,8 +267,12 @@ def _block(
     # Edges that follow this order close no cycle.
     unmeasured = observed[len(measured) :]
     pairs = list(combinations([*unmeasured, *latent, *measured], 2))
-    for pair in source.choices(pairs, k=extra + len(unmeasured) + (not latent)):
-        tail, head = pair[::-1] if cyclic and source.random() < 1 / 3 else pair
+    links = extra + len(unmeasured)
+    if not latent:
+        links += 1
+    for tail, head in source.choices(pairs, k=links):
+        if cyclic and source.random() < 1 / 3:
+            tail, head = head, tail
         rows.append(source.choice([Row(head, EFFECT, tail)] * 2 + [Row(tail, COVARIANCE, head)]))
     unique: dict[RowKey, Row] = {}
     for row in rows:
@@ -251,6 +286,7 @@ def _intercepts(source: Random, observed: list[str], latent: list[str]) -> list[
 
 
 def _equal_across_groups(row: Row, levels: int) -> Row:
+    """Give a free loading a label that it shares with its copies in the other groups."""
     if row.op != LOADING or row.value is not None:
         return row
     return row._replace(label=f"{row.lhs}_{row.rhs}_{(row.block - 1) % levels}")
@@ -269,10 +305,13 @@ def _restrict(
             # Effects this small cannot make I - B singular.
             rows[i] = rows[i]._replace(value=source.choice([0.25, 0.5]))
             continue
-        a, b = f"a{n}", f"a{n}" if kind == "label" else f"b{n}"
-        rows[i], rows[j] = rows[i]._replace(label=a), rows[j]._replace(label=b)
+        a = f"a{n}"
+        b = a if kind == "label" else f"b{n}"
+        rows[i] = rows[i]._replace(label=a)
+        rows[j] = rows[j]._replace(label=b)
         if kind == "equality":
             equalities.append((f"{a} + 2*{b}", str(source.randint(0, 1))))
         elif kind == "definition":
-            definitions.append((f"d{n}", f"{a}{source.choice('*+')}{b}"))
+            operator = source.choice(["*", "+"])
+            definitions.append((f"d{n}", f"{a}{operator}{b}"))
     return equalities, definitions

@@ -27,19 +27,21 @@ class Cnf(NamedTuple):
 
     @classmethod
     def of(cls, source: Any, variables: int | None = None) -> Cnf:
-        """A checked formula from a Cnf, PySAT's CNF, or lists of literals."""
+        """Check and convert a Cnf, a CNF of PySAT, or lists of literals."""
         if getattr(source, "atmosts", None) or hasattr(source, "soft"):
             raise OptionError("only plain clauses are supported: no weights or cardinalities")
         rows = _listed(getattr(source, "clauses", source), "the formula", "clauses")
         clauses = tuple(_literals(row, f"clause {k}") for k, row in enumerate(rows, 1))
         highest = max((abs(literal) for clause in clauses for literal in clause), default=0)
         if variables is None:
-            variables = getattr(source, "variables", max(getattr(source, "nv", 0), highest))
+            # A Cnf states the number as `variables`, PySAT as `nv`, and plain lists not at all.
+            at_least = max(getattr(source, "nv", 0), highest)
+            variables = getattr(source, "variables", at_least)
         require_count("variables", variables, highest)
         return cls(int(variables), clauses)
 
     def true_literals(self, assignment: Assignment) -> set[int]:
-        """The literals of an assignment, which may be partial but must be consistent."""
+        """Return the literals of an assignment, which may be partial but must be consistent."""
         if isinstance(assignment, Mapping):
             keys = _literals(assignment, "the assignment")
             assignment = [key if assignment[key] else -key for key in keys]
@@ -56,18 +58,19 @@ class Cnf(NamedTuple):
         return true
 
     def first_false_clause(self, assignment: Assignment) -> int | None:
-        """The index of the first clause without a true literal, or None if there is none."""
+        """Return the index of the first clause without a true literal, or None."""
         true = self.true_literals(assignment)
         return next((k for k, clause in enumerate(self.clauses) if true.isdisjoint(clause)), None)
 
     def dimacs_lines(self) -> Iterator[str]:
-        """The header and the clauses, each with its line feed."""
+        """Yield the header and the clauses, each with its line feed."""
         yield f"p cnf {self.variables} {len(self.clauses)}\n"
         for clause in self.clauses:
             yield " ".join([*map(str, clause), "0\n"])
 
 
 def _listed(values: Any, where: str, items: str) -> list[Any]:
+    """Return the values as a list, or raise that `where` must be a list of `items`."""
     if isinstance(values, (str, bytes)) or not isinstance(values, Iterable):
         hint = ": read_dimacs reads a file" if items == "clauses" else ""
         raise OptionError(f"{where} must be a list of {items}, not {values!r:.60}{hint}")
@@ -75,6 +78,7 @@ def _listed(values: Any, where: str, items: str) -> list[Any]:
 
 
 def _literals(values: Any, where: str) -> Clause:
+    """Check that the values are literals, and return them as plain integers."""
     literals = _listed(values, where, "literals")
     for value in literals:
         whole = isinstance(value, (int, Integral)) and not isinstance(value, bool)

@@ -34,8 +34,8 @@ from .cnf import Assignment, Clause, Cnf
 
 FORMAT = "lfhtc-encoding"
 
-# The clock is read once in 4,096 clauses.
-_POLL = 4095
+# The clock is read once in this many clauses.
+_POLL = 4096
 
 
 class Variable(NamedTuple):
@@ -61,17 +61,23 @@ class Encoding(Viewable, view="encoding"):
     @property
     def variable_map(self) -> tuple[Variable, ...]:
         """The meaning of each variable, except those inside counters."""
-        meanings = enumerate(self._model.meanings, 1)
-        return tuple(self._named(i, *meaning) for i, meaning in meanings if meaning[0] != "aux")
+        return tuple(
+            self._named(number, kind, vertices)
+            for number, (kind, vertices) in enumerate(self._model.meanings, 1)
+            if kind != "aux"
+        )
 
     def _named(self, number: int, kind: str, vertices: tuple[int, ...]) -> Variable:
+        """Return the meaning of a variable, with names in place of the model's vertices."""
         names = self._model.graph.names
-        # The model writes the left-hand copy of y as ~y.
-        kind = "start" if min(vertices, default=0) < 0 else kind
-        return Variable(number, kind, tuple(names[max(u, ~u)] for u in vertices))
+        # The model writes the left-hand copy of y as ~y, which is negative.
+        if min(vertices, default=0) < 0:
+            kind = "start"
+        nodes = tuple(names[~vertex if vertex < 0 else vertex] for vertex in vertices)
+        return Variable(number, kind, nodes)
 
     def decode(self, assignment: Assignment) -> Decision:
-        """The checked "yes" in a solver's model. Variables that it leaves out count as false."""
+        """Return the checked "yes" in a solver's model. Variables left out count as false."""
         true = self.formula.true_literals(assignment)
         total = [i if i in true else -i for i in range(1, self.formula.variables + 1)]
         index = self.formula.first_false_clause(total)
@@ -79,11 +85,19 @@ class Encoding(Viewable, view="encoding"):
             raise CertificateError(f"the assignment does not satisfy clause {index + 1}")
         step = self._model.step(true)
         check_step(self.graph, step, solved_nodes(self.graph, self.node, self.solved))
-        bounds = self.max_latents, self.min_children
-        return Decision(self.graph, self.node, "yes", step, self.solved, *bounds, not step.H)
+        return Decision(
+            self.graph,
+            self.node,
+            "yes",
+            step,
+            self.solved,
+            self.max_latents,
+            self.min_children,
+            smallest=not step.H,
+        )
 
     def to_dimacs(self) -> str:
-        """The formula, followed by comments: the variable map, and last the query.
+        """Write the formula, followed by comments: the variable map, and last the query.
 
         Some proof checkers lose the clause that follows a comment, so no clause does.
         """
@@ -102,6 +116,7 @@ class Encoding(Viewable, view="encoding"):
         }
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form: the query, the variable map and the clauses."""
         entries = ({**entry._asdict(), "nodes": list(entry.nodes)} for entry in self.variable_map)
         return {
             **self._query(),
@@ -161,20 +176,22 @@ def encode_within(
     solved: Iterable[Name] | None,
     settings: Settings,
 ) -> Encoding:
-    """`encode` under a deadline."""
+    """Encode a query as `encode` does, but under a deadline."""
     name = require_graph(g).observed_node(node)
     known = solved_nodes(g, name, solved)
     given = None if solved is None else tuple(other for other in g.observed if other in known)
     model = ConstraintModel(query_for(g, name, known, settings, clock), clock)
+    # Writing the clauses adds variables, so the size is read afterwards.
     rows = tuple(_clauses(model, clock))
     formula = Cnf(model.size, rows)
     return Encoding(g, name, given, settings.max_latents, settings.min_children, formula, model)
 
 
 def _clauses(model: ConstraintModel, clock: Clock) -> Iterator[Clause]:
+    """Yield the clauses of every layer of the model, none of them empty."""
     for layer in model.complete():
         for position, clause in enumerate(clauses(model, layer)):
-            if not position & _POLL:
+            if position % _POLL == 0:
                 clock.check()
             if clause:
                 yield tuple(clause)
@@ -185,5 +202,5 @@ def _clauses(model: ConstraintModel, clock: Clock) -> Iterator[Clause]:
 
 
 def _compact(value: object) -> str:
-    """JSON without a space, so that no name can pass for a literal or for a clause's end."""
+    """Write JSON without a space, so that no name can pass for a literal or a clause's end."""
     return json.dumps(value, separators=(",", ":")).replace(" ", "\\u0020")

@@ -20,7 +20,7 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Appendix 
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, combinations
@@ -43,13 +43,19 @@ QUERY = "v"
 
 
 class Size(NamedTuple):
+    """The numbers of nodes and edges of a graph."""
+
     observed: int
     latent: int
     edges: int
 
 
 class Gadget(NamedTuple):
-    """The nodes of one literal. `occurrences` pairs a node of each occurrence with its clause."""
+    """The nodes of one literal.
+
+    `switch` is the node q that it shares with its negation. `occurrences` pairs the node of each
+    occurrence with its clause.
+    """
 
     literal: int
     node: str
@@ -59,6 +65,7 @@ class Gadget(NamedTuple):
 
     @property
     def clique(self) -> tuple[str, ...]:
+        """The literal's node and those of its occurrences. Each two of them share a latent."""
         return self.node, *(node for node, _ in self.occurrences)
 
 
@@ -72,7 +79,7 @@ class Reduction(Viewable, view="reduction"):
     gadgets: tuple[Gadget, ...] = field(compare=False)
 
     def assignment(self, step: LfhtcStep) -> tuple[int, ...]:
-        """The satisfying assignment in a triple: x is true just if Y meets the clique of x."""
+        """Read the satisfying assignment in a triple: x is true just if Y meets its clique."""
         if not isinstance(step, LfhtcStep) or step.node != self.node:
             raise OptionError(f"an LfhtcStep for {self.node!r} is needed: see decide, check_triple")
         self._check(step)
@@ -86,7 +93,7 @@ class Reduction(Viewable, view="reduction"):
         return literals
 
     def triple(self, assignment: Assignment) -> LfhtcStep:
-        """The checked triple of a satisfying assignment, which may leave variables out."""
+        """Build the checked triple of a satisfying assignment, which may leave variables out."""
         true = self.formula.true_literals(assignment)
         self._require_satisfying(true)
         chosen = [gadget for gadget in self.gadgets if gadget.literal in true]
@@ -133,7 +140,8 @@ class Reduction(Viewable, view="reduction"):
     def _answer(self, decision: Decision) -> FormulaAnswer:
         if decision.step:
             return FormulaAnswer(self, True, self.assignment(decision.step), decision.step)
-        return FormulaAnswer(self, False if decision.answer == "no" else None, None, None)
+        satisfiable = False if decision.answer == "no" else None
+        return FormulaAnswer(self, satisfiable, None, None)
 
     def _check(self, step: LfhtcStep) -> None:
         check_step(self.graph, step, solved_nodes(self.graph, self.node, None))
@@ -144,6 +152,7 @@ class Reduction(Viewable, view="reduction"):
             raise CertificateError(f"the assignment makes no literal of clause {index + 1} true")
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form of the graph, which names the node as its "query"."""
         return {**self.graph.to_dict(), "query": self.node}
 
 
@@ -160,6 +169,7 @@ class FormulaAnswer(Viewable, view="cnf_answer"):
         raise TypeError("the answer has three values: look at its `satisfiable`")
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form."""
         formula = self.reduction.formula
         return {
             "format": "lfhtc-reduction",
@@ -207,15 +217,22 @@ def reduce(formula: Cnf | Iterable[Iterable[int]], variables: int | None = None)
 
 
 def graph_size(formula: Cnf) -> Size:
-    """The size of the graph, without building it.
+    """Compute the size of the graph, without building it.
 
     >>> graph_size(Cnf.of([[1, -1], [1, 2], [-1, 2]]))
     Size(observed=16, latent=16, edges=51)
     """
     counts = Counter(chain.from_iterable(formula.clauses)).values()
-    n, m, length = formula.variables, len(formula.clauses), sum(counts)
-    links = m + sum(count * (count + 1) // 2 for count in counts)
-    return Size(1 + m + 3 * n + length, 2 * n + links, m + 2 * length + 6 * n + 2 * links)
+    variables, clauses, occurrences = formula.variables, len(formula.clauses), sum(counts)
+    # The latents with two children: one for each clause, and one for each pair in a clique.
+    links = clauses + sum(count * (count + 1) // 2 for count in counts)
+    # Each variable has two literals and a switch. The latent of a literal is a parent of the
+    # literal, the switch and v, and of each occurrence, which also has an edge to its clause.
+    return Size(
+        observed=1 + clauses + 3 * variables + occurrences,
+        latent=2 * variables + links,
+        edges=clauses + 2 * occurrences + 6 * variables + 2 * links,
+    )
 
 
 def _require_within_limits(formula: Cnf) -> None:
@@ -226,9 +243,10 @@ def _require_within_limits(formula: Cnf) -> None:
         f"the graph of this formula would have {observed + latent:,} nodes and {edges:,} edges, "
         f"and the limits are {MAX_NODES:,} and {MAX_EDGES:,}"
     )
-    for literal, count in Counter(chain.from_iterable(formula.clauses)).most_common(1):
-        if count > 1:
-            message += f": the literal {literal} occurs {count:,} times, and each pair is a latent"
+    counts = Counter(chain.from_iterable(formula.clauses))
+    if max(counts.values(), default=0) > 1:
+        literal, count = counts.most_common(1)[0]
+        message += f": the literal {literal} occurs {count:,} times, and each pair is a latent"
     raise LimitError(message)
 
 
@@ -237,33 +255,43 @@ def _literal_node(literal: int) -> str:
 
 
 def _occurrences(formula: Cnf, names: list[str]) -> Iterator[tuple[int, Edge]]:
-    """Items (ii) and (iii). A literal that a clause repeats has a node for each time."""
+    """Yield each occurrence of a literal, with the edge from its node to its clause.
+
+    These are items (ii) and (iii) of the paper's construction. A literal that a clause repeats has
+    a node for each time.
+    """
     for name, clause in zip(names, formula.clauses, strict=True):
         seen: dict[int, int] = {}
         for literal in clause:
-            seen[literal] = times = seen.get(literal, 0) + 1
+            times = seen.get(literal, 0) + 1
+            seen[literal] = times
             again = f"_{times}" if times > 1 else ""
             yield literal, (f"{_literal_node(literal)}_in_{name}{again}", name)
 
 
 def _gadgets(variables: int, occurrences: list[tuple[int, Edge]]) -> tuple[Gadget, ...]:
-    found: dict[int, list[Edge]] = {x: [] for i in range(1, variables + 1) for x in (i, -i)}
+    """Return the gadgets of the literals 1, -1, 2, -2, ..., whether they occur or not."""
+    edges: dict[int, list[Edge]] = defaultdict(list)
     for literal, edge in occurrences:
-        found[literal].append(edge)
-    return tuple(
-        Gadget(x, _literal_node(x), f"h_{_literal_node(x)}", f"q{abs(x)}", tuple(edges))
-        for x, edges in found.items()
-    )
+        edges[literal].append(edge)
+    gadgets = []
+    for variable in range(1, variables + 1):
+        for literal in variable, -variable:
+            node = _literal_node(literal)
+            gadgets.append(
+                Gadget(literal, node, f"h_{node}", f"q{variable}", tuple(edges[literal]))
+            )
+    return tuple(gadgets)
 
 
 def _graph(
     gadgets: tuple[Gadget, ...], clauses: list[str], effects: list[Edge]
 ) -> LatentFactorGraph:
-    """Items (i) and (iv) to (vii)."""
-    children = {g.latent: (*g.clique, g.switch, QUERY) for g in gadgets}
+    """Build the graph with its latents: items (i) and (iv) to (vii) of the construction."""
+    children = {gadget.latent: (*gadget.clique, gadget.switch, QUERY) for gadget in gadgets}
     pairs = [pair for gadget in gadgets for pair in combinations(gadget.clique, 2)]
     pairs += ((clause, QUERY) for clause in clauses)
     children.update((f"h_{a}__{b}", (a, b)) for a, b in pairs)
-    literals = dict.fromkeys(node for g in gadgets for node in (*g.clique, g.switch))
+    literals = dict.fromkeys(node for gadget in gadgets for node in (*gadget.clique, gadget.switch))
     loadings = ((latent, child) for latent, below in children.items() for child in below)
     return LatentFactorGraph([*literals, *clauses, QUERY], children, [*effects, *loadings])

@@ -18,13 +18,14 @@ from .cnf import Cnf
 
 # Progress is reported after this many conflicts.
 _CONFLICTS = 4000
+# In binary DRAT, every byte of a number but the last has its high bit set.
 _NUMBER = re.compile(rb"[\x80-\xff]*[\x00-\x7f]")
 
 
 def refutation(
     formula: Cnf, clock: Clock, progress: ProgressCallback | None = None
 ) -> Iterator[bytes]:
-    """The text of a proof, in pieces. It ends with the empty clause, or an error is raised."""
+    """Yield the text of a proof in pieces. It ends with the empty clause, or with an error."""
     with closing(Cadical(clock, with_proof=True)) as solver:
         solver.add(formula.clauses)
         spent = count(0, _CONFLICTS)
@@ -39,17 +40,26 @@ def refutation(
 
 
 class _Literals(dict[bytes, bytes]):
-    """Binary DRAT writes 2x for x and 2x + 1 for -x, seven bits to a byte, low bits first."""
+    """The text of each literal by its binary code, worked out when it is first asked for.
+
+    Binary DRAT writes 2x for x and 2x + 1 for -x, seven bits to a byte, low bits first.
+    """
 
     def __missing__(self, code: bytes) -> bytes:
         value = sum((byte & 127) << 7 * position for position, byte in enumerate(code))
-        self[code] = b"%d " % (-(value >> 1) if value & 1 else value >> 1)
+        variable, is_negated = divmod(value, 2)
+        self[code] = b"%d " % (-variable if is_negated else variable)
         return self[code]
 
 
 def _as_text(trace: Iterable[bytes]) -> Iterator[bytes]:
-    """A step is "a" for an addition or "d" for a deletion, then literals and a zero byte."""
-    literal, rest = _Literals().__getitem__, b""
+    """Turn the chunks of a binary proof into text, up to the empty clause.
+
+    A step is "a" for an addition or "d" for a deletion, then literals and a zero byte.
+    """
+    literal_text = _Literals().__getitem__
+    # The start of a step that the next chunk completes.
+    rest = b""
     for chunk in trace:
         *steps, rest = (rest + chunk).split(b"\0")
         text: list[bytes] = []
@@ -57,8 +67,9 @@ def _as_text(trace: Iterable[bytes]) -> Iterator[bytes]:
             if step == b"a":
                 yield b"".join([*text, b"0\n"])
                 return
-            text.append(b"d " if step.startswith(b"d") else b"")
-            text += map(literal, _NUMBER.findall(step, 1))
+            if step.startswith(b"d"):
+                text.append(b"d ")
+            text += map(literal_text, _NUMBER.findall(step, 1))
             text.append(b"0\n")
         yield b"".join(text)
     raise SolverError(

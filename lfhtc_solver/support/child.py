@@ -40,7 +40,8 @@ class _Process:
     """A running program, with its standard error kept for the message if it fails."""
 
     def __init__(self, what: str, command: Sequence[str], pipes: int, own_group: bool) -> None:
-        self.what, self._own_group = what, own_group and sys.platform != "win32"
+        self.what = what
+        self._own_group = own_group and sys.platform != "win32"
         options: dict[str, Any] = {"start_new_session": self._own_group}
         if sys.platform == "win32":
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
@@ -65,6 +66,7 @@ class _Process:
         self.close()
 
     def ends_within(self, seconds: float) -> bool:
+        """Wait for up to this long, and tell whether the process has ended."""
         with suppress(subprocess.TimeoutExpired):
             self._popen.wait(seconds)
         return self._popen.returncode is not None
@@ -76,20 +78,24 @@ class _Process:
                 os.killpg(self._popen.pid, signal.SIGKILL)
         self._popen.kill()
         self._popen.wait()
-        for stream in filter(None, (self._popen.stdin, self._popen.stdout, self._errors)):
-            with suppress(OSError):
-                stream.close()
+        for stream in self._popen.stdin, self._popen.stdout, self._errors:
+            if stream is not None:
+                with suppress(OSError):
+                    stream.close()
 
     def _ending(self) -> str:
-        """The exit status, and the last line of standard error."""
+        """Describe how the process ended: its status, and the last line of standard error."""
         self.ends_within(1)
         last = ""
         with suppress(OSError, ValueError):
-            self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES))
-            last = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            size = self._errors.seek(0, os.SEEK_END)
+            self._errors.seek(max(0, size - _LAST_WORDS_BYTES))
+            last_words = self._errors.read().decode(errors="replace").strip()
+            last = last_words.split("\n")[-1]
         return f"status {self._popen.returncode}: {last}".rstrip(": ")
 
     def finish(self, clock: Clock) -> None:
+        """Wait for the process to end. Raise TimeUp at the deadline, or SolverError if it fails."""
         while not self.ends_within(_POLL_SECONDS):
             clock.check()
         if self._popen.returncode:
@@ -112,12 +118,14 @@ class Child(_Process):
     """
 
     def __init__(self, what: str, clock: Clock | None = None, own_group: bool = False) -> None:
-        self._clock, self._ready = clock, False
+        self._clock = clock
+        self._ready = False
         self._thread = ThreadPoolExecutor(1, f"lfhtc {what}")
         command = [sys.executable, "-P", "-c", _START, *map(str, sys.path)]
         super().__init__(what, command, subprocess.PIPE, own_group)
 
     def call(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        """Call a function in the child, and return its result or raise its exception."""
         task = pickle.dumps((function, arguments))
         if self._clock is None:
             return cast(_Result, self._exchange(task))
@@ -136,9 +144,13 @@ class Child(_Process):
         return self.call(serving.ask, method, arguments)
 
     def _exchange(self, task: bytes) -> Any:
-        tasks, replies = cast(IO[bytes], self._popen.stdin), cast(IO[bytes], self._popen.stdout)
+        """Send a pickled call to the child, and wait for its reply."""
+        tasks = cast(IO[bytes], self._popen.stdin)
+        replies = cast(IO[bytes], self._popen.stdout)
         try:
-            self._ready = self._ready or _greeted(replies)
+            if not self._ready:
+                _await_greeting(replies)
+                self._ready = True
             pickle.dump(task, tasks)
             tasks.flush()
             succeeded, value = pickle.load(replies)
@@ -170,15 +182,15 @@ def call_in_child(
         return child.call(function, *arguments)
 
 
-def _greeted(replies: IO[bytes]) -> bool:
+def _await_greeting(replies: IO[bytes]) -> None:
     """Wait for the child's first line, past whatever Python's start-up files have printed."""
     if not any(line.endswith(serving.GREETING) for line in replies):
         raise EOFError
-    return True
 
 
 @contextmanager
 def _ctrl_c_deferred() -> Iterator[None]:
+    """Hold back a Ctrl-C until the block has ended."""
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield

@@ -12,7 +12,10 @@ from .errors import OptionError
 
 
 class Progress(NamedTuple):
-    """`done` of `total` items are finished in the named stage. `total` is None if unknown."""
+    """A report on a long computation: `done` of `total` items are finished in the named stage.
+
+    `total` is None if it is unknown.
+    """
 
     stage: str
     done: int
@@ -23,7 +26,7 @@ ProgressCallback = Callable[[Progress], None]
 
 
 class TimeUp(Exception):
-    """Unwinds a search to whoever set the deadline. It never reaches a user."""
+    """The signal that unwinds a search to whoever set the deadline. It never reaches a user."""
 
 
 class Clock:
@@ -40,12 +43,14 @@ class Clock:
             raise OptionError(f"time_limit must be seconds, 0 or more, not {time_limit!r}")
 
     def remaining(self) -> float:
+        """Return the seconds that are left, which are infinite without a limit."""
         return max(0.0, self.deadline - monotonic())
 
     def share(self, fraction: float) -> Clock:
-        """A deadline that leaves the rest of the time to later stages."""
+        """Return a deadline after a fraction of the time left. The rest is for later stages."""
         return Clock(self.remaining() * fraction)
 
     def check(self) -> None:
+        """Raise TimeUp if the deadline has passed."""
         if monotonic() >= self.deadline:
             raise TimeUp

@@ -15,6 +15,9 @@ _KINDS = {
     int: "a whole number",
     float: "a number",
 }
+# A whole number passes for any number, and in a document from Python a tuple for a list.
+_ACCEPTED: dict[type, tuple[type, ...]] = {float: (int, float), list: (list, tuple)}
+# What to tell someone who gives a document of this format in the wrong place.
 _USES = {
     "lfhtc-graph": ": it is a model, which `lfhtc identify` takes",
     "lfhtc-result": ": it is a saved result, which `lfhtc verify` and `lfhtc draw` take",
@@ -23,7 +26,10 @@ _REQUIRED: Any = object()
 
 
 def field(document: object, key: str, kind: type, where: str, default: Any = _REQUIRED) -> Any:
-    """The value of `key`, of type `kind`. With a default, it may be missing or null."""
+    """Return the value of `key`, which must be of type `kind`.
+
+    With a default, it may be missing or null. Messages call the document `where`.
+    """
     if not isinstance(document, Mapping):
         raise FormatError(f"{where} must be a JSON object")
     value = document.get(key)
@@ -31,14 +37,13 @@ def field(document: object, key: str, kind: type, where: str, default: Any = _RE
         if default is _REQUIRED:
             raise FormatError(f'{where} has no "{key}"')
         return default
-    accepted: Any = {float: (int, float), list: (list, tuple)}.get(kind, kind)
-    if not isinstance(value, accepted):
+    if not isinstance(value, _ACCEPTED.get(kind, kind)):
         raise FormatError(f'"{key}" of {where} must be {_KINDS[kind]}')
     return value
 
 
 def strings(document: object, key: str, where: str, default: Any = _REQUIRED) -> tuple[str, ...]:
-    """The value of `key`, a list of strings."""
+    """Return the value of `key`, which must be a list of strings."""
     values = field(document, key, list, where, default)
     if not all(isinstance(value, str) for value in values):
         raise FormatError(f'"{key}" of {where} must be a list of strings')
@@ -64,4 +69,4 @@ def pairs(document: object, key: str, where: str) -> list[tuple[str, str]]:
     found = [strings({key: pair}, key, where) for pair in field(document, key, list, where, ())]
     if any(len(pair) != 2 for pair in found):
         raise FormatError(f'"{key}" of {where} must be a list of pairs')
-    return [(pair[0], pair[1]) for pair in found]
+    return [(first, second) for first, second in found]

@@ -16,6 +16,7 @@ _RENDERERS: dict[str, Renderer] = {}
 
 
 def register(view: str, renderer: Renderer) -> None:
+    """Name the function that shows the results with this view."""
     _RENDERERS[view] = renderer
 
 
