@@ -66,8 +66,8 @@ if TYPE_CHECKING:
     from .api.advise import advise
     from .api.estimate import estimate
     from .api.simulate import simulate
-    from .estimation.estimates import Effect, Estimation, EstimationError, ModelFit
-    from .estimation.model_estimates import ModelEstimation, ParameterEstimate, QuantityEstimate
+    from .estimation.entries import Effect, ModelFit, ParameterEstimate, QuantityEstimate
+    from .estimation.estimates import Estimation, EstimationError, ModelEstimation
     from .estimation.model_simulation import ModelSimulation
     from .estimation.simulation import Simulation
     from .hardness.cnf import Cnf
@@ -95,8 +95,8 @@ _LAZY = {
     "api.advise": ("advise",),
     "api.estimate": ("estimate",),
     "api.simulate": ("simulate",),
-    "estimation.estimates": ("Effect", "Estimation", "EstimationError", "ModelFit"),
-    "estimation.model_estimates": ("ModelEstimation", "ParameterEstimate", "QuantityEstimate"),
+    "estimation.entries": ("Effect", "ModelFit", "ParameterEstimate", "QuantityEstimate"),
+    "estimation.estimates": ("Estimation", "EstimationError", "ModelEstimation"),
     "estimation.model_simulation": ("ModelSimulation",),
     "estimation.simulation": ("Simulation",),
     "hardness.cnf": ("Cnf",),

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..estimation.estimates import Estimation, EstimationError
-from ..estimation.iv.certified import rechecked
-from ..estimation.iv.estimator import certificates, checked_proxies, fit_systems
-from ..estimation.request import Proxies, Request, identification
+from ..estimation.iv.certified import certificates
+from ..estimation.iv.estimator import checked_proxies, fit_effects
+from ..estimation.request import Proxies, Request
 from ..estimation.sample import Sample
 from ..io.data import DataOptions
 from ..io.data.coding import Missing
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..proof.results import Identification
-from ..proof.verdicts import COUNTING, ELIMINATION, IDENTIFIED
 from ..support.clock import Clock, ProgressCallback, TimeUp
 from ..support.errors import GraphError, OptionError
 from .as_fitted import file_warnings, for_groups, require_groups, warnings_of_order
@@ -98,7 +97,8 @@ def estimate(
     Returns
     -------
     Estimation
-        For "ml" it is a `ModelEstimation`, which adds `parameters`, `quantities` and `fit`.
+        "iv" gives the effects between observed variables. "ml" gives a `ModelEstimation`, which
+        has every identified parameter and quantity, and a `fit`.
 
     Raises
     ------
@@ -146,7 +146,10 @@ def run_request(
     request: Request,
     regroup: Callable[[int], LinearModel] | None = None,
 ) -> Estimation:
-    """`regroup` reads the model again, once the data have told the number of groups."""
+    """Read the data, and estimate by iv where that applies, and otherwise by ml.
+
+    `regroup` reads the model again, once the data have told the number of groups.
+    """
     model = g.model if isinstance(g, Identification) else as_model(g)
     _require_estimable(model, source)
     graph = _graph_for_iv(model, source, request)
@@ -155,24 +158,18 @@ def run_request(
     try:
         request.announce("reading the data")
         with group_samples(model, source) as samples:
-            if graph and (result := _by_iv(g, model, graph, samples[""], request)):
-                return _with_warnings(result, model, source, request)
-            if source.has_groups:
-                model = for_groups(model, len(samples), source, regroup)
-            result = _by_ml(g, model, samples, request)
-            order = warnings_of_order(model, list(samples))
-            result = replace(result, warnings=(*order, *result.warnings))
-            return _with_warnings(result, model, source, request)
+            result = None
+            if graph is not None:
+                result = _by_iv(g, model, graph, samples[""], request)
+            if result is None:
+                if source.has_groups:
+                    model = for_groups(model, len(samples), source, regroup)
+                result = _by_ml(g, model, samples, request)
     except TimeUp:
         raise EstimationError(
             "the time limit passed before there were estimates with errors: raise --time-limit "
             "(time_limit=)"
         ) from None
-
-
-def _with_warnings(
-    result: Estimation, model: LinearModel, source: DataSource, request: Request
-) -> Estimation:
     first = file_warnings(model, source, result.estimator, request.robust)
     return replace(result, warnings=tuple(dict.fromkeys([*first, *result.warnings])))
 
@@ -196,75 +193,62 @@ def _refuse_ordinal(model: LinearModel) -> None:
 def _graph_for_iv(
     model: LinearModel, source: DataSource, request: Request
 ) -> LatentFactorGraph | None:
-    """The graph, unless the model or the call needs maximum likelihood."""
-    needs = {
-        "groups": source.has_groups,
-        "a model that is not a latent-factor graph": model.graph is None,
-        "quantities": request.quantities,
-        "means": source.means is not None,
-    }
-    need = next((what for what, present in needs.items() if present), None)
+    """Return the graph on which to try iv, or None if the model or the call needs ml.
+
+    Raises an error if the call asks for something that the chosen estimator does not take.
+    """
+    graph = model.graph
+    need = _need_for_ml(graph, source, request)
     if request.estimator == "iv" and need:
-        raise (OptionError if model.graph else GraphError)(
-            f"the estimator iv does not take {need}: use ml"
-        )
+        error = GraphError if graph is None else OptionError
+        raise error(f"the estimator iv does not take {need}: use ml")
     wants_ml = request.estimator == "ml" or (request.robust and request.estimator is None)
-    if model.graph and not need and not wants_ml:
-        if request.robust and source.data is None:
-            raise OptionError("robust errors need the rows of the data, not a covariance matrix")
-        checked_proxies(model.graph, request.proxies or {})
-        return model.graph
+    if graph is None or need or wants_ml:
+        _refuse_options_of_iv(request, need)
+        return None
+    if request.robust and source.data is None:
+        raise OptionError("robust errors need the rows of the data, not a covariance matrix")
+    # A mistake in the proxies shows before the data are read.
+    checked_proxies(graph, request.proxies or {})
+    return graph
+
+
+def _need_for_ml(
+    graph: LatentFactorGraph | None, source: DataSource, request: Request
+) -> str | None:
+    """Name the first thing in the call that iv does not take, if there is one."""
+    if source.has_groups:
+        return "groups"
+    if graph is None:
+        return "a model that is not a latent-factor graph"
+    if request.quantities:
+        return "quantities"
+    if source.means is not None:
+        return "means"
+    return None
+
+
+def _refuse_options_of_iv(request: Request, need: str | None) -> None:
     if request.proxies or request.bootstrap:
         what = "proxies belong" if request.proxies else "the bootstrap belongs"
-        raise OptionError(
-            f"{what} to the estimator iv" + f", which does not take {need}" * bool(need)
-        )
-    return None
+        why = f", which does not take {need}" if need else ""
+        raise OptionError(f"{what} to the estimator iv{why}")
 
 
 def _by_iv(
     g: Estimable, model: LinearModel, graph: LatentFactorGraph, sample: Sample, request: Request
 ) -> Estimation | None:
-    """None for equations of which it could estimate nothing, unless it was asked for."""
-    verdicts = rechecked(g) if isinstance(g, Identification) else certificates(graph, request)
-    if any(e.status == IDENTIFIED and e.by in (ELIMINATION, COUNTING) for e in verdicts.edges):
-        # Elimination may have settled an effect before the search for its linear system was over.
-        again = certificates(graph, replace(request, method="linear"))
-        verdicts = max(verdicts, again, key=lambda r: sum(e.step is not None for e in r.edges))
-    chosen = request.estimator or request.proxies or request.bootstrap or model.diagram
-    if not chosen and all(edge.step is None for edge in verdicts.edges):
+    """Estimate by iv, or return None to leave the model to ml.
+
+    That is done where iv was not asked for and could estimate nothing, while the model has
+    parameters that ml may give.
+    """
+    verdicts = certificates(graph, g if isinstance(g, Identification) else None, request)
+    asked_for = request.estimator or request.proxies or request.bootstrap
+    has_system = any(edge.step is not None for edge in verdicts.edges)
+    if model.scope.parameters and not asked_for and not has_system:
         return None
-    result = fit_systems(graph, verdicts, sample, request)
-    if names := ", ".join(model.ordinal):
-        warning = f"iv takes the values of the ordinal variables as continuous numbers: {names}"
-        return replace(result, warnings=(*result.warnings, warning))
-    first = _unanswered(model, result, request)
-    return replace(result, notes=(*first, *result.notes, *_what_ml_adds(model, verdicts)))
-
-
-def _unanswered(model: LinearModel, result: Estimation, request: Request) -> Iterator[str]:
-    """The total effects that the model's file asks about, and that only ml can give."""
-    left = set(model.questions).difference(effect[:2] for effect in result.total_effects)
-    if left:
-        for quantity in identification(model, replace(request, method="auto")).quantities:
-            if (quantity.tail, quantity.head) in left and quantity.status == IDENTIFIED:
-                yield (
-                    f"the file asks for the total effect {quantity.name}. It is identified, but "
-                    "iv does not give it: --estimator ml does"
-                )
-
-
-def _what_ml_adds(model: LinearModel, verdicts: Identification) -> Iterator[str]:
-    if model.diagram is None:
-        defined = ", ".join(name for name, _ in model.definitions)
-        yield (
-            "iv estimates the effects between observed variables only. --estimator ml adds the "
-            f"other parameters{f', the definitions ({defined})' * bool(defined)} and a test of "
-            "the whole model"
-        )
-    left = (edge for edge in verdicts.edges if edge.step is None)
-    if any(edge.status == IDENTIFIED or edge.locally_identifiable for edge in left):
-        yield "--estimator ml needs no linear system, and may estimate effects that are left out"
+    return fit_effects(model, verdicts, sample, request)
 
 
 def _by_ml(
@@ -276,6 +260,9 @@ def _by_ml(
     if isinstance(g, Identification):
         # A result may have come from a file, so its questions are asked again.
         totals = [(q.tail, q.head) for q in g.quantities if q.tail and q.head]
-        method = g.method if (g.method, request.method) == ("algebraic", "auto") else request.method
-        request = replace(request, quantities=[*request.quantities, *totals], method=method)
-    return fit_model(model, samples, request)
+        request = replace(request, quantities=[*request.quantities, *totals])
+        if g.method == "algebraic" and request.method == "auto":
+            request = replace(request, method="algebraic")
+    result = fit_model(model, samples, request)
+    order = warnings_of_order(model, list(samples))
+    return replace(result, warnings=(*order, *result.warnings))

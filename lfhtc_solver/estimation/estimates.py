@@ -1,103 +1,54 @@
-"""The immutable result of `estimate`, and its JSON form."""
+"""The immutable result of `estimate`, its look-ups, and its JSON form."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from ..model.digraphs import Name
+from ..model.digraphs import Edge, Name
 from ..model.graph import LatentFactorGraph
-from ..proof.certificates import Term
-from ..support.errors import GraphError, LfhtcError
+from ..model.linear import LinearModel
+from ..model.rows import EFFECT, Row
+from ..model.table import require_free, spelled_row
+from ..proof.verdicts import IDENTIFIED, UNDECIDED
+from ..support.errors import GraphError, LfhtcError, OptionError, suggestion
 from ..support.views import Viewable
+from .entries import (
+    Effect,
+    FittedSystem,
+    GroupEffect,
+    ModelFit,
+    NotEstimated,
+    ParameterEstimate,
+    QuantityEstimate,
+    Withheld,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ONLY_EFFECTS = "iv estimates the effects between observed variables only"
+
+_Named = TypeVar("_Named", QuantityEstimate, Withheld)
 
 
 class EstimationError(LfhtcError):
     """There are no estimates: maximum likelihood did not converge, or the time ran out."""
 
 
-class ModelFit(NamedTuple):
-    """The likelihood-ratio test of the whole model. `p_value` is None if `df` is 0.
-
-    The scaled test of Yuan and Bentler comes with robust errors.
-    """
-
-    chi_square: float
-    df: int
-    p_value: float | None
-    scaled_chi_square: float | None = None
-    scaled_p_value: float | None = None
-
-
-class Effect(NamedTuple):
-    """An estimate with its interval. `weak` says that it rests on a weakly identified system."""
-
-    tail: str
-    head: str
-    estimate: float
-    std_error: float
-    ci_low: float
-    ci_high: float
-    weak: bool
-
-
-class NotEstimated(NamedTuple):
-    """An effect without an estimate. `status` is the verdict of `identify`."""
-
-    tail: str
-    head: str
-    status: str
-    reason: str
-
-
-class OveridentificationTest(NamedTuple):
-    """A chi-square test that the rows left over agree with the others."""
-
-    statistic: float
-    df: int
-    p_value: float
-
-
-class FittedSystem(NamedTuple):
-    """The system Cov(rows, columns) x = Cov(rows, target) that gave the effects of `parents`.
-
-    `proxies` is the set Z. `f_statistic` is the Cragg–Donald F, or None for plain regression.
-    `overidentification` is None where no row is left over to test.
-    """
-
-    node: str
-    parents: tuple[str, ...]
-    proxies: tuple[str, ...]
-    target: Term
-    rows: tuple[Term, ...]
-    columns: tuple[Term, ...]
-    f_statistic: float | None
-    weak: bool
-    overidentification: OveridentificationTest | None
-
-    def to_dict(self) -> dict[str, Any]:
-        test = self.overidentification
-        return {
-            **self._asdict(),
-            "parents": list(self.parents),
-            "proxies": list(self.proxies),
-            "target": self.target.to_dict(),
-            "rows": [term.to_dict() for term in self.rows],
-            "columns": [term.to_dict() for term in self.columns],
-            "overidentification": test._asdict() if test else None,
-        }
-
-
 @dataclass(frozen=True, repr=False)
 class Estimation(Viewable, view="estimation"):
-    """The answer of `estimate`.
+    """The answer of `estimate`, by either estimator.
 
     `n` rows were used and `dropped` had missing values. `errors` is "robust", "normal" or
     "bootstrap", and `bootstrap` counts the resamples used. `omega` follows `graph.observed`, and is
-    None unless every effect is estimated.
+    None unless iv has estimated every effect.
+
+    `model` is by default that of `graph`. `groups` gives the label and the rows of each group, in
+    the order of the blocks. `parameters` and `quantities` hold what has an estimate, and `withheld`
+    the rest. Under iv these speak only of the effects between observed variables, and `fit`, the
+    test of the whole model, is None.
     """
 
     estimator: ClassVar[str] = "iv"
@@ -115,35 +66,96 @@ class Estimation(Viewable, view="estimation"):
     systems: tuple[FittedSystem, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    model: LinearModel = field(default=None, kw_only=True)  # type: ignore[assignment]
+    groups: tuple[tuple[str, int], ...] = field(default=(), kw_only=True)
+    parameters: tuple[ParameterEstimate, ...] = field(default=(), kw_only=True)
+    quantities: tuple[QuantityEstimate, ...] = field(default=(), kw_only=True)
+    withheld: tuple[Withheld, ...] = field(default=(), kw_only=True)
+    fit: ModelFit | None = field(default=None, kw_only=True)
 
-    def effect(self, tail: Name, head: Name, *, total: bool = False) -> Effect:
-        """One direct or total effect, or an error that says why there is none."""
-        key = self.graph.observed_node(tail), self.graph.observed_node(head)
-        for effect in self.total_effects if total else self.effects:
-            if effect[:2] == key:
+    def __post_init__(self) -> None:
+        """Fill in what a result of iv was built without, from its graph and its effects."""
+        if self.estimator != "iv":
+            return
+        model = self.model or LinearModel.of_diagram(self.graph)
+        vars(self).update(
+            model=model,
+            groups=self.groups or (("", self.n),),
+            parameters=self.parameters or _as_parameters(model, self.effects),
+            withheld=self.withheld or _as_withheld(model, self.not_estimated),
+        )
+
+    def effect(
+        self, tail: Name, head: Name, *, total: bool = False, block: int | None = None
+    ) -> Effect:
+        """Return a direct or total effect between observed variables, or raise GraphError.
+
+        The error says why there is no estimate. Several groups need `block`.
+        """
+        if block is None and self.model.groups > 1:
+            raise OptionError(f"the model has {self.model.groups} groups: say which with block=")
+        block = block or 1
+        ends = self._variable(tail), self._variable(head)
+        for effect in self._effects(total):
+            if (effect.tail, effect.head) == ends and _block_of(effect) == block:
                 return effect
-        pair = f"{key[0]!r} -> {key[1]!r}"
-        if total:
-            raise GraphError(f"{pair} has no path, or one with an effect that is not estimated")
-        for entry in self.not_estimated:
-            if entry[:2] == key:
-                raise GraphError(f"{pair} is not estimated: {entry.reason}")
-        raise GraphError(f"the graph has no edge {pair}")
+        raise self._no_effect(ends, total, block)
 
-    def to_frame(self, *, total: bool = False) -> pd.DataFrame:
-        """The direct or the total effects, one in each row."""
+    def parameter(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> ParameterEstimate:
+        """Return the estimate of a row, such as ("f", "=~", "x2"), or raise GraphError.
+
+        The error says why there is no estimate.
+        """
+        row = spelled_row(self.model, lhs, op, rhs, block)
+        for found in self.parameters:
+            if Row(found.lhs, found.op, found.rhs, found.block).key == row.key:
+                return found
+        scope = self.model.scope
+        if scope.asks_parameters:
+            # An error names the row as the model writes it.
+            written = next((own for own in self.model.rows if own.key == row.key), row)
+            name = require_free(self.model, written).name
+        elif row.edge and row.edge in scope.effects and block == 1:
+            name = _effect_name(self.model, *row.edge)
+        else:
+            raise GraphError("a diagram gets estimates of its effects only: use effect()")
+        for entry in self.withheld:
+            if (entry.name, entry.block) == (name, block):
+                raise self._refusal(entry.name, entry.reason, entry.status)
+        raise self._refusal(name, _ONLY_EFFECTS)
+
+    def quantity(self, name: str) -> QuantityEstimate:
+        """Return the estimate of a definition or of "x -> y", or raise GraphError.
+
+        The error says why there is no estimate.
+        """
+        if found := _named(name, self.quantities):
+            return found
+        if entry := _named(name, [entry for entry in self.withheld if entry.block is None]):
+            raise self._refusal(entry.name, entry.reason, entry.status)
+        if name.strip() in dict(self.model.definitions):
+            raise self._refusal(name.strip(), _ONLY_EFFECTS)
+        hint = suggestion(name, (quantity.name for quantity in self.quantities))
+        if self.estimator == "iv" and "->" in name:
+            hint = ": iv gives its total effects through effect(tail, head, total=True)"
+        raise GraphError(f"the result has no quantity {name!r}{hint}")
+
+    def to_frame(self, *, total: bool = False, parameters: bool = False) -> pd.DataFrame:
+        """Return the direct effects, the total effects or the parameters, one in each row."""
         import pandas as pd
 
-        effects = self.total_effects if total else self.effects
-        return pd.DataFrame(list(effects), columns=list(Effect._fields))
+        if parameters:
+            return pd.DataFrame(list(self.parameters), columns=list(ParameterEstimate._fields))
+        columns = GroupEffect._fields if self.model.groups > 1 else Effect._fields
+        return pd.DataFrame(list(self._effects(total)), columns=list(columns))
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": "lfhtc-estimate",
             "version": 1,
             "estimator": self.estimator,
-            "graph": self.graph and self.graph.to_dict(),
-            "notes": [*(self.graph.notes if self.graph else ()), *self.notes],
+            "graph": self.graph.to_dict() if self.graph else None,
+            "notes": [*self.model.notes, *self.notes],
             "n": self.n,
             "dropped": self.dropped,
             "errors": self.errors,
@@ -154,12 +166,136 @@ class Estimation(Viewable, view="estimation"):
             "total_effects": [effect._asdict() for effect in self.total_effects],
             "omega": None if self.omega is None else [list(row) for row in self.omega],
             "systems": [system.to_dict() for system in self.systems],
-            "parameters": [_as_row(effect) for effect in self.effects],
-            "fit": None,
+            "parameters": [_as_json_row(effect) for effect in self.effects],
+            "fit": self.fit._asdict() if self.fit else None,
             "warnings": list(self.warnings),
         }
 
+    def _effects(self, total: bool) -> tuple[Effect, ...]:
+        return self.total_effects if total else self.effects
 
-def _as_row(effect: Effect) -> dict[str, Any]:
-    numbers = dict(zip(Effect._fields[2:], effect[2:], strict=False))
-    return {"block": 1, "lhs": effect.head, "op": "~", "rhs": effect.tail, **numbers}
+    def _variable(self, name: Name) -> str:
+        return self.graph.observed_node(name)
+
+    def _no_effect(self, ends: Edge, total: bool, block: int) -> GraphError:
+        """Return the error that says why `effect` has found nothing."""
+        if block != 1:
+            return GraphError(f"the model has one group, and no block {block!r}")
+        if total:
+            return GraphError(_no_path(ends))
+        return self._not_estimated(ends) or GraphError(f"the graph has no edge {_quoted(ends)}")
+
+    def _not_estimated(self, ends: Edge) -> GraphError | None:
+        """Return the error for an effect that is listed in `not_estimated`."""
+        for entry in self.not_estimated:
+            if (entry.tail, entry.head) == ends:
+                return GraphError(f"{_quoted(ends)} is not estimated: {entry.reason}")
+        return None
+
+    def _refusal(self, name: str, reason: str, status: str = UNDECIDED) -> GraphError:
+        """Return the error for what has no estimate. It points from iv to ml where that may help.
+
+        `status` is the verdict. iv has one only on the effects, and only from the graph.
+        """
+        message = f"{name!r} is not estimated: {reason}"
+        ml_is_left = self.estimator == "iv" and not self.model.ordinal
+        if ml_is_left and status == IDENTIFIED:
+            message += '. Use estimator="ml", which needs no linear system'
+        elif ml_is_left and (status == UNDECIDED or not self.model.scope.basis_says_all):
+            message += '. Use estimator="ml", which gives it if the whole model identifies it'
+        return GraphError(message)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ModelEstimation(Estimation, view="fit"):
+    """An `Estimation` by maximum likelihood, which always has a `fit` and never has `systems`.
+
+    A graph does not tell the model in full, so the JSON form stores it. `graph` is None where the
+    model has no graph view.
+    """
+
+    estimator = "ml"
+
+    graph: LatentFactorGraph | None  # type: ignore[assignment]
+    # These have no default here.
+    model: LinearModel = field()
+    fit: ModelFit = field()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "model": self.model.to_dict(),
+            "groups": [{"label": label, "n": n} for label, n in self.groups],
+            "parameters": list(map(_with_signs, self.parameters)),
+            "quantities": list(map(_with_signs, self.quantities)),
+            "withheld": [entry._asdict() for entry in self.withheld],
+        }
+
+    def _variable(self, name: Name) -> str:
+        return self.model.variable(name)
+
+    def _no_effect(self, ends: Edge, total: bool, block: int) -> GraphError:
+        if total:
+            return GraphError(
+                f"{_no_path(ends)}. It may be identified all the same: ask for it with quantities="
+            )
+        if not self.model.scope.asks_parameters:
+            absent = GraphError(f"the diagram has no effect {_quoted(ends)}")
+            return self._not_estimated(ends) or absent
+        # This raises the right error, unless the row has an estimate.
+        tail, head = ends
+        self.parameter(head, EFFECT, tail, block)
+        return GraphError(f"{_quoted(ends)} involves a latent: use parameter()")
+
+
+def _as_parameters(model: LinearModel, effects: Iterable[Effect]) -> tuple[ParameterEstimate, ...]:
+    """Return the effects of one group as rows, with the labels that the model gives them."""
+    rows = (model.rows[position] for position in model.scope.parameters)
+    labels = {row.edge: row.label for row in rows if row.label}
+    return tuple(
+        ParameterEstimate(
+            1, head, EFFECT, tail, value, error, low, high, weak, labels.get((tail, head))
+        )
+        for tail, head, value, error, low, high, weak in effects
+    )
+
+
+def _as_withheld(model: LinearModel, effects: Iterable[NotEstimated]) -> tuple[Withheld, ...]:
+    return tuple(
+        Withheld(_effect_name(model, tail, head), 1, status, reason)
+        for tail, head, status, reason in effects
+    )
+
+
+def _effect_name(model: LinearModel, tail: str, head: str) -> str:
+    """Return the name of an effect in `withheld`: its row in equations, its arrow in a diagram."""
+    return Row(head, EFFECT, tail).name if model.scope.asks_parameters else f"{tail} -> {head}"
+
+
+def _block_of(effect: Effect | GroupEffect) -> int:
+    return effect.block if isinstance(effect, GroupEffect) else 1
+
+
+def _named(name: str, entries: Sequence[_Named]) -> _Named | None:
+    """Find an entry by its name. Spaces count only where they tell two names apart."""
+    known = {"".join(entry.name.split()): entry for entry in entries}
+    known |= {entry.name: entry for entry in entries}
+    return known.get(name) or known.get("".join(name.split()))
+
+
+def _quoted(ends: Edge) -> str:
+    tail, head = ends
+    return f"{tail!r} -> {head!r}"
+
+
+def _no_path(ends: Edge) -> str:
+    return f"{_quoted(ends)} has no path, or one with an effect that is not estimated"
+
+
+def _as_json_row(effect: Effect) -> dict[str, Any]:
+    numbers = effect._asdict()
+    tail, head = numbers.pop("tail"), numbers.pop("head")
+    return {"block": 1, "lhs": head, "op": EFFECT, "rhs": tail, **numbers}
+
+
+def _with_signs(entry: ParameterEstimate | QuantityEstimate) -> dict[str, Any]:
+    return {**entry._asdict(), "up_to_sign": list(entry.up_to_sign)}

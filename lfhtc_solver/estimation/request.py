@@ -15,7 +15,6 @@ from ..model.linear import LinearModel
 from ..proof.results import Identification
 from ..support.clock import Clock, Progress, ProgressCallback
 from ..support.errors import Interrupted, OptionError, require_choice, require_count
-from .iv.certified import refuse_projection
 
 ESTIMATORS = "iv", "ml"
 # Estimates that were found in time get this long for their errors, even past the time limit.
@@ -27,7 +26,7 @@ Proxies = Mapping[Any, Name | Iterable[Name]]
 
 @dataclass
 class Request:
-    """The fields are the arguments of `estimate`."""
+    """The arguments of `estimate` other than the model and the data, checked."""
 
     estimator: str | None = None
     proxies: Proxies | None = None
@@ -53,12 +52,22 @@ class Request:
         self.level = float(self.level)
 
     def announce(self, stage: str) -> None:
+        """Tell the progress callback that a stage begins."""
         if self.progress:
             self.progress(Progress(stage, 0, None))
 
 
+def refuse_projection(method: str) -> None:
+    """Raise OptionError for the method htc, on whose certificates no estimate may rest."""
+    if method == "htc":
+        raise OptionError(
+            "the method htc speaks of the latent projection, and its equations need not hold in "
+            "the factor model: estimates and formulas need the method auto or lfhtc"
+        )
+
+
 def identification(model: LinearModel | LatentFactorGraph, request: Request) -> Identification:
-    """The verdicts, within a share of the time that is left."""
+    """Identify a model, within a share of the time that is left."""
     try:
         return identify(
             model,

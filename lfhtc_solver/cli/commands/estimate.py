@@ -19,7 +19,8 @@ from ..options import add_method_options, add_time_limit_option
 from ..output import OK, add_json_option, show, warn
 from ..progress import progress_line
 
-_PASSED_ON = "estimator quantities robust level bootstrap seed method"
+# The flags that are fields of a `Request` as they stand.
+_PASSED_ON = "estimator", "quantities", "robust", "level", "bootstrap", "seed", "method"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -67,39 +68,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from ...api.data_source import DataSource
     from ...api.estimate import run_request
-    from ...estimation.model_estimates import ModelEstimation
     from ...estimation.request import Request
     from ...io.data import DataOptions
     from ...report.text import estimation, fit
 
-    clock, given = Clock(arguments.time_limit), data_arguments(arguments)
+    clock = Clock(arguments.time_limit)
+    given = data_arguments(arguments)
     data, covariance, n = (given.pop(name) for name in ("data", "covariance", "n"))
     source = DataSource(data, covariance, n, None, arguments.group, DataOptions(**given))
     file = ModelFile(arguments)
     model = file.model()
-    options = {name: getattr(arguments, name) for name in _PASSED_ON.split()}
+    options = {name: getattr(arguments, name) for name in _PASSED_ON}
     with progress_line() as progress:
         proxies = _proxies(model, arguments.proxies)
         request = Request(proxies=proxies, clock=clock, progress=progress, **options)
         result = run_request(model, source, request, file.in_groups)
-    if not arguments.json:
-        if isinstance(result, ModelEstimation):
-            sys.stdout.write(fit.text(result, arguments.full) + "\n")
-        else:
-            sys.stdout.write(estimation.text(result, arguments.full) + "\n")
-        return OK
-    show(result, arguments)
-    for warning in result.warnings:
-        warn(warning)
+    if arguments.json:
+        show(result, arguments)
+        for warning in result.warnings:
+            warn(warning)
+    else:
+        reports = {"iv": estimation.text, "ml": fit.text}
+        sys.stdout.write(reports[result.estimator](result, arguments.full) + "\n")
     return OK
 
 
 def _proxies(model: LinearModel, choices: list[str]) -> dict[str, list[str]]:
+    """Read each NODE=Z1,Z2 of --proxies."""
     proxies: dict[str, list[str]] = {}
     for choice in choices:
         node, equals, rest = map(str.strip, choice.partition("="))
         if not equals:
             raise OptionError(f"--proxies takes NODE=Z1,Z2, not {choice!r}")
+        # A variable's own name may hold a comma.
         members = [rest] if rest in model.observed else rest.split(",")
-        proxies.setdefault(node, []).extend(filter(None, map(str.strip, members)))
+        proxies.setdefault(node, []).extend(name.strip() for name in members if name.strip())
     return proxies

@@ -1,13 +1,15 @@
-"""The estimator `iv`: two-stage least squares on the systems that the certificates allow."""
+"""The estimator `iv` from start to end: plan the systems, solve them, and say what is left out."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...model.digraphs import Name
 from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
 from ...proof.results import Identification
+from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import OptionError
 from ..estimates import Estimation
@@ -18,35 +20,40 @@ from .planning import Planner
 from .summary import Summary
 from .uncertainty import bootstrap_draws
 
-# Of the time that is left when each begins.
+# Each is a share of the time that is left when that stage begins.
 _SHARE_OF_PLANNING, _SHARE_OF_BOOTSTRAP = 0.7, 0.9
 
 
-def certificates(graph: LatentFactorGraph, request: Request) -> Identification:
-    """They depend on the order in which the model is written, and estimates must not."""
-    arcs = sorted(sorted(pair) for pair in graph.bidirected)
-    nodes = sorted(graph.observed), sorted(graph.latent)
-    # Only graphical and linear steps give systems.
-    method = "linear" if request.method == "auto" else request.method
-    ordered = LatentFactorGraph(*nodes, sorted(graph.edges), arcs)
-    return identification(ordered, replace(request, method=method))
+def fit_effects(
+    model: LinearModel, verdicts: Identification, sample: Sample, request: Request
+) -> Estimation:
+    """Estimate each effect that has a step among `verdicts`. The model must have a graph view."""
+    result = _fit_systems(model, verdicts, sample, request)
+    if names := ", ".join(model.ordinal):
+        # ml refuses such a model, so no note points to it.
+        warning = f"iv takes the values of the ordinal variables as continuous numbers: {names}"
+        return replace(result, warnings=(*result.warnings, warning))
+    first = _unanswered(model, result, request)
+    return replace(result, notes=(*first, *result.notes, *_what_ml_adds(model, verdicts)))
 
 
 @one_thread()
-def fit_systems(
-    graph: LatentFactorGraph, verdicts: Identification, sample: Sample, request: Request
+def _fit_systems(
+    model: LinearModel, verdicts: Identification, sample: Sample, request: Request
 ) -> Estimation:
-    """Estimate each effect that has a step among `verdicts`."""
-    clock, progress, wanted = request.clock, request.progress, request.bootstrap
+    graph = model.graph
+    assert graph is not None
+    clock, progress = request.clock, request.progress
     planner = Planner(verdicts, sample, checked_proxies(graph, request.proxies or {}))
     fits = planner.run(clock.share(_SHARE_OF_PLANNING), progress)
     request.announce("standard errors")
     summary = Summary(graph, sample, planner, fits, Clock(clock.remaining() + GRACE_SECONDS))
+    wanted = request.bootstrap
     if not wanted:
-        return summary.result(verdicts, request.level, None)
+        return summary.result(model, verdicts, request.level, None)
     share = clock.share(_SHARE_OF_BOOTSTRAP)
     draws, tried = bootstrap_draws(sample, fits, wanted, request.seed, share, progress)
-    result = summary.result(verdicts, request.level, draws)
+    result = summary.result(model, verdicts, request.level, draws)
     warnings = list(result.warnings)
     if len(draws) < tried:
         warnings.append(f"{tried - len(draws)} bootstrap samples were singular and are left out")
@@ -55,12 +62,43 @@ def fit_systems(
     return replace(result, warnings=tuple(warnings))
 
 
+def _unanswered(model: LinearModel, result: Estimation, request: Request) -> Iterator[str]:
+    """Yield a note for each total effect that the model's file asks about, and only ml can give."""
+    estimated = {(effect.tail, effect.head) for effect in result.total_effects}
+    left = set(model.questions) - estimated
+    if not left:
+        return
+    for quantity in identification(model, replace(request, method="auto")).quantities:
+        if (quantity.tail, quantity.head) in left and quantity.status == IDENTIFIED:
+            yield (
+                f"the file asks for the total effect {quantity.name}. It is identified, but "
+                "iv does not give it: --estimator ml does"
+            )
+
+
+def _what_ml_adds(model: LinearModel, verdicts: Identification) -> Iterator[str]:
+    """Yield notes on what else maximum likelihood would or might estimate."""
+    if model.scope.parameters:
+        more = "the other parameters"
+        if defined := ", ".join(name for name, _ in model.definitions):
+            more += f", the definitions ({defined})"
+        yield (
+            "iv estimates the effects between observed variables only. --estimator ml adds "
+            f"{more} and a test of the whole model"
+        )
+    left = (edge for edge in verdicts.edges if edge.step is None)
+    if any(edge.status == IDENTIFIED or edge.locally_identifiable for edge in left):
+        yield "--estimator ml needs no linear system, and may estimate effects that are left out"
+
+
 def checked_proxies(graph: LatentFactorGraph, proxies: Proxies) -> dict[str, tuple[str, ...]]:
+    """Return the set Z that the user gives each node, sorted, once all names are known nodes."""
     if not isinstance(proxies, Mapping):
         raise OptionError(f"proxies must be a dict such as {{'y': ['z']}}, not {proxies!r}")
     chosen = {}
     for name, given in proxies.items():
-        node, members = graph.observed_node(name), [given] if isinstance(given, Name) else given
+        node = graph.observed_node(name)
+        members = [given] if isinstance(given, Name) else given
         chosen[node] = tuple(sorted({graph.observed_node(member) for member in members}))
         if node in chosen[node]:
             raise OptionError(f"{node!r} cannot be its own proxy")

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...model.digraphs import Edge
 from ...model.graph import LatentFactorGraph
+from ...model.linear import LinearModel
 from ...proof.results import Identification
-from ...proof.verdicts import GROEBNER, IDENTIFIED
 from ...support.clock import Clock
-from ..estimates import Effect, Estimation, FittedSystem, NotEstimated, OveridentificationTest
+from ..entries import Effect, FittedSystem, NotEstimated, OveridentificationTest
+from ..estimates import Estimation
 from ..sample import Array, Sample
 from ..totals import Totals
 from .certified import why_uncertified
@@ -26,6 +27,11 @@ _SINGULAR = "its system, or one that it needs, is singular on these data"
 
 
 class Summary:
+    """The standardized effects of some fits, with their covariance by the delta method.
+
+    `weak` holds the effects whose system is weak, or rests on one that is.
+    """
+
     def __init__(
         self,
         graph: LatentFactorGraph,
@@ -34,9 +40,11 @@ class Summary:
         fits: Sequence[Fit],
         clock: Clock,
     ) -> None:
-        fitter, self.stopped = planner.fitter, planner.stopped
-        self.graph, self.sample, self.fits = graph, sample, fits
-        self.edges, self.values = list(fitter.effects), np.array(list(fitter.effects.values()))
+        self.graph, self.sample = graph, sample
+        self.stopped = planner.stopped
+        fitter = planner.fitter
+        self.edges = list(fitter.effects)
+        self.values = np.array(list(fitter.effects.values()))
         self.covariance, tests = delta_method(sample, fitter, fits, clock)
         self.systems = tuple(map(self._system, fits, tests))
         self.totals = Totals(graph, self.edges)
@@ -47,35 +55,45 @@ class Summary:
             if fit.is_weak(sample.n) or not self.weak.isdisjoint(fit.system.needs):
                 self.weak.update(fit.system.edges)
 
-    def result(self, verdicts: Identification, level: float, draws: Array | None) -> Estimation:
-        """`draws` holds the bootstrap's effects, if there was one."""
-        sample, rank = self.sample, {node: i for i, node in enumerate(self.graph.observed)}
+    def result(
+        self, model: LinearModel, verdicts: Identification, level: float, draws: Array | None
+    ) -> Estimation:
+        """Build the result. `draws` holds the bootstrap's effects, if there was one."""
+        sample = self.sample
+        rank = {node: i for i, node in enumerate(self.graph.observed)}
 
         def by_head(entry: Effect | NotEstimated) -> tuple[int, int]:
             return rank[entry.head], rank[entry.tail]
 
         return Estimation(
-            self.graph,
-            sample.n,
-            sample.dropped,
-            sample.errors if draws is None else "bootstrap",
-            0 if draws is None else len(draws),
-            level,
-            tuple(sorted(self._direct(level, draws), key=by_head)),
-            tuple(sorted(self._missing(verdicts), key=by_head)),
-            tuple(self._total(level, draws)),
-            self._omega() if len(self.edges) == len(self.graph.effects) else None,
-            self.systems,
-            sample.notes,
-            (*sample.warnings, *verdicts.warnings, *self._weak(), *self._misfit()),
+            graph=self.graph,
+            n=sample.n,
+            dropped=sample.dropped,
+            errors=sample.errors if draws is None else "bootstrap",
+            bootstrap=0 if draws is None else len(draws),
+            level=level,
+            effects=tuple(sorted(self._direct(level, draws), key=by_head)),
+            not_estimated=tuple(sorted(self._missing(verdicts), key=by_head)),
+            total_effects=tuple(self._total(level, draws)),
+            omega=self._omega() if len(self.edges) == len(self.graph.effects) else None,
+            systems=self.systems,
+            notes=sample.notes,
+            warnings=(*sample.warnings, *verdicts.warnings, *self._weak(), *self._misfit()),
+            model=model,
         )
 
     def _system(self, fit: Fit, test: OveridentificationTest | None) -> FittedSystem:
-        system, n = fit.system, self.sample.n
-        node, parents, target, _, columns = system.step
-        strength = fit.strength(n), fit.is_weak(n)
+        system, step = fit.system, fit.system.step
         return FittedSystem(
-            node, parents, system.proxies, target, system.rows, columns, *strength, test
+            node=step.node,
+            parents=step.parents,
+            proxies=system.proxies,
+            target=step.target,
+            rows=system.rows,
+            columns=step.columns,
+            f_statistic=fit.strength(self.sample.n),
+            weak=fit.is_weak(self.sample.n),
+            overidentification=test,
         )
 
     def _direct(self, level: float, draws: Array | None) -> Iterator[Effect]:
@@ -97,6 +115,7 @@ class Summary:
         return self._in_units(totals.pairs, table, totals.resting_on(self.weak))
 
     def _in_units(self, pairs: list[Edge], table: Array, weak: Container[Edge]) -> Iterator[Effect]:
+        """Yield the effects of a standardized table, in the units of the data."""
         units = np.array([self.scale[head] / self.scale[tail] for tail, head in pairs])
         rows = (table * units[:, None]).tolist()
         for (tail, head), (value, error, low, high) in zip(pairs, rows, strict=True):
@@ -105,29 +124,31 @@ class Summary:
     def _missing(self, verdicts: Identification) -> Iterator[NotEstimated]:
         estimated = set(self.edges)
         for edge in verdicts.edges:
-            if edge[:2] not in estimated:
-                if edge.step is not None:
-                    reason = _LATE if self.stopped else _SINGULAR
-                elif edge.status == IDENTIFIED and edge.by != GROEBNER:
-                    reason = f"identified by {edge.by}, which gives no linear system"
-                else:
-                    reason = why_uncertified(verdicts, edge)
-                yield NotEstimated(edge.tail, edge.head, edge.status, reason)
+            if (edge.tail, edge.head) in estimated:
+                continue
+            if edge.step is None:
+                reason = why_uncertified(verdicts, edge)
+            else:
+                reason = _LATE if self.stopped else _SINGULAR
+            yield NotEstimated(edge.tail, edge.head, edge.status, reason)
 
     def _omega(self) -> tuple[tuple[float, ...], ...]:
+        """Return the covariances of the residuals, (I − Λ)ᵀ S (I − Λ)."""
         paths = np.eye(len(self.order)) - self.totals.matrix(self.values)
         paths *= self.sample.scale[self.order]
         omega = paths.T @ self.sample.correlation[np.ix_(self.order, self.order)] @ paths
         return tuple(map(tuple, ((omega + omega.T) / 2).tolist()))
 
     def _radius(self) -> float | None:
-        """The spectral radius of Λ, or None if I − Λ has no inverse."""
+        """Return the spectral radius of Λ, or None if I − Λ has no inverse."""
         if len(self.graph.blocks) == len(self.graph.observed):
+            # The graph has no cycle.
             return 0.0
         roots = np.linalg.eigvals(self.totals.matrix(self.values))
         return float(abs(roots).max()) if abs(roots - 1).min() > 1e-12 else None
 
     def _weak(self) -> Iterator[str]:
+        """Yield the warnings about weak systems, and about those that rest on them."""
         for system in self.systems:
             if system.weak:
                 yield (
@@ -140,7 +161,8 @@ class Summary:
             yield f"the effects into {names} rest on weakly identified ones"
 
     def _misfit(self) -> Iterator[str]:
-        tests = [(s.node, test) for s in self.systems if (test := s.overidentification)]
+        """Yield the warnings about rejected tests and unstable feedback."""
+        tests = [(s.node, s.overidentification) for s in self.systems if s.overidentification]
         for node, test in tests:
             # Bonferroni, or a large model that is right would always draw a warning.
             if test.p_value < _REJECTED_BELOW / len(tests):
@@ -159,11 +181,13 @@ class Summary:
 
 
 def _wald(values: Array, variances: Array, level: float) -> Array:
+    """Tabulate values, errors and the ends of normal intervals, in four columns."""
     errors = np.sqrt(np.maximum(variances, 0))
     margin = NormalDist().inv_cdf((1 + level) / 2) * errors
     return np.column_stack([values, errors, values - margin, values + margin])
 
 
 def _percentiles(values: Array, draws: Array, level: float) -> Array:
+    """Tabulate values, errors and the ends of the bootstrap's intervals, in four columns."""
     low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
     return np.column_stack([values, draws.std(axis=0, ddof=1), low, high])

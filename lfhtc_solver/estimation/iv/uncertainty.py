@@ -17,7 +17,7 @@ from scipy.special import chdtrc
 from ...model.digraphs import Edge
 from ...support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ...support.errors import DataError
-from ..estimates import OveridentificationTest
+from ..entries import OveridentificationTest
 from ..sample import Array, Sample
 from .fitting import Fit, Fitter
 

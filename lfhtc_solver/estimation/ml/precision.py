@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from ...model.real import real_value
 from ...model.subjects import Subject, rows_in
-from ..estimates import ModelFit
+from ..entries import ModelFit
 from ..sample import Array
 from .descent import Frame
 from .likelihood import Discrepancy, GroupMoments

@@ -14,7 +14,7 @@ from ...proof.results import Identification
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import DataError, LimitError, OptionError
-from ..model_estimates import ModelEstimation
+from ..estimates import ModelEstimation
 from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample
 from ..threads import one_thread

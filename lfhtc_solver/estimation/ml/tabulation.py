@@ -22,8 +22,14 @@ from ...proof.verdicts import (
     QuantityVerdict,
 )
 from ...support.clock import Clock
-from ..estimates import Effect, NotEstimated
-from ..model_estimates import GroupEffect, ParameterEstimate, QuantityEstimate, Withheld
+from ..entries import (
+    Effect,
+    GroupEffect,
+    NotEstimated,
+    ParameterEstimate,
+    QuantityEstimate,
+    Withheld,
+)
 from ..totals import Totals
 from .precision import Precision
 

@@ -1,20 +1,24 @@
-"""The terminal view of `estimate`: the effects, how each was found, and what to be wary of."""
+"""The terminal view of iv: the effects, how each was found, and what to be wary of."""
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
 
-from ...estimation.estimates import Effect, Estimation, FittedSystem
+from ...estimation.entries import Effect, FittedSystem, ParameterEstimate, QuantityEstimate
+from ...estimation.estimates import Estimation
 from ...proof.certificates import Term
 from .layout import arrow, counted, describe, further_warnings, listed, page, table
 
 _ERRORS = {"robust": "robust (HC0), delta method", "normal": "normal theory, delta method"}
 _MOST_TOTALS = 40
+_MOST_TERMS = 12
 _WIDEST_OMEGA = 8
+
+_Estimate = Effect | ParameterEstimate | QuantityEstimate
 
 
 def text(result: Estimation, full: bool = False) -> str:
-    """`full` prints every list whole, however long."""
+    """Write the report. `full` prints every list whole, however long."""
     sections = [
         _opening(result),
         _effects("Direct effect", result.effects, result.level),
@@ -28,25 +32,43 @@ def text(result: Estimation, full: bool = False) -> str:
 
 
 def _opening(result: Estimation) -> list[str]:
-    dropped = f" ({result.dropped:,} more dropped for missing values)" if result.dropped else ""
     errors = _ERRORS.get(result.errors, f"{result.bootstrap:,} bootstrap samples")
     total = counted(len(result.graph.effects), "direct effect")
     return [
         *describe(result.graph),
-        f"Data: {counted(result.n, 'row')}{dropped}. Standard errors: {errors}.",
-        *(f"Note: {note}" for note in result.notes),
+        *data_lines(result, errors),
         f"Estimated {len(result.effects):,} of {total}.",
     ]
 
 
+def data_lines(result: Estimation, errors: str) -> list[str]:
+    """Describe the data and the kind of standard errors, and list the result's notes."""
+    dropped = f" ({result.dropped:,} more dropped for missing values)" if result.dropped else ""
+    return [
+        f"Data: {counted(result.n, 'row')}{dropped}. Standard errors: {errors}.",
+        *(f"Note: {note}" for note in result.notes),
+    ]
+
+
 def figure(value: float) -> str:
+    """Write a number with four significant digits, or as a whole number if it has more."""
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:#.4g}"
 
 
-def _effects(title: str, effects: Sequence[Effect], level: float) -> list[str]:
+def estimates_table(
+    title: str, entries: Sequence[tuple[str, _Estimate]], level: float
+) -> list[str]:
+    """Tabulate named estimates with their errors and intervals. No entries give no lines."""
     header = (title, "Estimate", "Std. error", f"{100 * level:g}% from", "to", "")
-    rows = [(arrow(e.tail, e.head), *map(figure, e[2:6]), "weak" * e.weak) for e in effects]
+    rows = []
+    for name, entry in entries:
+        numbers = entry.estimate, entry.std_error, entry.ci_low, entry.ci_high
+        rows.append((name, *map(figure, numbers), "weak" if entry.weak else ""))
     return table([header, *rows], range(1, 5)) if rows else []
+
+
+def _effects(title: str, effects: Sequence[Effect], level: float) -> list[str]:
+    return estimates_table(title, [(arrow(e.tail, e.head), e) for e in effects], level)
 
 
 def _not_estimated(result: Estimation) -> list[str]:
@@ -55,13 +77,15 @@ def _not_estimated(result: Estimation) -> list[str]:
 
 
 def total_effects(result: Estimation, full: bool, shown: Container[str] = ()) -> list[str]:
-    """The total effects that say more than the direct ones, and are not `shown` as quantities."""
-    direct = {effect[:2]: effect.estimate for effect in result.effects}
+    """List the total effects that differ from the direct ones and are not `shown` already."""
+    direct = {(effect.tail, effect.head): effect.estimate for effect in result.effects}
+
+    def says_more(total: Effect) -> bool:
+        value = direct.get((total.tail, total.head))
+        return value is None or abs(value - total.estimate) > 1e-10 * total.std_error
+
     totals = [
-        e
-        for e in result.total_effects
-        if arrow(e.tail, e.head) not in shown
-        and (e[:2] not in direct or abs(direct[e[:2]] - e.estimate) > 1e-10 * e.std_error)
+        e for e in result.total_effects if says_more(e) and arrow(e.tail, e.head) not in shown
     ]
     if len(totals) > _MOST_TOTALS and not full:
         return [f"--full lists the {len(totals):,} total effects."]
@@ -71,14 +95,15 @@ def total_effects(result: Estimation, full: bool, shown: Container[str] = ()) ->
 def _systems(result: Estimation, full: bool) -> list[str]:
     lines = [line for system in result.systems for line in _system(system, full)]
     terms = (term for s in result.systems for term in (*s.rows, *s.columns))
-    legend = " (x* is x less its estimated direct effects)" * any(term.minus for term in terms)
+    has_stars = any(term.minus for term in terms)
+    legend = " (x* is x less its estimated direct effects)" if has_stars else ""
     return [f"Systems, in solving order{legend}:", *lines] if lines else []
 
 
 def _system(system: FittedSystem, full: bool) -> Iterator[str]:
     def terms(items: Sequence[Term]) -> str:
-        names = [term.node + "*" * bool(term.minus) for term in items]
-        return listed(names, len(names) if full else 12)
+        names = [f"{term.node}*" if term.minus else term.node for term in items]
+        return listed(names, len(names) if full else _MOST_TERMS)
 
     if system.f_statistic is None:
         parts = ["least squares"]
@@ -105,8 +130,10 @@ def _omega(result: Estimation, full: bool) -> list[str]:
     omega = result.omega
 
     def cell(i: int, j: int) -> str:
-        rounding = abs(omega[i][j]) < 1e-12 * omega[i][i] ** 0.5 * omega[j][j] ** 0.5
-        return "" if j > i else "0" if rounding else figure(omega[i][j])
+        if j > i:
+            return ""
+        is_rounding = abs(omega[i][j]) < 1e-12 * omega[i][i] ** 0.5 * omega[j][j] ** 0.5
+        return "0" if is_rounding else figure(omega[i][j])
 
     rows = [(name, *(cell(i, j) for j in range(len(names)))) for i, name in enumerate(names)]
     lines = table([("", *names), *rows], range(1, len(names) + 1))
