@@ -1,9 +1,11 @@
 """Branch and bound on bitsets, which settles most queries before a solver could be loaded.
 
-Every latent parent of v or Z is either in H or open, and an open latent bars nodes from Y. The
+Every latent parent of v or Z is either in H or *open*, and an open latent bars nodes from Y. The
 search keeps a flow that ignores the undecided latents, and branches only where that flow is not yet
 a triple: on an undecided latent that would bar one of its sources, or on a node to pair with H.
 Along a branch the sources only shrink and the targets only grow, so a failed flow refutes it.
+
+`query` defines sources, controls and targets.
 """
 
 from __future__ import annotations
@@ -35,62 +37,68 @@ class Branch:
     routing: Routing | None  # a flow to start from
 
     def copy(self) -> Branch:
-        routing = self.routing and self.routing.copy()
+        routing = None if self.routing is None else self.routing.copy()
         return Branch(
             self.in_h, self.in_z, self.touched, self.undecided, self.controls, self.sources, routing
         )
 
 
 def branching(query: Query, small_first: bool) -> Work:
-    """A complete search.
+    """Search all the triples, depth first.
 
     With `small_first` it opens a latent before it tries it in H, and finds small certificates.
     Without, it does the reverse, and finds large ones fast under dense confounding.
     """
-    latents, size = query.graph.latents[query.node], query.graph.size
-    parents = query.parents.bit_count()
+    size = query.graph.size
+    parent_count = query.parents.bit_count()
+    # At the root H and Z are empty, and every latent parent of v is undecided.
+    latents = query.graph.latents[query.node]
     stack = [Branch(0, 0, latents, latents, query.controls, query.sources, None)]
     while stack:
         branch = stack.pop()
-        targets = parents + branch.in_h.bit_count()
-        work = _WORK_OF_A_BRANCH + targets + branch.undecided.bit_count()
-        if _propagate(query, branch, targets) and (
-            step := _split(query, branch, stack, small_first)
-        ):
-            return step
+        target_count = parent_count + branch.in_h.bit_count()
+        work = _WORK_OF_A_BRANCH + target_count + branch.undecided.bit_count()
+        if _propagate(query, branch, target_count):
+            step = _split(query, branch, stack, small_first)
+            if step:
+                return step
         if stack:
             yield work + work * size // _NODES_THAT_DOUBLE_THE_WORK
     return None
 
 
-def _propagate(query: Query, branch: Branch, targets: int) -> bool:
+def _propagate(query: Query, branch: Branch, target_count: int) -> bool:
     """Decide the latents that leave no choice. Return whether enough sources and controls remain.
 
-    A latent is open if H is full, or if it lacks a child for Z or for Y. It is in H if opening it
-    would leave fewer sources than targets. This is the hot loop, so `barred_by` is written out.
+    This is the hot loop, so `barred_by` and `min` are written out.
     """
-    graph, _, parents, unsolved, _, _, eligible, limit = query
-    bars, shadow = graph.bars, graph.shadow
-    undecided, sources, pool = branch.undecided, branch.sources, branch.controls | branch.in_z
-    most_in_h = pool.bit_count()
-    most_targets = parents.bit_count() + (limit if limit < most_in_h else most_in_h)
+    bars, shadow, unsolved = query.graph.bars, query.graph.shadow, query.unsolved
+    eligible, limit = query.latents, query.limit
+    undecided, sources = branch.undecided, branch.sources
+    may_be_z = branch.controls | branch.in_z
+    most_in_z = may_be_z.bit_count()
+    most_targets = query.parents.bit_count() + (limit if limit < most_in_z else most_in_z)
     before = 0
     while undecided and undecided != before:
         before = undecided
         for h in members(undecided):
-            if_open = sources & ~(bars[h] | shadow[h] & unsolved)
-            if targets >= most_targets or not (eligible >> h & 1 and bars[h] & pool):
-                sources = if_open
-            elif if_open.bit_count() < targets:
+            left_if_open = sources & ~(bars[h] | (shadow[h] & unsolved))
+            if target_count >= most_targets or not (eligible >> h & 1 and bars[h] & may_be_z):
+                # It is open, because H is full, or it is no candidate, or it has no child for Z.
+                sources = left_if_open
+            elif left_if_open.bit_count() < target_count:
+                # It is in H, because opening it would leave fewer sources than targets.
                 branch.in_h |= 1 << h
-                targets += 1
+                target_count += 1
             elif bars[h] & sources:
+                # Both are still possible.
                 continue
             else:
-                sources = if_open
+                # It is open, because it has no child for Y.
+                sources = left_if_open
             undecided ^= 1 << h
     branch.undecided, branch.sources = undecided, sources
-    return targets <= most_targets and sources.bit_count() >= targets
+    return target_count <= most_targets and sources.bit_count() >= target_count
 
 
 def _split(
@@ -98,28 +106,35 @@ def _split(
 ) -> LfhtcStep | None:
     """Refute a branch, find a step in it, or push its two halves."""
     graph, in_h, in_z = query.graph, branch.in_h, branch.in_z
-    partners, wanted = match(graph, members(in_h), in_z) if in_h else ({}, 0)
-    if wanted:
-        z = _best_control(query, branch, wanted)
-        if z < 0 or (branch.controls | in_z).bit_count() < in_h.bit_count():
-            return None
+    partners: dict[int, int] = {}
+    # The control to add to Z, if some latent of H lacks a partner.
+    z = None
+    if in_h:
+        partners, wanted = match(graph, members(in_h), in_z)
+        if wanted:
+            z = _best_control(query, branch, wanted)
+            if z is None or (branch.controls | in_z).bit_count() < in_h.bit_count():
+                return None
     # The flow can wait until a first node of Z has narrowed the sources.
-    if branch.undecided or in_z or not wanted:
-        routing = branch.routing = branch.routing or Routing(graph.direct, graph.feeders)
+    if branch.undecided or in_z or z is None:
+        if branch.routing is None:
+            branch.routing = Routing(graph.direct, graph.feeders)
+        routing = branch.routing
         if not routing.route(query.parents | in_h, in_z, branch.sources):
             return None
-        if branch.undecided and (h := _worst_conflict(query, branch, routing.sources)) >= 0:
-            inside, outside = _split_on_latent(query, branch, h)
-            stack += (inside, outside) if small_first else (outside, inside)
+        h = _worst_conflict(query, branch, routing.sources) if branch.undecided else None
+        if h is not None:
+            with_h, with_h_open = _split_on_latent(query, branch, h)
+            stack += (with_h, with_h_open) if small_first else (with_h_open, with_h)
             return None
-        if not wanted:
+        if z is None:
             return certificate(query, routing.feeder, partners)
     stack += _split_on_control(query, branch, z)
     return None
 
 
 def _split_on_latent(query: Query, branch: Branch, h: int) -> tuple[Branch, Branch]:
-    """The half with h in H, and the half with h open."""
+    """Return the half of a branch with h in H, and the half with h open."""
     branch.undecided ^= 1 << h
     inside = branch.copy()
     inside.in_h |= 1 << h
@@ -128,7 +143,7 @@ def _split_on_latent(query: Query, branch: Branch, h: int) -> tuple[Branch, Bran
 
 
 def _split_on_control(query: Query, branch: Branch, z: int) -> tuple[Branch, Branch]:
-    """The half without z in Z, and the half with it."""
+    """Return the half of a branch without z in Z, and the half with it."""
     branch.controls ^= 1 << z
     without = branch.copy()
     fresh = query.graph.latents[z] & ~branch.touched
@@ -139,30 +154,36 @@ def _split_on_control(query: Query, branch: Branch, z: int) -> tuple[Branch, Bra
     return without, branch
 
 
-def _best_control(query: Query, branch: Branch, wanted: int) -> int:
-    """Drop the wanted controls that leave too few sources. Of the others, pick one that leaves many
-    and brings in few new latents, or -1 if there is none."""
+def _best_control(query: Query, branch: Branch, wanted: int) -> int | None:
+    """Pick a wanted control that leaves many sources and brings in few new latents.
+
+    Those that leave too few sources are dropped from the branch. Return None if all do.
+    """
     graph, unsolved, sources = query.graph, query.unsolved, branch.sources
-    bars, shadow, latents, untouched = graph.bars, graph.shadow, graph.latents, ~branch.touched
-    targets = (query.parents | branch.in_h).bit_count()
-    best, best_score = -1, 0
+    bars, shadow, latents = graph.bars, graph.shadow, graph.latents
+    untouched = ~branch.touched
+    target_count = (query.parents | branch.in_h).bit_count()
+    best, best_score = None, 0
     for z in members(branch.controls & wanted):
-        score = (sources & ~(bars[z] | shadow[z] & unsolved)).bit_count()
-        if score < targets:
+        sources_left = (sources & ~(bars[z] | (shadow[z] & unsolved))).bit_count()
+        if sources_left < target_count:
             branch.controls ^= 1 << z
-        elif best < 0 or score > best_score:
-            score -= (latents[z] & untouched).bit_count()
-            if best < 0 or score > best_score:
+        elif best is None or sources_left > best_score:
+            # New latents only lower a score, so it is worked out only if it may be the best.
+            score = sources_left - (latents[z] & untouched).bit_count()
+            if best is None or score > best_score:
                 best, best_score = z, score
     return best
 
 
-def _worst_conflict(query: Query, branch: Branch, in_use: int) -> int:
-    """Of the undecided latents that would bar a source in use, the one that bars most, or -1."""
+def _worst_conflict(query: Query, branch: Branch, in_use: int) -> int | None:
+    """Among the undecided latents that would bar a source in use, find the one that bars most."""
     bars, shadow, unsolved = query.graph.bars, query.graph.shadow, query.unsolved
-    worst, worst_count = -1, 0
+    worst, worst_count = None, 0
     for h in members(branch.undecided):
-        barred = bars[h] | shadow[h] & unsolved
-        if barred & in_use and (count := (barred & branch.sources).bit_count()) > worst_count:
-            worst, worst_count = h, count
+        barred = bars[h] | (shadow[h] & unsolved)
+        if barred & in_use:
+            count = (barred & branch.sources).bit_count()
+            if count > worst_count:
+                worst, worst_count = h, count
     return worst

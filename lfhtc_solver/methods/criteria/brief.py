@@ -1,4 +1,8 @@
-"""The brief search, which every query gets before any solver. Its work is counted, not timed."""
+"""The brief search: a few short attempts that every query gets before any solver.
+
+First comes a little branching that keeps H small. Then come branching that lets H grow, and a try
+with every latent in H. Each has a budget of work, not of time, so every run ends alike.
+"""
 
 from __future__ import annotations
 
@@ -19,26 +23,27 @@ _ALL_LATENTS_PART = 8
 # Hard queries come in crowds, so each failure in a row halves the budget, up to this many times.
 _MOST_HALVINGS = 2
 
-# A search that has ended, or None if the budget did not settle the query.
+# An attempt returns its search if that has settled the query within the budget, and else None.
 Attempt = Callable[[Query, int, Clock], Resumable | None]
 
 
 class BriefSearch:
-    """Learns from the queries on one graph which attempt to make first, and how long to try."""
+    """The brief search on one graph. It learns which attempt to make first, and how long to try."""
 
     def __init__(self) -> None:
         self._attempts: list[Attempt] = [_large_first, _all_latents]
         self._failures = 0
 
     def settle(self, query: Query, clock: Clock) -> Resumable | None:
-        """The search that settled the query, if one did."""
+        """Make the attempts in turn. Return the search that settled the query, if one did."""
         search = Resumable(branching(query, small_first=True))
         if search.advance(_SMALL_FIRST_BUDGET, clock):
             return search
         budget = _BUDGET >> min(self._failures, _MOST_HALVINGS)
         for attempt in self._attempts:
             if ended := attempt(query, budget, clock):
-                self._attempts.sort(key=lambda other: other is not attempt)
+                self._attempts.remove(attempt)
+                self._attempts.insert(0, attempt)
                 self._failures = 0
                 return ended
         self._failures += 1
@@ -46,6 +51,7 @@ class BriefSearch:
 
 
 def _large_first(query: Query, budget: int, clock: Clock) -> Resumable | None:
+    """Branch, and try each latent in H before opening it."""
     search = Resumable(branching(query, small_first=False))
     return search if search.advance(budget, clock) else None
 

@@ -1,9 +1,9 @@
-"""CaDiCaL under a deadline and Ctrl-C.
+"""The SAT solver CaDiCaL, made to obey a deadline and Ctrl-C.
 
-It cannot be interrupted and holds the GIL, so it runs in slices of conflicts. A slice is short only
-while the formula is small and the search is young. After that the solver moves to a child process,
-which can be killed. PySAT takes over SIGINT whenever it solves on the main thread, and leaves the
-signal blocked, so every call goes through another thread.
+CaDiCaL cannot be interrupted and holds the GIL, so it runs in slices of conflicts. A slice is short
+only while the formula is small and the search is young. After that the solver moves to a child
+process, which can be killed. PySAT takes over SIGINT whenever it solves on the main thread, and
+leaves the signal blocked, so every call goes through another thread.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ...support.child import Child
 from ...support.clock import Clock
 from . import native
 
-# All three count work and not time, so that the solution found is the same in every run.
+# These three are in conflicts or clauses, not in time, so that every run finds the same solution.
 _SLICE = 2000
 _CLAUSES_IN_PROCESS = 50_000
 _CONFLICTS_IN_PROCESS = 100_000
@@ -38,6 +38,7 @@ class Cadical:
         self._conflicts = 0
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
+        """Add clauses. They are kept as long as a move to a child process may need them again."""
         stream = iter(clauses)
         while batch := list(islice(stream, _BATCH)):
             self._call("add", batch)
@@ -47,7 +48,7 @@ class Cadical:
                     self._move_out()
 
     def solve(self, conflicts: int) -> bool | None:
-        """True, False, or None when the conflicts are used up."""
+        """Tell whether the clauses are satisfiable, or return None if `conflicts` are too few."""
         for done in range(0, conflicts, _SLICE):
             if not self._child and self._conflicts >= _CONFLICTS_IN_PROCESS:
                 self._move_out()
@@ -59,24 +60,29 @@ class Cadical:
         return None
 
     def true_variables(self) -> set[int]:
+        """Return the true variables of the last solution."""
         true: set[int] = self._call("true_variables")
         return true
 
     def trace(self) -> Iterator[bytes]:
-        """The binary proof of a refutation, in pieces."""
+        """Yield the binary proof of a refutation, in pieces."""
         offset = 0
         while chunk := self._call("trace", offset):
             offset += len(chunk)
             yield chunk
 
     def close(self) -> None:
+        """End the child process and the thread, and free the solver."""
         if self._child:
             self._child.close()
         self._free_local()
         self._thread.shutdown()
 
     def _free_local(self) -> None:
-        """Freeing takes a while. Left to a destructor, it would swallow a Ctrl-C in that time."""
+        """Have the thread free the solver in this process.
+
+        That takes a while. Left to a destructor, it would swallow a Ctrl-C in that time.
+        """
         self._thread.submit(self._local.close)
 
     def _move_out(self) -> None:
@@ -88,6 +94,7 @@ class Cadical:
         self.add(clauses)
 
     def _call(self, name: str, *arguments: object) -> Any:
+        """Call a method of `Native`, wherever the solver is, and watch the clock meanwhile."""
         if self._child:
             return self._child.ask(name, *arguments)
         self.clock.check()

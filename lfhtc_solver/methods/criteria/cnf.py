@@ -1,4 +1,4 @@
-"""The constraint model as clauses alone."""
+"""The constraint model as clauses alone, for a SAT solver, which knows no "at most k"."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ _PAIRWISE = 5
 
 
 class Numbering(Protocol):
-    """Hands out new variables."""
+    """A supply of new variables."""
 
     def new(self, kind: str, /) -> int: ...
 
 
 def clauses(model: Numbering, constraints: Layer) -> Iterator[list[int]]:
-    """The clauses of a layer. Counters get new variables of the kind "aux" from the model."""
+    """Yield the clauses of a layer. Counters get new variables of the kind "aux" from the model."""
     yield from constraints.clauses
     for literals, bound in constraints.at_most:
         if bound == 0:
@@ -31,9 +31,10 @@ def clauses(model: Numbering, constraints: Layer) -> Iterator[list[int]]:
 
 
 def _sequential_counter(model: Numbering, literals: list[int], bound: int) -> Iterator[list[int]]:
-    """Sinz's counter: `count[j]` holds once more than j of the literals so far are true.
+    """Yield clauses that allow at most `bound` true literals, by Sinz's sequential counter.
 
-    PySAT's encoders do the same in one native call, which a deadline cannot interrupt.
+    `count[j]` holds once more than j of the literals so far are true. PySAT's encoders do the same
+    in one native call, which a deadline cannot interrupt.
     """
     count: list[int] = []
     for literal in literals:

@@ -1,6 +1,8 @@
-"""The constraint model on OR-Tools CP-SAT, whose linear relaxation can count.
+"""The engine `cpsat`: the constraint model on OR-Tools CP-SAT.
 
-The solver runs on a thread of its own with its SIGINT handler off, so that Ctrl-C stays Python's.
+CP-SAT has a linear relaxation, which can make the pigeonhole arguments that clauses alone cannot.
+Its *effort* is given in deterministic seconds, a measure of work that is the same in every run. The
+solver runs on a thread of its own with its SIGINT handler off, so that Ctrl-C stays Python's.
 """
 
 from __future__ import annotations
@@ -8,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import AbstractContextManager, contextmanager
-from itertools import chain, count, islice, repeat
+from itertools import chain, islice, repeat
 from threading import Thread
 
 from ortools.sat.python import cp_model
@@ -18,7 +20,7 @@ from ...support.errors import SolverError
 from .model import ConstraintModel, Layer
 from .query import Query, Search, Settings
 
-# In CP-SAT's deterministic seconds. It cannot resume, so its rounds grow fourfold.
+# The effort of the first round. CP-SAT cannot resume, so its rounds grow fourfold.
 FIRST_ROUND = 0.5
 # The constraints that are parsed between two looks at the clock.
 _BATCH = 20_000
@@ -39,16 +41,17 @@ class CpSat:
             self._native.proto.merge_text_format(batch)
 
     def solve(self, effort: float, workers: int) -> bool | None:
-        """True, False, or None when the effort is used up."""
+        """Tell whether there is a solution, or return None if the effort is used up first."""
         with self.running(effort, workers) as run:
             return run.wait(self.clock)
 
     def running(self, effort: float, workers: int) -> AbstractContextManager[Run]:
+        """Solve in the background, until the deadline or the end of the `with` block."""
         self._solver.parameters.max_time_in_seconds = self.clock.remaining()
         return running(self._solver, self._native, effort, workers)
 
     def true_variables(self) -> set[int]:
-        """The true variables of the last solution."""
+        """Return the true variables of the last solution."""
         values = enumerate(self._solver.response_proto.solution, 1)
         return {variable for variable, value in values if value}
 
@@ -80,6 +83,7 @@ class Run:
         self._future: Future[object] = Future()
 
     def work(self) -> None:
+        """Call the solver, unless the run was stopped already. This is the thread's task."""
         if self._future.set_running_or_notify_cancel():
             try:
                 self._future.set_result(self._solver.solve(self._model))
@@ -87,29 +91,38 @@ class Run:
                 self._future.set_exception(error)
 
     def wait(self, clock: Clock) -> bool | None:
-        """The answer, or TimeUp at the deadline."""
+        """Wait for the answer and return it, or raise TimeUp at the deadline."""
         while not self.done(_POLL_SECONDS):
             clock.check()
         return self.answer()
 
     def stop(self) -> None:
+        """End the search, and wait until it has ended."""
         # CP-SAT misses a stop that comes before its search has begun, so repeat it.
         while not self._future.cancel() and not self._future.done():
             self._solver.stop_search()
             self.done(_POLL_SECONDS)
 
     def done(self, timeout: float) -> bool:
+        """Wait at most `timeout` seconds, and tell whether the solver has ended."""
         return bool(wait([self._future], timeout).done)
 
     def answer(self) -> bool | None:
+        """Tell whether there is a solution, or return None if the solver ended undecided."""
         status = self._future.result()
         if status == cp_model.MODEL_INVALID:
             raise SolverError("CP-SAT rejected the constraint model")
-        return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
+        if status == cp_model.UNKNOWN:
+            return None
+        return status != cp_model.INFEASIBLE
 
 
 def _as_text(layer: Layer) -> Iterable[str]:
-    """CP-SAT numbers variables from 0, and writes the negation of i as -i - 1."""
+    """Yield the constraints of a layer in the text format of CP-SAT's protocol buffer.
+
+    CP-SAT numbers variables from 0, and writes the negation of i as -i - 1. So a positive literal
+    of ours drops by one, and a negative one stays as it is.
+    """
     for clause in layer.clauses:
         yield f"constraints{{bool_or{{literals:{[x - 1 if x > 0 else x for x in clause]}}}}}"
     for variables, bound in layer.at_most:
@@ -122,11 +135,13 @@ def _as_text(layer: Layer) -> Iterable[str]:
 
 
 def search(query: Query, settings: Settings, clock: Clock, first_round: int) -> Search:
+    """Solve the complete model, afresh in each round and with four times the effort of the last."""
     model = ConstraintModel(query, clock, merge_twins=settings.presolve)
     layers = model.complete(cover=settings.presolve)
     solver = CpSat(model.size, layers, clock)
-    efforts = (FIRST_ROUND * 4.0**number for number in count(first_round))
-    while (answer := solver.solve(next(efforts), settings.workers)) is None:
+    effort = FIRST_ROUND * 4.0**first_round
+    while (answer := solver.solve(effort, settings.workers)) is None:
         clock.check()
+        effort *= 4
         yield
     return model.step(solver.true_variables()) if answer else None

@@ -88,12 +88,18 @@ def decide(
     clock = Clock(time_limit)
     name = require_graph(g).observed_node(node)
     known = solved_nodes(g, name, solved)
-    given = None if solved is None else tuple(other for other in g.observed if other in known)
+    given = None
+    if solved is not None:
+        given = tuple(other for other in g.observed if other in known)
     best: LfhtcStep | None = None
 
     def result(finished: bool) -> Decision:
-        answer = "yes" if best else "no" if finished else "unknown"
-        minimal = best is not None and (not best.H or (smallest and finished))
+        if best is None:
+            answer = "no" if finished else "unknown"
+            minimal = False
+        else:
+            answer = "yes"
+            minimal = not best.H or (smallest and finished)
         return Decision(
             g, name, answer, best, given, settings.max_latents, settings.min_children, minimal
         )

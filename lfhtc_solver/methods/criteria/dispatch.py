@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib import import_module
-from itertools import count
 
 from ...proof.certificates import LfhtcStep
 from ...support.clock import Clock, Progress, ProgressCallback
@@ -12,6 +11,7 @@ from .brief import BriefSearch
 from .presolve import presolve
 from .query import Engine, Query, Search, Settings
 
+# The module of each engine. It is imported on first use, since the solvers are slow to load.
 _MODULES = {"auto": "portfolio", "flow": "flow", "sat": "sat", "cpsat": "cpsat"}
 ENGINES = tuple(_MODULES)
 
@@ -24,6 +24,7 @@ def make_settings(
     presolve: bool,
     workers: int,
 ) -> Settings:
+    """Validate the options of a search, or raise OptionError."""
     require_choice("engine", engine, ENGINES)
     if max_latents is not None:
         require_count("max_latents", max_latents, 0)
@@ -47,15 +48,19 @@ def search(query: Query, settings: Settings, clock: Clock, first_round: int = 0)
 def solve(
     query: Query, settings: Settings, clock: Clock, progress: ProgressCallback | None = None
 ) -> LfhtcStep | None:
-    """Search to the end, for any triple."""
-    if settings.searches_briefly and (ended := BriefSearch().settle(query, clock)):
-        return ended.step
-    running, rounds = search(query, settings, clock), count(1)
+    """Search to the end. Return a step with any triple, or None if there is none."""
+    if settings.searches_briefly:
+        ended = BriefSearch().settle(query, clock)
+        if ended:
+            return ended.step
+    running = search(query, settings, clock)
+    rounds = 0
     try:
         while True:
             next(running)
+            rounds += 1
             if progress:
-                progress(Progress("search rounds", next(rounds), None))
+                progress(Progress("search rounds", rounds, None))
     except StopIteration as finished:
         step: LfhtcStep | None = finished.value
         return step
@@ -64,7 +69,7 @@ def solve(
 
 
 def improve(query: Query, step: LfhtcStep, settings: Settings, clock: Clock) -> LfhtcStep | None:
-    """A triple with a smaller H than that of `step`, if there is one."""
+    """Find a step with a smaller H than that of `step`, if there is one."""
     if not step.H:
         return None
     return solve(query._replace(limit=len(step.H) - 1), settings, clock)

@@ -1,9 +1,11 @@
 """The search for Y and Z when H is given.
 
-What a node of Z bars is then known in advance. One flow picks Y and Z together, as if a node of Z
-barred only itself. If that flow fails, the branch has no triple. If its Z leaves room for a flow,
-that is a triple. Otherwise, unless counting refutes the branch, the search splits it on a node of Z
-that is in the way.
+The open latents are then known, and so is what each control would bar from Y if it were in Z. One
+flow, the *joint flow*, picks Y and Z together, as if a node of Z barred only itself. If that flow
+fails, the branch has no triple. If its Z leaves room for a flow, that is a triple.
+
+Otherwise the search bounds the number of *survivors*: the sources that no node of Z bars in the
+end. Unless that refutes the branch, it splits the branch on a node of Z that is in the way.
 """
 
 from __future__ import annotations
@@ -26,7 +28,10 @@ _TOLERANCE = 1e-6
 
 @dataclass(slots=True)
 class Choice:
-    """A branch. `controls` includes `in_z`, and `sources` leaves out what `in_z` bars."""
+    """A branch: the nodes chosen for Z so far, and the candidates that are left, as bitsets.
+
+    `controls` includes `in_z`, and `sources` leaves out what `in_z` bars.
+    """
 
     in_z: int
     controls: int
@@ -34,7 +39,7 @@ class Choice:
 
 
 def with_given_h(query: Query, in_h: int) -> Work:
-    """A complete search among the triples whose H is exactly `in_h`."""
+    """Search all the triples whose H is exactly `in_h`."""
     given = GivenH(query, in_h)
     work = _WORK_PER_NODE * (query.sources | query.controls).bit_count()
     stack = [given.root]
@@ -44,21 +49,28 @@ def with_given_h(query: Query, in_h: int) -> Work:
             partners = given.partners(joint)
             if routing := given.flow_beside(partners, choice.sources):
                 return certificate(query, routing.feeder, partners)
-            if (gains := given.count_survivors(choice)) is not None:
+            gains = given.bound_survivors(choice)
+            if gains is not None:
                 z = max(given.in_the_way(joint), key=gains.__getitem__)
                 sources = choice.sources & ~given.bars[z]
-                stack.append(Choice(choice.in_z | 1 << z, choice.controls, sources))
-                stack.append(replace(choice, controls=choice.controls ^ 1 << z))
+                with_z = Choice(choice.in_z | (1 << z), choice.controls, sources)
+                without_z = replace(choice, controls=choice.controls ^ (1 << z))
+                stack += with_z, without_z
         yield work
     return None
 
 
 class GivenH:
-    """The tables and tests of that search. `bars[z]` is what z and its open latents bar."""
+    """The tables and rules of the search for one H. The docstring of each rule is its proof.
+
+    `bars[z]` has the sources that the control z and its open latents bar.
+    """
 
     def __init__(self, query: Query, in_h: int) -> None:
-        self.query, self.in_h, self.targets = query, in_h, query.parents | in_h
-        graph, children = query.graph, 0
+        self.query, self.in_h = query, in_h
+        self.targets = query.parents | in_h
+        graph = query.graph
+        children = 0
         for h in members(in_h):
             children |= graph.direct[h]
         sources = query.sources & ~self._barred_with_latents(query.node)
@@ -70,7 +82,7 @@ class GivenH:
 
     @cached_property
     def _barring(self) -> dict[int, int]:
-        """For each source, the controls that bar it."""
+        """The bitset of the controls that bar a source, for each source."""
         barring: dict[int, int] = defaultdict(int)
         for z, barred in self.bars.items():
             for y in members(barred):
@@ -78,18 +90,19 @@ class GivenH:
         return barring
 
     def _barred_with_latents(self, node: int) -> int:
+        """Return the nodes that a node of Z ∪ {v} bars, by itself or through its open latents."""
         barred = self.query.barred_by(node)
         for h in members(self.query.graph.latents[node] & ~self.in_h):
             barred |= self.query.barred_by(h)
         return barred
 
-    def count_survivors(self, choice: Choice) -> dict[int, float] | None:
-        """Refute a branch by counting, or give what Y stands to gain from leaving out each control.
+    def bound_survivors(self, choice: Choice) -> dict[int, float] | None:
+        """Return what Y stands to gain from leaving out each control, or None if too few survive.
 
         Exactly t = |controls| - |H| controls stay out of Z. A source that k of them bar survives
-        only if all k stay out, so it is dropped if k > t. Otherwise each of the k gets 1/k for it.
-        A survivor has then given all of its 1 to the t that stay out, so the t largest totals bound
-        the number of survivors.
+        only if all k stay out, so it is dropped from `choice` if k > t. Otherwise each of the k
+        gets 1/k for it. A survivor has then given all of its 1 to the t that stay out, so the t
+        largest totals bound the number of survivors.
         """
         left_out = choice.controls.bit_count() - self.in_h.bit_count()
         gains: dict[int, float] = defaultdict(float)
@@ -98,7 +111,9 @@ class GivenH:
             barring = self._barring[y] & choice.controls
             if not barring:
                 safe += 1
-            elif (count := barring.bit_count()) > left_out:
+                continue
+            count = barring.bit_count()
+            if count > left_out:
                 choice.sources ^= 1 << y
             else:
                 for z in members(barring):
@@ -107,18 +122,22 @@ class GivenH:
         return gains if survivors >= self.targets.bit_count() else None
 
     def joint_flow(self, choice: Choice) -> Routing | None:
-        """Y and Z are disjoint, so one flow serves the targets from Y and H again from Z."""
+        """Return a flow that picks both Y and Z, or None, which refutes the branch.
+
+        Y and Z are disjoint, so one flow serves the targets from Y, and H again from Z.
+        """
         direct = _JointTable(self.query, choice, self._offset)
         routing = Routing(direct, self._feeders)
-        targets = self.targets | self.in_h << self._offset
+        targets = self.targets | (self.in_h << self._offset)
         served = routing.route(targets, choice.in_z, choice.sources | choice.controls)
         return routing if served else None
 
     def partners(self, joint: Routing) -> dict[int, int]:
+        """Map each latent of H to the node of Z that the joint flow has picked for it."""
         return {h: ~joint.feeder[self._offset + h] for h in members(self.in_h)}
 
     def flow_beside(self, partners: dict[int, int], sources: int) -> Routing | None:
-        """The flow that makes a triple with this Z, if there is one."""
+        """Return the flow that makes a triple with these partners as Z, if there is one."""
         in_z = 0
         for z in partners.values():
             in_z |= 1 << z
@@ -127,19 +146,24 @@ class GivenH:
         return routing if routing.route(self.targets, in_z, sources) else None
 
     def in_the_way(self, joint: Routing) -> list[int]:
-        """The nodes of the joint flow's Z that bar a node of its Y, or lie on one of its paths."""
+        """List the nodes of the joint flow's Z that bar a node of its Y, or lie on its paths."""
         in_z = self.partners(joint).values()
         in_y = joint.sources - sum(1 << z for z in in_z)
         return [z for z in in_z if self.bars[z] & in_y or z in joint.feeder]
 
 
 class _JointTable(dict[int, int]):
-    """Who can feed a vertex of the joint flow: sources, or from the offset on, controls."""
+    """The table `direct` of the joint flow, filled as it is read.
+
+    A vertex of the graph is fed by sources, and its copy beyond the offset by controls.
+    """
 
     def __init__(self, query: Query, choice: Choice, offset: int) -> None:
         self._direct, self._choice, self._offset = query.graph.direct, choice, offset
 
     def __missing__(self, vertex: int) -> int:
-        for_z, x = divmod(vertex, self._offset)
-        self[vertex] = self._direct[x] & (self._choice.controls if for_z else self._choice.sources)
+        if vertex < self._offset:
+            self[vertex] = self._direct[vertex] & self._choice.sources
+        else:
+            self[vertex] = self._direct[vertex - self._offset] & self._choice.controls
         return self[vertex]

@@ -1,7 +1,8 @@
-"""A BitGraph for the few nodes of a large sparse graph that no window settles.
+"""A BitGraph whose tables are filled on demand.
 
-Full tables take memory quadratic in the size of the graph, and a short search reads little of them.
-So an entry is worked out when it is read, and only recent ones are kept. If that comes to cost more
+It serves the few nodes of a large sparse graph that no local search in a `window` settles. Full
+tables take memory quadratic in the size of the graph, and a short search reads little of them. So
+an entry is worked out when it is read, and only recent ones are kept. If that comes to cost more
 than the full tables would, they are built after all.
 """
 
@@ -14,12 +15,17 @@ from ...support.clock import Clock
 from .bitgraph import BitGraph
 
 _ENTRIES_KEPT = 200
-# Work is counted in nodes visited.
+# The unit of work is a visit to a node. The full tables cost about this much for each node.
 _WORK_PER_NODE = 300
+# An entry costs this much beyond its visits.
 _WORK_PER_ENTRY = 20
+# A latent with fewer children than this gets no number.
+_FEWEST_CHILDREN = 3
 
 
 class _LazyBitsets(dict[int, int]):
+    """A table that calls `fill` to enter what is missing from it."""
+
     def __init__(self, fill: Callable[[_LazyBitsets, int], None]) -> None:
         self._fill = fill
 
@@ -29,26 +35,34 @@ class _LazyBitsets(dict[int, int]):
 
 
 class LazyBitGraph(BitGraph):
-    """It has the numbers and entries of a BitGraph of the whole graph. Keep `clock` current."""
+    """A BitGraph of a whole graph, with the same numbers and entries as the full one.
+
+    Reading a table may take time, so the owner must keep `clock` current.
+    """
 
     def _index(
         self, min_children: int, clock: Clock, blocks: Sequence[Sequence[str]] | None
     ) -> None:
+        """Number the latents, and give each table the rule for its entries."""
         graph, number = self.source, self.number
-        self.clock, self._min_children = clock, max(3, min_children)
+        self.clock = clock
+        self._min_children = max(_FEWEST_CHILDREN, min_children)
         self._work_left = _WORK_PER_NODE * self.size
         for latent in graph.latent:
             clock.check()
-            if len(children := graph.children[latent]) > 2:
+            children = graph.children[latent]
+            if len(children) >= _FEWEST_CHILDREN:
                 self._number_latent(latent, [number[child] for child in children])
         self.eligible = self._mask(filter(self._is_eligible, self.names[self.size :]))
-        # Most nodes of a graph with many cycles have this block, and all below it, as descendants.
+        # The hub is the largest block. In a graph with many cycles, most nodes have it and all
+        # below it as descendants, so these are found once, by a descent that knows no hub yet.
         self._hub: frozenset[str] = frozenset()
         self._below_hub = 0
         hub = max(graph.blocks, key=len)
-        self._hub, self._below_hub = frozenset(hub), self._descend(hub)
+        self._below_hub = self._descend(hub)
+        self._hub = frozenset(hub)
         rules: dict[str, Callable[[str], int]] = {
-            "direct": lambda name: self._mask(self._linked(name, 3)),
+            "direct": lambda name: self._mask(self._linked(name, _FEWEST_CHILDREN)),
             "bars": lambda name: self._mask(self._barred(name)),
             "shadow": lambda name: self._descend(self._barred(name)),
             "latents": lambda name: self._mask(
@@ -56,9 +70,13 @@ class LazyBitGraph(BitGraph):
             ),
         }
         self._tables = {key: _LazyBitsets(partial(self._fill, rule)) for key, rule in rules.items()}
-        self.direct, self.bars, self.shadow, self.latents = self._tables.values()
+        self.direct = self._tables["direct"]
+        self.bars = self._tables["bars"]
+        self.shadow = self._tables["shadow"]
+        self.latents = self._tables["latents"]
 
     def _fill(self, rule: Callable[[str], int], table: _LazyBitsets, x: int) -> None:
+        """Enter x in a table by its rule. Once the work is used up, fill every table instead."""
         self.clock.check()
         if self._work_left < 0:
             full = BitGraph(self.source, self._min_children, self.clock)
@@ -74,10 +92,14 @@ class LazyBitGraph(BitGraph):
         return len(self.source.children[latent]) >= self._min_children
 
     def _barred(self, name: str) -> Sequence[str]:
+        """List the nodes of the entry `bars` for a vertex."""
         return self._linked(name, self._min_children)
 
     def _linked(self, name: str, fewer_than: int) -> Sequence[str]:
-        """A latent's children; or a node, its siblings and the children of its smaller latents."""
+        """List a latent's children, or an observed node and those that are confounded with it.
+
+        These are its siblings, and the children of its latents with `fewer_than` children.
+        """
         graph = self.source
         if self.number[name] >= self.size:
             return graph.children[name]
@@ -88,9 +110,10 @@ class LazyBitGraph(BitGraph):
         return linked
 
     def _descend(self, nodes: Sequence[str]) -> int:
-        """Some nodes with their descendants."""
+        """Return the bitset of some nodes and their descendants."""
         children, hub = self.source.children, self._hub
-        queue, seen, below = list(nodes), set(nodes), 0
+        queue, seen = list(nodes), set(nodes)
+        below = 0
         for node in queue:
             if node in hub:
                 below = self._below_hub
@@ -103,9 +126,13 @@ class LazyBitGraph(BitGraph):
         return self._mask(queue) | below
 
     def _mask(self, names: Iterable[str]) -> int:
+        """Return the bitset of some names.
+
+        It is built as bytes, since setting one bit of an integer copies all the others.
+        """
         flags = bytearray(len(self.names) // 8 + 1)
         for name in names:
             x = self.number[name]
-            flags[x >> 3] |= 1 << (x & 7)
+            flags[x // 8] |= 1 << (x % 8)
             self._work_left -= 1
         return int.from_bytes(flags, "little")

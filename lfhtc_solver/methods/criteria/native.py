@@ -12,6 +12,8 @@ _CHUNK = 2**18
 
 
 class Native:
+    """The solver itself. `Cadical` keeps one, in its own process or in a child."""
+
     def __init__(self, with_proof: bool) -> None:
         self._solver = Cadical195(with_proof=with_proof)
 
@@ -20,18 +22,20 @@ class Native:
             self._solver.add_clause(clause)
 
     def solve(self, conflicts: int) -> bool | None:
+        """Tell whether the clauses are satisfiable, or return None if `conflicts` are too few."""
         self._solver.conf_budget(conflicts)
         answer: bool | None = self._solver.solve_limited()
         return answer
 
     def true_variables(self) -> set[int]:
-        return {literal for literal in self._solver.get_model() or () if literal > 0}
+        solution = self._solver.get_model() or ()
+        return {literal for literal in solution if literal > 0}
 
     def close(self) -> None:
         self._solver.delete()
 
     def trace(self, offset: int) -> bytes:
-        """A piece of the binary proof."""
+        """Return the piece of the binary proof that starts at `offset`. It is empty at the end."""
         # Without this, the end of the proof stays in a buffer of the C library.
         pysolvers.flushpr(self._solver.prfp)
         self._solver.prfile.seek(offset)

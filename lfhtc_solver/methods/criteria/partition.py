@@ -1,14 +1,18 @@
-"""Branch and bound over the roles of the latents, for queries that are a matter of counting.
+"""The partition search: branch and bound over the roles of the latents.
 
-In a triple, a latent is in H, or has no child in Y and bars nodes from it (it is open), or has no
-child in Z ∪ {v} (it is unused). So each latent costs something: H takes one source and one control,
-an open latent takes the sources that it bars, and an unused one takes its children from the
-controls. The search looks for the assignments of roles that leave enough of both, and hands each to
-the search with H given. It needs to keep only one triple with the smallest H.
+It is for queries in which many latents overlap, so that the question is whether enough nodes remain
+for both Y and Z. SAT solvers are poor at such pigeonhole arguments.
 
-The two sides are alike, so arrays have a first axis for the side: 0 for Y and the role "open", 1
+In a triple, each latent has one of three *roles*. It is in H, or has no child in Y and bars nodes
+from it (it is *open*), or has no child in Z ∪ {v} (it is *unused*). So each latent costs something:
+H takes one source and one control, an open latent takes the sources that it bars, and an unused one
+takes its children from the controls. The search looks for the assignments of roles that leave
+enough of both, and hands each to the search with H given. It needs to keep only one triple with the
+smallest H.
+
+The two *sides* are alike, so arrays have a first axis for the side: 0 for Y and the role "open", 1
 for Z and the role "unused". Their last axis runs over a batch of branches, which NumPy treats at
-once.
+once. A comment beside an array names its other axes.
 """
 
 from __future__ import annotations
@@ -27,6 +31,7 @@ from .work import Work
 Numbers = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 
+# The most branches that are treated at once.
 _BATCH = 512
 # The work of a batch is a fixed part, and a part that grows with the cells of its arrays.
 _WORK_OF_A_BATCH = 200
@@ -42,17 +47,20 @@ _JOINT_PRICE = 0.4
 _WEIGHT_STEP = 2
 # A role that takes the fraction f of its side's slack leaves about exp(-this * f) of the search.
 _SHRINKAGE = 6
+# Putting a latent in H leaves about this much of it.
 _LEFT_BY_H = 0.3
 
 # Costs add up to at most the number of nodes, so this is far above their rounding error.
 _TOLERANCE = np.float32(0.01)
+# The cost of a role that is ruled out.
 _IMPOSSIBLE = np.float32(1e6)
+# This is added to a divisor that may be zero.
 _TINY = np.float32(1e-9)
 _WEIGHT_RANGE = np.float32(1e-4), np.float32(1e4)
 
 
 class BranchBatch(NamedTuple):
-    """Branches. A latent is decided once neither side's role is `possible` for it."""
+    """A batch of branches. A latent is decided once neither side's role is `possible` for it."""
 
     nodes: Numbers  # side, node: 1 for the sources and the controls
     possible: Flags  # side, latent: whether it may still be open, or unused
@@ -61,14 +69,16 @@ class BranchBatch(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of branches."""
         return int(self.in_h.shape[-1])
 
     def take(self, columns: NDArray[np.intp]) -> BranchBatch:
+        """Return a new batch with copies of the branches at these positions."""
         return BranchBatch._make(array.take(columns, -1) for array in self)
 
 
 class Slack(NamedTuple):
-    """How many more nodes there are than the decided part of H needs."""
+    """The numbers of nodes beyond those that pa(v) and the decided part of H need."""
 
     sides: Numbers  # side: among the sources, and among the controls
     joint: Numbers  # among both together, since Y and Z are disjoint
@@ -76,7 +86,7 @@ class Slack(NamedTuple):
 
 
 def partition(query: Query) -> Work:
-    """A complete search, depth first by batches."""
+    """Search all the triples, depth first by batches."""
     roles = LatentRoles(query)
     stack = [roles.root()]
     while stack:
@@ -92,11 +102,11 @@ def partition(query: Query) -> Work:
 
 
 def _next_batch(stack: list[BranchBatch]) -> BranchBatch:
+    """Take branches from the top of the stack, joining small batches and splitting a large one."""
     batch = stack.pop()
     while stack and batch.size < _BATCH // 2:
-        batch = BranchBatch._make(
-            np.concatenate(x, -1) for x in zip(stack.pop(), batch, strict=True)
-        )
+        pairs = zip(stack.pop(), batch, strict=True)
+        batch = BranchBatch._make(np.concatenate(pair, -1) for pair in pairs)
     if batch.size <= _BATCH:
         return batch
     stack.append(BranchBatch._make(array[..., :-_BATCH] for array in batch))
@@ -104,11 +114,17 @@ def _next_batch(stack: list[BranchBatch]) -> BranchBatch:
 
 
 class LatentRoles:
-    """The tables of one query, and the rules. The docstring of each rule is its proof."""
+    """The tables of one query, and the rules. The docstring of each rule is its proof.
+
+    Several rules read `taken`, which has by side and latent the number of nodes that the role would
+    take from a branch.
+    """
 
     def __init__(self, query: Query) -> None:
-        self.query, graph = query, query.graph
-        self.latents, self.nodes = members(query.latents), members(query.sources | query.controls)
+        self.query = query
+        graph = query.graph
+        self.latents = members(query.latents)
+        self.nodes = members(query.sources | query.controls)
         self.cells = len(self.latents) + len(self.nodes)
         # side, latent, node: 1 if the role takes the node.
         self.takes = np.stack(
@@ -120,30 +136,40 @@ class LatentRoles:
         self.taken_by = self.takes.transpose(0, 2, 1).copy()
         # side, latent: whether v is a child on that side. Such a latent cannot be unused.
         self.has_v = _matrix([0, graph.latents[query.node]], self.latents)[..., None] > 0
+        # side: the nodes that it needs even when H is empty.
         self.parents = np.array([[query.parents.bit_count()], [0]], np.float32)
 
     def root(self) -> BranchBatch:
+        """Return the batch of one branch in which no latent is decided."""
         nodes = _matrix([self.query.sources, self.query.controls], self.nodes)[..., None]
         in_h = np.ones((len(self.latents), 1), bool)
         return BranchBatch(nodes, ~self.has_v, in_h, np.ones(self.has_v.shape, np.float32))
 
     def expand(self, batch: BranchBatch) -> tuple[Iterator[tuple[Query, int]], BranchBatch]:
-        """The branches that have decided every latent, and the children of the others."""
+        """Apply the rules to a batch, in place, and split the branches that survive them.
+
+        Return those that have decided every latent, as `_leaves`, and the children of the others.
+        """
         taken = _product(self.takes, batch.nodes)
         undecided = batch.possible[0] | batch.possible[1]
         decided_h = batch.in_h & ~undecided
         size = decided_h.sum(0, dtype=np.float32)
         slack = self._slack(batch, size)
         needed = self.needed_in_h(taken)
+
+        # Refute the branches with too few nodes, a needless latent in H, or too large an H.
         alive = (slack.sides.min(0) >= 0) & (slack.joint >= 0) & ~(decided_h & ~needed).any(0)
         alive &= size <= self.query.limit
+
+        # Rule out roles. Meanwhile `in_h` speaks of the undecided latents only.
         undecided &= self.cannot_go_free(taken)
         batch.possible[...] &= undecided & (taken <= slack.sides[:, None])
-        room = (slack.sides.min(0) > 0) & (slack.joint > 1) & (size < self.query.limit)
-        batch.in_h[...] &= undecided & needed & room
+        room_in_h = (slack.sides.min(0) > 0) & (slack.joint > 1) & (size < self.query.limit)
+        batch.in_h[...] &= undecided & needed & room_in_h
         spare = self.bound_by_prices(batch, undecided, slack)
         alive &= spare >= 0
         batch.in_h[...] |= decided_h
+
         finished = alive & ~undecided.any(0)
         leaves = self._leaves(batch.take(np.flatnonzero(finished)))
         self._apply_forced_roles(batch)
@@ -153,19 +179,26 @@ class LatentRoles:
         return leaves, children.take(np.argsort(promise[origins], kind="stable"))
 
     def _slack(self, batch: BranchBatch, size: Numbers) -> Slack:
+        """Return the slacks of each branch, whose decided part of H has `size` latents."""
         sides = batch.nodes.sum(1) - size - self.parents
         one_sided = batch.nodes - batch.nodes[0] * batch.nodes[1]
         return Slack(sides, sides[0] + one_sided[1].sum(0) - size, one_sided)
 
     def needed_in_h(self, taken: Numbers) -> Flags:
-        """In a triple with the smallest H, a latent of H would bar two nodes of Y if it were open,
-        and has two children in Z ∪ {v}. Otherwise its half-trek y <- h -> z could leave the triple:
-        h would then bar nothing in Y, or be no parent of Z ∪ {v}."""
+        """Flag the latents that can be in a smallest H.
+
+        In a triple with the smallest H, a latent of H would bar two nodes of Y if it were open, and
+        has two children in Z ∪ {v}. Otherwise its half-trek y <- h -> z could leave the triple: h
+        would then bar nothing in Y, or be no parent of Z ∪ {v}.
+        """
         twice = taken + self.has_v >= 2
         return twice[0] & twice[1]  # type: ignore[no-any-return]
 
     def cannot_go_free(self, taken: Numbers) -> Flags:
-        """A latent with a role that takes nothing is not in H, and is no constraint on Y and Z."""
+        """Flag the latents that take something from either side, and so need a decision.
+
+        A latent with a role that takes nothing is not in H, and is no constraint on Y and Z.
+        """
         some = (taken > 0) | self.has_v
         return some[0] & some[1]  # type: ignore[no-any-return]
 
@@ -182,24 +215,33 @@ class LatentRoles:
         # A latent in H uses one of each side's slack and two of the joint one. That is the unit.
         unit = price.sum(0) + 2 * joint_price
         price, joint_price = price / unit, joint_price / unit
+
+        # Each node's worth is split among the roles that may take it, in the ratio of their claims.
         worth = batch.nodes * price[:, None] + slack.one_sided * joint_price
         claims = batch.weights * batch.possible
-        cost = claims * _product(self.takes, worth / (_product(self.taken_by, claims) + _TINY))
+        worth_per_claim = worth / (_product(self.taken_by, claims) + _TINY)
+        cost = claims * _product(self.takes, worth_per_claim)
         cost += ~batch.possible * _IMPOSSIBLE
         cost_in_h = 1 + ~batch.in_h * _IMPOSSIBLE
+
         cheapest = np.minimum(np.minimum(cost[0], cost[1]), cost_in_h) * undecided
         spare = (price * slack.sides).sum(0) + joint_price * slack.joint - cheapest.sum(0)
         affordable = cheapest + (spare + _TOLERANCE)
         batch.possible[...] &= cost <= affordable
         batch.in_h[...] &= cost_in_h <= affordable
+
         # The bound is best when a latent's roles cost the same, so the children move that way.
-        step = np.minimum(np.minimum(cost[::-1], cost_in_h) / (cost + _TINY), _WEIGHT_STEP)
+        cost_on_other_side = cost[::-1]
+        step = np.minimum(np.minimum(cost_on_other_side, cost_in_h) / (cost + _TINY), _WEIGHT_STEP)
         np.clip(batch.weights * step, *_WEIGHT_RANGE, out=batch.weights)
         return spare + _TOLERANCE  # type: ignore[no-any-return]
 
     def _apply_forced_roles(self, batch: BranchBatch) -> None:
-        forced = batch.possible & ~(batch.possible[::-1] | batch.in_h)
-        batch.nodes[...] *= _product(self.taken_by, forced.astype(np.float32)) == 0
+        """Decide each latent that can only be open, or only unused, and take its nodes away."""
+        possible_on_other_side = batch.possible[::-1]
+        forced = batch.possible & ~(possible_on_other_side | batch.in_h)
+        untaken = _product(self.taken_by, forced.astype(np.float32)) == 0
+        batch.nodes[...] *= untaken
         batch.possible[...] ^= forced
 
     def _children(
@@ -207,20 +249,26 @@ class LatentRoles:
     ) -> tuple[BranchBatch, NDArray[np.intp]]:
         """Split each living branch on the latent whose roles leave the least to search.
 
-        Returns the children, and the branch that each comes from.
+        Return the children, and the position of the branch that each comes from.
         """
-        possible, columns = batch.possible, np.arange(batch.size)
+        possible = batch.possible
+        columns = np.arange(batch.size)
         left = possible * np.exp(taken * (-_SHRINKAGE / (np.maximum(slack.sides, 0) + 1))[:, None])
         decided = ~(possible[0] | possible[1])
         total = left[0] + left[1] + batch.in_h * np.float32(_LEFT_BY_H) + decided * _IMPOSSIBLE
         latent = total.argmin(0)
-        # If the forced roles were the last, the branch goes on as it is, to be checked once more.
+
+        may_be_open, may_be_unused = possible[:, latent, columns]
+        # The child with the latent in H is the branch as it is. If the forced roles were the last,
+        # the branch also goes on as it is, to be checked once more.
         as_it_is = batch.in_h[latent, columns] | decided[latent, columns]
-        groups = [np.flatnonzero(x & alive) for x in (*possible[:, latent, columns], as_it_is)]
+        by_side = np.flatnonzero(may_be_open & alive), np.flatnonzero(may_be_unused & alive)
+        origins = np.concatenate([*by_side, np.flatnonzero(as_it_is & alive)])
         possible[:, latent, columns] = False
-        origins = np.concatenate(groups)
-        children, start = batch.take(origins), 0
-        for side, group in enumerate(groups[:2]):
+        children = batch.take(origins)
+
+        start = 0
+        for side, group in enumerate(by_side):
             end = start + len(group)
             children.in_h[latent[group], np.arange(start, end)] = False
             children.nodes[side, :, start:end] *= 1 - self.taken_by[side].take(latent[group], 1)
@@ -228,6 +276,7 @@ class LatentRoles:
         return children, origins
 
     def _leaves(self, batch: BranchBatch) -> Iterator[tuple[Query, int]]:
+        """Yield each branch as the query with the nodes that it has left, and its H."""
         for column in reversed(range(batch.size)):
             sources, controls = (_bitset(side, self.nodes) for side in batch.nodes[..., column])
             in_h = _bitset(batch.in_h[:, column], self.latents)
@@ -235,16 +284,18 @@ class LatentRoles:
 
 
 def _matrix(bitsets: Iterable[int], positions: Sequence[int]) -> Numbers:
+    """Return a row for each bitset, with a 1 for each of the positions that it holds."""
     rows = [[bitset >> position & 1 for position in positions] for bitset in bitsets]
     return np.array(rows, np.float32).reshape(len(rows), len(positions))
 
 
 def _bitset(flags: Numbers | Flags, positions: Sequence[int]) -> int:
+    """Return the bitset of the positions that are flagged."""
     return sum(1 << positions[i] for i in np.flatnonzero(flags).tolist())
 
 
 def _product(table: Numbers, batch: Numbers) -> Numbers:
-    """A matrix product for each side, in strips that are small enough to stay on one thread."""
+    """Multiply two matrices for each side, in strips small enough to stay on one thread."""
     out = np.empty((*table.shape[:2], batch.shape[-1]), np.float32)
     width = max(1, _ONE_THREAD // max(1, table[0].size))
     for start in range(0, batch.shape[-1], width):

@@ -29,7 +29,7 @@ _LIVE_SEARCHES = 8
 
 
 class LfhtcRecursion(Recursion[LfhtcStep]):
-    """Solves the nodes of a latent-factor graph by the LF-HTC."""
+    """The search that solves the nodes of a latent-factor graph by the LF-HTC."""
 
     stage = "criterion"
 
@@ -38,10 +38,12 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
     ) -> None:
         super().__init__(ledger, settings, progress)
         self.graph = ledger.graph
+        # The index of the whole graph, built on first use, and its bitset of unsolved nodes.
         self._bits: BitGraph | None = None
         self._unsolved = 0
         self._brief = BriefSearch()
         self._searches_briefly = settings.searches_briefly
+        # The engine's search for each hard node, paused between two rounds.
         self._live: dict[str, Search] = {}
 
     @property
@@ -60,10 +62,13 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
     def _try_cheaply(self, node: str) -> bool:
         if self._by_regression(node):
             return True
-        if self._searches_briefly and (ended := self._brief.settle(self._query(node), self.clock)):
-            self._settle(node, ended.step)
-            return True
-        return False
+        if not self._searches_briefly:
+            return False
+        ended = self._brief.settle(self._query(node), self.clock)
+        if ended is None:
+            return False
+        self._settle(node, ended.step)
+        return True
 
     def _advance(self, node: str, number: int) -> bool:
         live = self._live
@@ -92,7 +97,10 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
             self._unsolved ^= 1 << self._bits.number[node]
 
     def _by_regression(self, node: str) -> bool:
-        """Y = pa(v) is a triple when the parents are solved and share no confounder with v."""
+        """Solve a node by regression on its parents, if that works. Return whether it did.
+
+        Y = pa(v) is a triple when the parents are solved and share no confounder with v.
+        """
         graph = self.graph
         parents, latent_parents = graph.parents[node], graph.latent_parents
         if not self.settings.presolve or not self.ledger.solved.issuperset(parents):
@@ -106,20 +114,24 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
         return True
 
     def _suits_windows(self) -> bool:
-        """Whether the graph is large, and a node's neighbours are a small part of it."""
-        if (size := len(self._order)) < _WINDOWS_FROM:
+        """Tell whether the graph is large, and a node's neighbours are a small part of it."""
+        size = len(self._order)
+        if size < _WINDOWS_FROM:
             return False
         sparse = size * size >= _SPARSITY * (len(self.graph.edges) + len(self.graph.bidirected))
         return sparse and self.settings.searches_briefly and not self.settings.smallest
 
     def _local_passes(self) -> None:
         """Try ever larger windows, each size for about what indexing the whole graph would cost."""
-        solved, windows = self.ledger.solved, Windows(self.graph, self.settings, self.clock)
+        solved = self.ledger.solved
+        windows = Windows(self.graph, self.settings, self.clock)
         # The nodes that their whole component refutes.
         closed: set[str] = set()
         for size in _WINDOW_SIZES:
             waiting = (node for node in self._order if node not in solved and node not in closed)
-            for node in islice(waiting, len(self._order) * _WINDOW_SIZES[0] // size):
+            # The smallest window is tried at every node, and a larger one at fewer in proportion.
+            most_tries = len(self._order) * _WINDOW_SIZES[0] // size
+            for node in islice(waiting, most_tries):
                 self._cascade(node, size, windows, closed)
         self._refuted.update(dict.fromkeys(closed, len(solved)))
 
@@ -136,7 +148,7 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
             if not self._by_regression(node):
                 query, whole = windows.query(node, size, solved)
                 ended = self._brief.settle(query, self.clock)
-                if not (ended and ended.step):
+                if ended is None or ended.step is None:
                     windows.watch(query, size)
                     if ended and whole:
                         closed.add(node)
@@ -146,6 +158,7 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
                 queue.setdefault(other, watched)
 
     def _query(self, node: str) -> Query:
+        """Return the query for a node on the whole graph."""
         if self._bits is None:
             kind = LazyBitGraph if self._suits_windows() else BitGraph
             self._bits = kind(self.graph, self.settings.min_children, self.clock)

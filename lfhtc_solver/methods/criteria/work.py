@@ -1,4 +1,8 @@
-"""Searches that count their work, so that they can pause at the same place in every run."""
+"""Searches that can be paused and resumed.
+
+Their effort is measured as *work*, which is estimated from sizes and not timed. So they pause at
+the same places in every run, and find the same certificates.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +11,13 @@ from collections.abc import Generator
 from ...proof.certificates import LfhtcStep
 from ...support.clock import Clock
 
-# A search yields what each piece of its work cost, estimated from sizes in units of about a
-# microsecond. It returns a step, or None when there is no triple of the kind that it looks for.
+# A search yields what each piece of its work cost, in units of about a microsecond. It returns a
+# step, or None when there is no triple of the kind that it looks for.
 Work = Generator[int, None, LfhtcStep | None]
 
 
 class Resumable:
-    """Runs a search in portions."""
+    """A search that is run in portions. Once it has ended, `step` is its answer."""
 
     __slots__ = ("step", "work")
 
@@ -22,10 +26,12 @@ class Resumable:
         self.step: LfhtcStep | None = None
 
     def advance(self, budget: int, clock: Clock) -> bool:
-        """Spend about `budget` units. Return whether the search has ended, with `step`."""
+        """Spend about `budget` units of work. Return whether the search has ended."""
         try:
-            while (budget := budget - next(self.work)) >= 0:
+            budget -= next(self.work)
+            while budget >= 0:
                 clock.check()
+                budget -= next(self.work)
         except StopIteration as end:
             self.step = end.value
             return True

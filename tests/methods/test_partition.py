@@ -82,7 +82,7 @@ def count_firing(monkeypatch, owner, rules):
 
 def test_the_search_with_h_given_agrees_with_brute_force(monkeypatch):
     rules = {
-        "count_survivors": lambda gains, *_: gains is None,
+        "bound_survivors": lambda gains, *_: gains is None,
         "joint_flow": lambda flow, *_: flow is None,
         "in_the_way": lambda nodes, *_: nodes,
     }
@@ -106,9 +106,9 @@ def test_the_partition_search_agrees_with_brute_force(monkeypatch):
 
 
 BUGS = {
-    "a source falls to as many as stay out": (GivenH, "count_survivors", "> left_", ">= left_"),
-    "a shared source counts too little": (GivenH, "count_survivors", "1 / count", "1 / count**3"),
-    "one total too few": (GivenH, "count_survivors", "nlargest(left_out", "nlargest(left_out - 1"),
+    "a source falls to as many as stay out": (GivenH, "bound_survivors", "> left_", ">= left_"),
+    "a shared source counts too little": (GivenH, "bound_survivors", "1 / count", "1 / count**3"),
+    "one total too few": (GivenH, "bound_survivors", "nlargest(left_out", "nlargest(left_out - 1"),
     "every control blocks paths": (GivenH, "joint_flow", "choice.in_z", "choice.controls"),
     "the latents of Z bar nothing": (GivenH, "_barred_with_latents", "[node]", "[self.query.node]"),
     "H needs a third node of Y": (LatentRoles, "needed_in_h", "twice[0] &", "(taken[0] > 2) &"),
