@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ..io.equations.lavaan.fit_options import unfollowed
+from ..io.languages import fitting_of, language_of
 from ..model.linear import LinearModel
 from ..model.rows import INTERCEPT, Row
 from ..support.errors import DataError, OptionError
@@ -22,21 +22,22 @@ def require_groups(model: LinearModel, source: DataSource) -> None:
         raise OptionError(
             f"{call} fits the group {labels[0]!r} alone: name its column with --group (group=)"
         )
-    if source.group is not None and model.reading.argument("group.label") == "":
-        raise OptionError(
-            f"group.label of {call} picks and orders the groups, but no code is run to find its "
-            'value: write the labels out, as in group.label = c("a", "b")'
-        )
+    if source.group is not None:
+        fitting_of(model).require_known_groups(model.reading)
 
 
 def for_groups(
     model: LinearModel, count: int, source: DataSource, regroup: Callable[[int], LinearModel] | None
 ) -> LinearModel:
-    """Groups bring means, unless the script's call refuses them."""
-    if regroup and model.source == "lavaan":
-        return in_groups(regroup(count), count, with_means=False)
-    is_open = model.reading.argument("meanstructure") != "FALSE"
-    return in_groups(model, count, with_means=source.group is not None and is_open)
+    """Return the model for data with `count` groups. These bring means, unless its file refuses.
+
+    `regroup` reads the file again, which serves if its language has an option for the groups.
+    """
+    language = language_of(model)
+    if regroup is not None and language is not None and "groups" in language.own_options:
+        return _in_groups(regroup(count), count, with_means=False)
+    refuses_means = fitting_of(model).asks_for_means(model.reading) is False
+    return _in_groups(model, count, with_means=source.group is not None and not refuses_means)
 
 
 def file_warnings(
@@ -44,17 +45,19 @@ def file_warnings(
 ) -> list[str]:
     """List the reader's warnings, and then what the file asks of the fit in vain."""
     group = None if source.group is None else str(source.group)
-    return [*model.warnings, *unfollowed(model.reading, estimator, robust, group)]
+    unfollowed = fitting_of(model).unfollowed(model.reading, estimator, robust, group)
+    return [*model.warnings, *unfollowed]
 
 
-def in_groups(model: LinearModel, count: int, with_means: bool) -> LinearModel:
-    """The model with `count` groups. As in lavaan, one group is repeated with its labels."""
+def _in_groups(model: LinearModel, count: int, with_means: bool) -> LinearModel:
+    """Return the model with `count` groups. A single group is repeated with its labels."""
     rows, reading = list(model.rows), model.reading
     if model.groups != count:
         if model.groups > 1 or reading.group_equal:
+            noun = "groups" if count > 1 else "group"
             raise DataError(
-                f"the data have {count} group{'s' * (count > 1)}, and the model was read with "
-                f"{model.groups}: read it with groups={count}"
+                f"the data have {count} {noun}, and the model was read with {model.groups}: "
+                f"read it with groups={count}"
             )
         rows = [row._replace(block=block) for block in range(1, count + 1) for row in rows]
     if with_means and count > 1 and all(row.op != INTERCEPT for row in rows):
@@ -73,12 +76,5 @@ def in_groups(model: LinearModel, count: int, with_means: bool) -> LinearModel:
 
 
 def warnings_of_order(model: LinearModel, labels: Sequence[str]) -> Iterator[str]:
-    """lavaan matches `group:` blocks to the data's groups by position, whatever their names."""
-    known = {label.casefold() for label in labels}
-    pairs = list(zip(model.reading.block_names, labels, strict=False))
-    if any(name.casefold() in known - {label.casefold()} for name, label in pairs):
-        fitted = ", ".join(f"the block {name!r} to the group {label!r}" for name, label in pairs)
-        yield (
-            f"group: blocks go by position and not by name, as in lavaan, so this fits {fitted}. "
-            "Reorder the blocks or the data, or give group.label in the script's call"
-        )
+    """Warn if the file's groups may not go with those of the data, here `labels`, as was meant."""
+    return fitting_of(model).warnings_of_order(model.reading, labels)

@@ -13,17 +13,35 @@ WARNING = "warning: "
 
 
 def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
+    """Return the notes that are warnings, without their prefix."""
     return tuple(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
 
 
 class Reading(NamedTuple):
     """What a file says beyond its parameter table, and what only data or a change make matter.
 
-    `call` names a script's fitting call, and `arguments` those of its arguments that bear on the
-    estimates. Each has its value as text, which is empty unless it is literal. `group_labels` is
-    its group.label, and `block_names` are the names of `group:` blocks. `group_equal` holds the
-    kinds of parameter that are equal across groups. `guess` is the note which says that the number
-    of groups was assumed. `inequalities` speak of the model's labels, and `bounds` are the others.
+    The facts are the same for every language. The names and values of `arguments` are those of
+    the language that the model's `source` names, and only that language's code interprets them.
+
+    Attributes
+    ----------
+    call
+        Where the file asks for the fit, in words for a message, such as "cfa() on line 2".
+    arguments
+        The options of that fit which bear on the estimates. Each has its value as text, which is
+        empty unless the file writes it out.
+    group_labels
+        The values in the data that pick the groups, in the order of the model's groups.
+    block_names
+        The names that the model itself gives to its groups, where it states each by itself.
+    group_equal
+        The kinds of parameter that are equal across groups.
+    guess
+        The note which says that the number of groups was assumed.
+    inequalities
+        The inequalities that speak of the model's labels.
+    bounds
+        All other inequalities and bounds, as the file words them.
     """
 
     call: str = ""
@@ -36,16 +54,21 @@ class Reading(NamedTuple):
     bounds: tuple[str, ...] = ()
 
     def argument(self, name: str) -> str | None:
-        """The text of an argument's value, or None if the call does not have it."""
+        """Return the text of an argument's value, or None if the fit does not have it."""
         return dict(self.arguments).get(name)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that are not empty."""
+        """Return the fields that are not empty, for JSON."""
         fields = self._asdict() | {"arguments": list(map(list, self.arguments))}
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in fields.items() if v}
+        return {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in fields.items()
+            if value
+        }
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Reading:
+        """Return the reading of which `to_dict` made the document."""
         where = '"reading" of the model'
         texts = {key: field(document, key, str, where, "") for key in ("call", "guess")}
         texts["arguments"] = tuple(pairs(document, "arguments", "the model"))

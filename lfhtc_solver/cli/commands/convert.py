@@ -13,7 +13,9 @@ import io
 import sys
 from collections.abc import Iterator
 
-from ...io.models import WRITE_FORMATS, format_graph, format_model, format_of_suffix
+from ...io.languages import LANGUAGES, WRITE_FORMATS, Language, language_of
+from ...io.models import format_graph, format_model, format_of_suffix
+from ...io.models.as_graph import drawn_graph
 from ...io.models.reading import ORDINAL_LOST, model_in, simplest_in
 from ...io.source import label, read_bytes
 from ...model.linear import LinearModel
@@ -39,13 +41,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    target = arguments.to or format_of_suffix(arguments.output or "")
+    target = LANGUAGES[arguments.to or format_of_suffix(arguments.output or "")]
     options, path = reading_options(arguments), input_path(arguments.model)
-    read = model_in if arguments.table or target == "lavaan" else simplest_in
+    # A language of equations has a place for the whole table.
+    read = model_in if arguments.table or target.has_defaults else simplest_in
     model = read(read_bytes(path), options, label(path))
-    as_graph = target == "json" and not arguments.table and bool(model.diagram and model.graph)
-    print(page([*describe_model(model), *_losses(model, target, as_graph)]), file=sys.stderr)
-    text = format_graph(model.graph) if as_graph and model.graph else format_model(model, target)
+    graph = drawn_graph(model) if target.name == "json" and not arguments.table else None
+    losses = _losses(model, target, as_graph=graph is not None)
+    print(page([*describe_model(model), *losses]), file=sys.stderr)
+    text = format_model(model, target.name) if graph is None else format_graph(graph)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # This output is a file, so names must survive whatever the locale is.
         sys.stdout.reconfigure(encoding="utf-8")
@@ -53,13 +57,16 @@ def run(arguments: argparse.Namespace) -> int:
     return OK
 
 
-def _losses(model: LinearModel, target: str, as_graph: bool) -> Iterator[str]:
-    if as_graph and model.latent and model.source in ("lavaan", "semopy"):
+def _losses(model: LinearModel, target: Language, as_graph: bool) -> Iterator[str]:
+    """Yield a note for each part of the model that the text leaves out."""
+    source = language_of(model)
+    was_equations = source is not None and source.has_defaults
+    if as_graph and model.latent and was_equations:
         yield "Note: a graph does not ask about loadings and variances: --table keeps them"
-    if model.ordinal and target in ("dagitty", "dot"):
+    if model.ordinal and "ordinal" in target.drops:
         yield f"Note: {ORDINAL_LOST}"
-    if model.reading.bounds and target == "lavaan":
+    if model.reading.bounds and "bounds" in target.drops:
         yield f"Note: the syntax is written without {listed(model.reading.bounds)}"
-    if model.questions and (as_graph or target in ("lavaan", "dot")):
+    if model.questions and (as_graph or "questions" in target.drops):
         asked = listed(arrow(*question) for question in model.questions)
         yield f"Note: only dagitty, and JSON with --table, keep the question about {asked}"

@@ -10,37 +10,13 @@ from typing import Any, NamedTuple
 from ...model.digraphs import Name
 from ...model.rows import MAX_GROUPS
 from ...support.errors import OptionError, require_choice, require_count
+from ..languages import READ_FORMATS, Language, canonical_format
 
-# The module that reads each format.
-READERS = {
-    "json": "json_models.reader",
-    "lavaan": "equations.lavaan.reader",
-    "partable": "equations.lavaan.partable",
-    "semopy": "equations.semopy.reader",
-    "dagitty": "diagrams.dagitty.reader",
-    "dagitty-legacy": "diagrams.dagitty.legacy",
-    "dot": "diagrams.dot.reader",
-    "tetrad": "diagrams.tetrad.reader",
-    "graphml": "diagrams.graphml.reader",
-    "gml": "diagrams.gml.reader",
-    "edge-list": "diagrams.edge_list.reader",
-    "adjacency": "diagrams.adjacency.reader",
-}
-READ_FORMATS = tuple(READERS)
 DEFAULTS = ("sem", "cfa", "growth", "lavaan")
 GROUP_EQUAL = (
     *("loadings", "intercepts", "means", "regressions", "residuals", "residual.covariances"),
     *("lv.variances", "lv.covariances", "thresholds", "composite.loadings"),
 )
-_ALIASES = {
-    "r-adjacency": "adjacency",
-    "edgelist": "edge-list",
-    "csv": "table",
-    "tsv": "table",
-    "lav": "lavaan",
-    "gv": "dot",
-    "dag": "dagitty",
-}
 
 
 class ReadOptions(NamedTuple):
@@ -60,10 +36,10 @@ class ReadOptions(NamedTuple):
     model_name: str | None = None
     encoding: str | None = None
 
-    def for_lavaan(self) -> list[str]:
-        """The flags that were given and that only lavaan's syntax has a use for."""
-        names = "defaults", "std_lv", "groups", "group_equal", "meanstructure"
-        return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]
+    def flags_for(self, language: Language) -> list[str]:
+        """List the flags that were given and that only this language has a use for."""
+        given = (name for name in language.own_options if getattr(self, name))
+        return [f"--{name.replace('_', '-')}" for name in given]
 
 
 def read_options(
@@ -85,11 +61,6 @@ def read_options(
         group_equal=None if options.group_equal is None else _kinds(options.group_equal),
         model_name=None if options.model_name is None else str(options.model_name),
     )
-
-
-def canonical_format(format: str) -> str:
-    name = str(format).lower()
-    return _ALIASES.get(name, name)
 
 
 def names_in(values: Iterable[Name] | None) -> list[str]:

@@ -220,6 +220,11 @@ def number(text: str) -> float | None:
     return float(text) if _NUMBER.fullmatch(text) else None
 
 
+def number_text(value: float) -> str:
+    """Return the shortest text that reads back as the value, with 1 in the place of 1.0."""
+    return repr(float(value)).removesuffix(".0")
+
+
 def count_terms(text: str) -> None:
     """Refuse far too many terms before any is read: one follows each operator and each +."""
     require_edges(text.count("~") - text.count("~~") + text.count("+"))

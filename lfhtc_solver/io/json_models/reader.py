@@ -9,7 +9,7 @@ from ...model.graph import LatentFactorGraph
 from ...model.linear import FORMAT, LinearModel
 from ...support.errors import FormatError, GraphError
 from ..drafts.draft import Draft, require_edges, require_nodes
-from ..json_text import dump_json, parse_json
+from ..json_text import parse_json
 
 # Brackets and commas outside the lists of nodes and edges.
 _SLACK = 1000
@@ -44,10 +44,6 @@ def read(text: str, draft: Draft) -> LinearModel | None:
         )
     _copy(model, draft)
     return draft.finish(model.source, model.questions)
-
-
-def write(g: LatentFactorGraph) -> str:
-    return dump_json(g.to_dict())
 
 
 def _size(document: dict[str, Any], key: str) -> int:

@@ -1,7 +1,6 @@
 """Reading and writing models and graphs.
 
-Each format is a module with `read(text, draft)`, which fills in the draft of a diagram or returns a
-model. It is imported only when it is needed.
+The languages and their modules are listed in `io/languages.py`.
 """
 
 from __future__ import annotations
@@ -12,18 +11,12 @@ from ...model.digraphs import Name
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from .. import source
-from ..drafts.options import READ_FORMATS, ReadOptions, read_options
+from ..drafts.options import ReadOptions, read_options
 from ..files import PathLike
+from ..languages import READ_FORMATS, WRITE_FORMATS
 from .objects import from_adjacency, model_from_adjacency, model_from_networkx
 from .reading import graph_in, model_in, require_text
-from .writing import (
-    WRITE_FORMATS,
-    format_graph,
-    format_model,
-    format_of_suffix,
-    write_graph,
-    write_model,
-)
+from .writing import format_graph, format_model, format_of_suffix, write_graph, write_model
 
 __all__ = [
     "READ_FORMATS",

@@ -12,10 +12,18 @@ from ...model.view import Obstacle, links, means_may_inform, obstacles
 from ..drafts.draft import Draft, some
 
 
+def drawn_graph(model: LinearModel) -> LatentFactorGraph | None:
+    """Return the latent-factor graph that a model was given as. Equations were given as none."""
+    return model.diagram if isinstance(model.diagram, LatentFactorGraph) else None
+
+
 def graph_of(model: LinearModel, draft: Draft, way: str = "read_model") -> LatentFactorGraph:
-    """`way` names the function that takes what a graph cannot hold."""
-    if isinstance(model.diagram, LatentFactorGraph):
-        return model.diagram
+    """Return the graph of a model, or raise GraphError with each line that stands in its way.
+
+    The message offers the function `way`, which takes what a graph cannot hold.
+    """
+    if (graph := drawn_graph(model)) is not None:
+        return graph
     refusals = _Refusals(model, draft)
     for obstacle in obstacles(model):
         refusals.add(obstacle)

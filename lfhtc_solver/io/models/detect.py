@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from itertools import islice
 
@@ -41,6 +42,12 @@ _PARTABLE = re.compile(
 _LEGACY_NODE = re.compile(r"\S++\s++(?:1|[EOAUS]{1,3})(\s++@\S++)?")
 # A mark that fills a cell belongs to a table.
 _CELL = re.compile(r"(?:^|[,;\t]) *+(?:<?--?>?|[o@]->|=?~~?) *+(?=[,;\t]|$)", re.MULTILINE)
+
+
+def hint_in(file_name: str) -> str:
+    """Return the format that a file's name suggests where its content cannot tell, or nothing."""
+    # Most of semopy's models are valid lavaan too, with another meaning.
+    return "semopy" if ".semopy" in os.path.basename(file_name).lower() else ""
 
 
 def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:

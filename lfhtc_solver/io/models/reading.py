@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from typing import TypeVar
 
 from ...model.graph import LatentFactorGraph
@@ -13,9 +11,10 @@ from ...model.linear import LinearModel
 from ...support.errors import FormatError, GraphError, LimitError, OptionError
 from .. import source
 from ..drafts.draft import Draft, UnknownFormat
-from ..drafts.options import READERS, ReadOptions
+from ..drafts.options import ReadOptions
+from ..languages import LANGUAGES
 from .as_graph import graph_of
-from .detect import model_text
+from .detect import hint_in, model_text
 
 T = TypeVar("T", LinearModel, LatentFactorGraph)
 
@@ -46,7 +45,8 @@ def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> L
     def parse(text: str, hint: str) -> LinearModel:
         draft = Draft(options)
         model = _parse(text, draft, hint)
-        if draft.format in ("lavaan", "semopy") and not options.for_lavaan():
+        shapes_table = any(map(options.flags_for, LANGUAGES.values()))
+        if LANGUAGES[draft.format].has_defaults and not shapes_table:
             with suppress(GraphError):
                 graph = graph_in(text, options._replace(format=draft.format))
                 if model.ordinal:
@@ -61,8 +61,7 @@ def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> L
 def _read(
     content: bytes | str, options: ReadOptions, name: str, parse: Callable[[str, str], T]
 ) -> T:
-    # Most of semopy's models are valid lavaan too, with another meaning.
-    hint = "semopy" if ".semopy" in os.path.basename(name).lower() else ""
+    hint = hint_in(name)
     if isinstance(content, str):
         if len(content) > source.MAX_BYTES:
             raise source.too_large("the text")
@@ -94,15 +93,17 @@ def _parse(text: str, draft: Draft, hint: str) -> LinearModel:
     draft.format = name
     if name == "dimacs":
         raise FormatError("this is a CNF formula, not a model: `lfhtc reduce` makes a graph of it")
-    if name != "lavaan" and (unused := draft.options.for_lavaan()):
-        draft.notes.append(f"passed over {', '.join(unused)}: the format is {name}, not lavaan")
+    language = LANGUAGES[name]
+    for other in LANGUAGES.values():
+        if other is not language and (unused := draft.options.flags_for(other)):
+            flags = ", ".join(unused)
+            draft.notes.append(f"passed over {flags}: the format is {name}, not {other.name}")
     try:
-        reader = import_module(f"..{READERS[name]}", __package__)
-        model: LinearModel = reader.read(text, draft) or draft.finish(name)
+        model: LinearModel = language.load_reader().read(text, draft) or draft.finish(name)
     except FormatError as error:
         if draft.options.format or name == "json" or isinstance(error, LimitError | UnknownFormat):
             raise
         raise FormatError(f"{error} (read as {name}; --format names another)") from None
-    if not model.observed + model.latent and name not in ("json", "dagitty", "dot"):
+    if not (model.observed or model.latent or language.may_be_empty):
         raise FormatError("the model has no variables")
     return model

@@ -3,35 +3,12 @@
 from __future__ import annotations
 
 import os
-from importlib import import_module
 
-from ...model.diagram import Diagram
 from ...model.graph import LatentFactorGraph, require_graph
 from ...model.linear import LinearModel, as_model
-from ...model.view import LATENT_STRUCTURE, links, means_may_inform, obstacles
-from ...support.errors import FormatError, OptionError, require_choice
-from ..drafts.draft import some
-from ..drafts.options import READ_FORMATS, canonical_format
+from ...support.errors import OptionError, require_choice
 from ..files import PathLike, write_file
-from ..json_text import dump_json
-
-_WRITERS = {
-    "json": "json_models.reader",
-    "lavaan": "equations.lavaan.graph_writer",
-    "dagitty": "diagrams.dagitty.reader",
-    "dot": "diagrams.dot.reader",
-}
-WRITE_FORMATS = tuple(_WRITERS)
-
-# What a diagram has no place for, by the cause of the obstacle.
-_LOST = {
-    "groups": "groups or levels",
-    "equality": "equalities",
-    "label": "shared labels",
-    "fixed": "fixed values",
-    "scale": "fixed values",
-    "variance": "fixed variances",
-}
+from ..languages import LANGUAGES, READ_FORMATS, WRITE_FORMATS, Language, canonical_format
 
 
 def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
@@ -55,8 +32,7 @@ def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
     OptionError
         The format is unknown.
     """
-    text: str = import_module(f"..{_WRITERS[_writer(format)]}", __package__).write(require_graph(g))
-    return text
+    return _language(format).load_writer().write_graph(require_graph(g))
 
 
 def write_graph(g: LatentFactorGraph, path: PathLike, format: str | None = None) -> None:
@@ -111,16 +87,7 @@ def format_model(model: LinearModel | LatentFactorGraph, format: str = "json") -
     OptionError
         The format is unknown.
     """
-    name, model = _writer(format), as_model(model)
-    if name == "json":
-        return dump_json(model.to_dict())
-    if name == "lavaan":
-        return _lavaan(model)
-    from ..diagrams.dagitty import reader as dagitty
-    from ..diagrams.dot import reader as dot
-
-    diagram = model.diagram or _diagram_of(model, name)
-    return dagitty.write(diagram, model.questions) if name == "dagitty" else dot.write(diagram)
+    return _language(format).load_writer().write_model(as_model(model))
 
 
 def write_model(
@@ -148,45 +115,17 @@ def write_model(
 
 
 def format_of_suffix(path: PathLike) -> str:
+    """Return the format in which to write a file of this name. An unknown suffix means JSON."""
     suffix = os.path.splitext(path)[1][1:].lower()
     name = canonical_format(suffix)
-    if name not in _WRITERS and name in (*READ_FORMATS, "table", "gz", "xz", "bz2"):
-        raise OptionError(f"cannot write .{suffix} files: choose from {', '.join(_WRITERS)}")
-    return name if name in _WRITERS else "json"
+    if name in WRITE_FORMATS:
+        return name
+    if name in (*READ_FORMATS, "table", "gz", "xz", "bz2"):
+        raise OptionError(f"cannot write .{suffix} files: choose from {', '.join(WRITE_FORMATS)}")
+    return "json"
 
 
-def _writer(format: str) -> str:
+def _language(format: str) -> Language:
     name = canonical_format(format)
     require_choice("output format", name, WRITE_FORMATS)
-    return name
-
-
-def _lavaan(model: LinearModel) -> str:
-    from ..equations.lavaan import writer as lavaan_table_writer
-
-    if isinstance(model.diagram, LatentFactorGraph):
-        return format_graph(model.diagram, "lavaan")
-    if model.diagram is not None:
-        hidden = set(model.latent)
-        model = model.with_rows(
-            row._replace(value=1) if row.lhs == row.rhs and row.lhs in hidden else row
-            for row in model.rows
-        )
-    return lavaan_table_writer.write(model)
-
-
-def _diagram_of(model: LinearModel, format: str) -> Diagram:
-    lost: dict[str, list[str]] = {}
-    for cause, row, _ in obstacles(model):
-        if cause not in LATENT_STRUCTURE:
-            lost.setdefault(_LOST[cause], []).extend([row.name] if row else [])
-    if means_may_inform(model):
-        lost["restricted means"] = []
-    if model.definitions:
-        lost["definitions"] = [name for name, _ in model.definitions]
-    if lost:
-        parts = (f"{what} ({some(rows, 3)})" if rows else what for what, rows in lost.items())
-        raise FormatError(
-            f"{format} cannot hold the model's {', '.join(parts)}: write lavaan or JSON"
-        )
-    return Diagram(model.observed, model.latent, *links(model))
+    return LANGUAGES[name]

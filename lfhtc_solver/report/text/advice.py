@@ -7,9 +7,12 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 from ...advice.suggestions import Advice, Edit, Suggestion
+from ...io.editors import Editor
+from ...io.languages import editor_of
 from ...model.rows import Row
 from ...proof.verdicts import FINITE_TO_ONE, IDENTIFIED
 from .layout import counted, listed, note_lines, page, plain
+from .spelling import block_prefix, spelling_of
 
 _WIDTH = 100
 _MOST_LINES = 25
@@ -27,6 +30,7 @@ CAUTION = (
 
 
 def text(advice: Advice) -> str:
+    """Return the whole report."""
     lines = [f"Target: {_TARGETS.get(advice.target_kind, '')}{advice.target}.", _status(advice)]
     for line in note_lines([*advice.model.notes, *advice.notes]):
         lines += _wrapped(line)
@@ -37,7 +41,9 @@ def text(advice: Advice) -> str:
     if advice.locally_identifiable is False and not advice.suggestions:
         lines += ["", f"No repair was found among the allowed changes: {', '.join(advice.allow)}."]
     lines += _absences(advice)
-    return page(lines + (["", _STOPS[advice.stopped]] if advice.stopped else []))
+    if advice.stopped:
+        lines += ["", _STOPS[advice.stopped]]
+    return page(lines)
 
 
 def _status(advice: Advice) -> str:
@@ -51,11 +57,13 @@ def _status(advice: Advice) -> str:
 
 
 def outcome(suggestion: Suggestion, advice: Advice) -> str:
-    """What a suggestion achieves, in a sentence or two."""
-    words = "Gives only local identification: several values may fit"
-    if suggestion.status == IDENTIFIED:
-        signs = suggestion.up_to_sign
-        words = "Gives full identification" + f", up to the sign of {listed(signs)}" * bool(signs)
+    """Say what a suggestion achieves, in a sentence or two."""
+    if suggestion.status != IDENTIFIED:
+        words = "Gives only local identification: several values may fit"
+    elif suggestion.up_to_sign:
+        words = f"Gives full identification, up to the sign of {listed(suggestion.up_to_sign)}"
+    else:
+        words = "Gives full identification"
     if not suggestion.size:
         return f"{words}, and assumes nothing."
     if suggestion.proved_smallest:
@@ -64,34 +72,41 @@ def outcome(suggestion: Suggestion, advice: Advice) -> str:
         size = "not the smallest"
     else:
         size = "not proved smallest"
-    untestable = " The changed model has no degrees of freedom, so data cannot test it."
-    scaled = any(change.kind == "scale" for change in suggestion.changes)
-    changes = counted(suggestion.size, "change") + " besides the scale" * scaled
-    return f"{words}. {changes}, {size}." + untestable * (suggestion.testable is False)
+    changes = counted(suggestion.size, "change")
+    if any(change.kind == "scale" for change in suggestion.changes):
+        changes += " besides the scale"
+    words = f"{words}. {changes}, {size}."
+    if suggestion.testable is False:
+        words += " The changed model has no degrees of freedom, so data cannot test it."
+    return words
 
 
-def instruction(edit: Edit) -> str:
-    """What to do with the line of an edit."""
+def instruction(edit: Edit, editor: type[Editor] = Editor) -> str:
+    """Say what to do with the line of an edit, in the words of the file's language."""
     if edit.action == "replace":
-        return f"replace the term {edit.old}{f' in {edit.where}' if edit.where else ''} by"
+        where = f" in {edit.where}" if edit.where else ""
+        return f"replace {editor.replaced} {edit.old}{where} by"
     preposition = "to" if edit.action == "add" else "from"
     return f"{edit.action} {preposition} {edit.where}" if edit.where else edit.action
 
 
 def _suggestion(number: int, suggestion: Suggestion, advice: Advice) -> Iterator[str]:
+    """Yield the lines of one suggestion: what it assumes, its edits, and what it achieves."""
+    editor = editor_of(advice.model)
     sentences = dict.fromkeys(change.assumption for change in suggestion.changes)
     for i, sentence in enumerate(sentences):
         yield from _wrapped(sentence, "   " if i else f"{number}. ", "   ")
     for edit in suggestion.paste:
-        yield f"     {instruction(edit)}:  {edit.line}"
+        yield f"     {instruction(edit, editor)}:  {edit.line}"
     if not suggestion.paste:
         yield f"     (the file's format cannot say this: --apply {number} prints the changed model)"
     if any(edit.by_group for edit in suggestion.paste):
-        yield "     (in a file with group: blocks, give each block its own entry of c())"
+        yield f"     ({editor.by_group_hint})"
     yield from _wrapped(outcome(suggestion, advice), "   ", "   ")
 
 
 def _absences(advice: Advice) -> Iterator[str]:
+    """Yield the lines about the paths and covariances that an identified model lacks."""
     parts = (
         (advice.rests_on, "Identification rests on {}. Freeing any one of these loses it:"),
         (advice.can_free, "{} could be freed, one at a time, and local identification would stay:"),
@@ -106,13 +121,11 @@ def _absences(advice: Advice) -> Iterator[str]:
 
 
 def _rows(rows: Sequence[Row], advice: Advice) -> Iterator[str]:
-    """Rows with the same left side share a line."""
-    model, rights = advice.model, defaultdict(list)
+    """Yield the lines that list rows. Rows with the same left side and operator share a line."""
+    spelling, rights = spelling_of(advice.model), defaultdict(list)
     for row in rows:
-        left, op, right = row[:3]
-        if model.diagram:
-            (left, right), op = row.edge or (left, right), "->" if row.edge else "<->"
-        rights[f"{row.block}: " * (model.groups * model.levels > 1) + f"{left} {op}"].append(right)
+        left, operator, right = spelling.parts(row)
+        rights[f"{block_prefix(advice.model, row.block)}{left} {operator}"].append(right)
     for left, names in list(rights.items())[:_MOST_LINES]:
         yield f"  {left} {listed(names)}"
     if len(rights) > _MOST_LINES:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import ClassVar
 
 from lark import Token
 
-from ....model.diagram import Diagram
-from ....model.digraphs import Edge
-from ....support.errors import FormatError, suggestion
-from ...drafts.draft import Draft, UnknownFormat, mistake, quoted, some
+from ....support.errors import suggestion
+from ...drafts.draft import Draft, UnknownFormat, mistake, some
 from ..braces import COMMENT, LETTERS, Attributes, Reader, attributes_pattern, name_pattern
 from ..drawing import is_true
 
@@ -27,7 +24,6 @@ _ROLES = {
     **dict.fromkeys(("outcome", "o", "target"), "outcome"),
     **dict.fromkeys(("adjusted", "a"), "adjusted"),
 }
-_KEYWORDS = ("graph", "node")
 
 
 class _Dagitty(Reader):
@@ -115,37 +111,3 @@ def read(text: str, draft: Draft) -> None:
                 "If this is dagitty, put dag { } around it, and quote names that hold spaces"
             )
         draft.notes.append(f"no edge touches {some(alone)}")
-
-
-def write(g: Diagram, questions: Sequence[Edge] = ()) -> str:
-    names = g.observed + g.latent
-    if bad := [v for v in names if v in _KEYWORDS or re.search("[\0-\x1f\x7f\ud800-\udfff]", v)]:
-        raise FormatError(
-            f"dagitty cannot spell {some(map(quoted, bad))}: rename these nodes, or write JSON"
-        )
-    word = {name: quoted_name(name) for name in names}
-    lines = [
-        *(word[v] for v in g.observed),
-        *(f"{word[h]} [latent]" for h in g.latent),
-        *(f"{word[v]} [{role}]" for v, role in _roles(questions)),
-        *(f"{word[tail]} -> {word[head]}" for tail, head in g.edges),
-        *(f"{word[a]} <-> {word[b]}" for a, b in g.bidirected),
-    ]
-    return "\n".join(["dag {", *lines, "}\n"])
-
-
-def _roles(questions: Sequence[Edge]) -> list[tuple[str, str]]:
-    exposures, outcomes = (dict.fromkeys(pair[side] for pair in questions) for side in (0, 1))
-    if len(exposures) * len(outcomes) - len(exposures.keys() & outcomes) > len(set(questions)):
-        raise FormatError(
-            "dagitty asks about each exposure with each outcome, so it cannot hold the model's "
-            "questions: write JSON"
-        )
-    return [*((v, "exposure") for v in exposures), *((v, "outcome") for v in outcomes)]
-
-
-def quoted_name(name: str) -> str:
-    if re.fullmatch(r"[0-9A-Za-z_.]+", name):
-        return name
-    # A continued line keeps a last backslash from escaping the closing quote.
-    return '"' + name.replace('"', r"\"") + ('\\\n"' if name.endswith("\\") else '"')

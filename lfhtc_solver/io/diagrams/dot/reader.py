@@ -8,10 +8,8 @@ from typing import ClassVar
 
 from lark import Token
 
-from ....model.diagram import Diagram
 from ....model.digraphs import Edge
-from ....support.errors import FormatError
-from ...drafts.draft import Draft, mistake, quoted, require_edges, some
+from ...drafts.draft import Draft, mistake, quoted, require_edges
 from ..braces import COMMENT, HTML, LETTERS, Attributes, Reader, attributes_pattern, name_pattern
 from ..drawing import (
     KIND_KEYS,
@@ -21,7 +19,6 @@ from ..drawing import (
     mark_latents,
     stated_mark,
 )
-from .quoting import quote, quote_label
 
 _STRING = r'"(?>(?:[^"\\]++|\\[\s\S]){0,50000})"'
 _EDGE_OF_WORD = rf"(?![{LETTERS}.])"
@@ -194,27 +191,3 @@ def read(text: str, draft: Draft) -> None:
     reader = _Dot(draft)
     reader.read(_without_footnotes(text, draft))
     mark_latents(draft, reader.marked, reader.shapes)
-
-
-def write(g: Diagram) -> str:
-    names = g.observed + g.latent
-    if bad := [name for name in names if re.search("[\0\r\ud800-\udfff]", name)]:
-        raise FormatError(
-            f"DOT cannot spell {some(map(quoted, bad))}: rename these nodes, or write JSON"
-        )
-    word = {name: quote(name) for name in names}
-    dashed = dict.fromkeys(g.latent, " [style=dashed]")
-    lines = [
-        # Once one node has a label, Graphviz's library gives the others an empty one.
-        *([r'node [label="\N"]'] if any(map(_label, names)) else []),
-        *(f"{word[v]} [latent=false, shape=box{_label(v)}]" for v in g.observed),
-        *(f"{word[h]} [latent=true, shape=ellipse{_label(h)}]" for h in g.latent),
-        *(f"{word[tail]} -> {word[head]}{dashed.get(tail, '')}" for tail, head in g.edges),
-        *(f"{word[a]} -> {word[b]} [dir=both]" for a, b in g.bidirected),
-    ]
-    return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
-
-
-def _label(name: str) -> str:
-    """Graphviz would show an entity as its character, and a name after a % as a number."""
-    return f", label={quote_label(name)}" if "&" in name or name.startswith("%") else ""

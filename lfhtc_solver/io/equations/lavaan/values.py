@@ -9,15 +9,17 @@ from __future__ import annotations
 from ....advice.changes import ROW_NUMBER, unused_names
 from ....model.expressions import mentioned_in, renamed
 from ....model.linear import LinearModel
+from ..statements import number_text
 
 
 def with_values_as_equalities(model: LinearModel, changed: LinearModel) -> LinearModel:
-    """The same as `changed`, but the labels that `model` computes with stay free."""
-    used = mentioned_in(model.equalities + model.definitions) & {
-        row.label for row in model.free_rows
+    """Return `changed` with an equality in the place of each new value on a label that is used."""
+    free_labels = {row.label for row in model.free_rows}
+    used = mentioned_in(model.equalities + model.definitions) & free_labels
+    values = {
+        row.label: row.value for row in changed.rows if row.label in used and row.value is not None
     }
-    values = {r.label: r.value for r in changed.rows if r.label in used and r.value is not None}
-    added = [(str(label), repr(float(v)).removesuffix(".0")) for label, v in values.items()]
+    added = [(str(label), number_text(value)) for label, value in values.items()]
     if not added and changed.equalities == model.equalities:
         return changed
     rows = (row._replace(value=None) if row.label in values else row for row in changed.rows)
@@ -26,20 +28,23 @@ def with_values_as_equalities(model: LinearModel, changed: LinearModel) -> Linea
 
 
 def without_row_numbers(model: LinearModel) -> LinearModel:
-    """For a whole new text, in which the rows have another order."""
+    """Return a model whose constraints use no row numbers, for a text with another order."""
     words = mentioned_in(model.equalities + model.definitions)
     return _with_labels(model, words) if any(map(ROW_NUMBER.fullmatch, words)) else model
 
 
 def _with_labels(model: LinearModel, words: set[str]) -> LinearModel:
-    """A row number such as .p8. means another row once a line is added, so those get labels."""
+    """Give labels to the rows that `words` name by number.
+
+    A row number such as .p8. means another row once a line is added.
+    """
     taken = {*model.observed, *model.latent, *dict(model.definitions)}
     fresh = unused_names("eq", taken | {row.label or "" for row in model.rows})
     names = {word: next(fresh) for word in sorted(words) if ROW_NUMBER.fullmatch(word)}
     return model.with_rows(
         (
-            r._replace(label=names[r.label], default=False) if r.label in names else r
-            for r in model.rows
+            row._replace(label=names[row.label], default=False) if row.label in names else row
+            for row in model.rows
         ),
         equalities=[(renamed(a, names), renamed(b, names)) for a, b in model.equalities],
         definitions=[(name, renamed(text, names)) for name, text in model.definitions],

@@ -12,17 +12,35 @@ from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement, groupby
 
 from ....model.expressions import mentioned_in, renamed, words_in
+from ....model.graph import LatentFactorGraph
 from ....model.linear import LinearModel
 from ....model.rows import COVARIANCE, INTERCEPT, LOADING, Row
 from ....support.errors import FormatError
 from ...drafts.draft import quoted, require_edges, some
 from ..statements import PLAIN, StatedBlock
+from . import graph_writer
 from .defaults import VariableRoles
 from .graph_writer import cannot_spell, formula, is_spellable
 from .labels import ROW_NUMBER
 
 
-def write(model: LinearModel) -> str:
+def write_graph(graph: LatentFactorGraph) -> str:
+    return graph_writer.write(graph)
+
+
+def write_model(model: LinearModel) -> str:
+    if isinstance(model.diagram, LatentFactorGraph):
+        return write_graph(model.diagram)
+    if model.diagram is not None:
+        hidden = set(model.latent)
+        model = model.with_rows(
+            row._replace(value=1) if row.lhs == row.rhs and row.lhs in hidden else row
+            for row in model.rows
+        )
+    return _write_table(model)
+
+
+def _write_table(model: LinearModel) -> str:
     _require_spellable(model)
     names = _without_row_numbers(model)
     blocks: list[list[Row]] = [[] for _ in range(model.groups * model.levels)]

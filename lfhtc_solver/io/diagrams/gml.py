@@ -8,8 +8,8 @@ from typing import Any
 
 import networkx as nx
 
-from ...drafts.draft import Draft, mistake, require_edges, require_nodes
-from ..drawing import drawn_mark, is_marked_latent, mark_latents, stated_mark
+from ..drafts.draft import Draft, mistake, require_edges, require_nodes
+from .drawing import drawn_mark, is_marked_latent, mark_latents, stated_mark
 
 _GRAPH = re.compile(r"\bgraph\s*+\[")
 

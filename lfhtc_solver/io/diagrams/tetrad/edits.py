@@ -1,0 +1,13 @@
+"""Edits to a file of Tetrad."""
+
+from __future__ import annotations
+
+from ..edits import DiagramEditor
+
+
+class TetradEditor(DiagramEditor):
+    """Entries for the two sections of the file."""
+
+    edge = "{} --> {}"
+    node_place = "Graph Nodes"
+    edge_place = arc_place = "Graph Edges"
