@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import chain, combinations, islice, permutations
+from operator import mul
 from typing import NamedTuple
 
 from flint import nmod_mat
@@ -13,9 +14,10 @@ from ..model.linear import LinearModel
 from ..model.moments import residue
 from ..model.point import PRIME
 from ..model.rows import COVARIANCE, EFFECT, LOADING, Row
+from ..model.structure import Variable
 from ..support.errors import GraphError
-from .changes import diagram_with
 from .probe import Probe
+from .rules import rules_of
 
 # Two more rows than the rank make a false zero as unlikely as a false null vector.
 _SPARE_ROWS = 2
@@ -24,7 +26,10 @@ _BATCH = 2000
 
 
 class Absence(NamedTuple):
-    """It is `harmless` if the goal stays locally identifiable once the row is freed."""
+    """A path or a covariance that the model lacks, with its `number` among them.
+
+    It is `harmless` if the goal stays locally identifiable once the row is freed.
+    """
 
     number: int
     row: Row
@@ -32,6 +37,7 @@ class Absence(NamedTuple):
 
 
 def count_absences(model: LinearModel) -> int:
+    """Count the absent rows without listing them. Each pair has two paths and a covariance."""
     sizes = [0] * (model.groups * model.levels)
     for variable in model.structure.variables:
         sizes[variable.block - 1] += 1
@@ -39,13 +45,15 @@ def count_absences(model: LinearModel) -> int:
     return sum(3 * n * (n - 1) // 2 for n in sizes) - present
 
 
-def absent_rows(model: LinearModel) -> Iterator[Row]:
-    """In each block the covariances, and then the paths, that have no row or are fixed at zero."""
-    present, hidden = {row.key for row in model.rows if _is_present(row)}, set(model.latent)
+def _absent_rows(model: LinearModel) -> Iterator[Row]:
+    """List each block's covariances, and then its paths, that have no row or are fixed at 0."""
+    present = {row.key for row in model.rows if _is_present(row)}
+    hidden = set(model.latent)
     for block in range(1, model.groups * model.levels + 1):
         names = [name for there, name in model.structure.variables if there == block]
         for a, b in combinations(names, 2):
-            if (row := Row(a, COVARIANCE, b, block)).key not in present:
+            row = Row(a, COVARIANCE, b, block)
+            if row.key not in present:
                 yield row
         for a, b in permutations(names, 2):
             is_loading = a in hidden and b not in hidden
@@ -59,9 +67,11 @@ def _is_present(row: Row) -> bool:
 
 
 def tested_absences(probe: Probe) -> Iterator[Absence]:
-    """Those that a screening settles come first, and then those that need a test of their own."""
-    absent, doubtful = enumerate(absent_rows(probe.model)), []
-    can_screen = len(probe.basis) <= (len(probe.model.latent) if probe.model.diagram else 0)
+    """Test every absence. Those that a screening settles come first, as they take least time."""
+    absent = enumerate(_absent_rows(probe.model))
+    doubtful = []
+    # Each latent without a scale brings a null vector. A screening needs there to be no others.
+    can_screen = len(probe.basis) <= len(probe.model.scope.unscaled)
     while can_screen and (batch := dict(islice(absent, _BATCH))):
         for number, safe in zip(batch, _surely_safe(probe, list(batch.values())), strict=True):
             if safe:
@@ -75,46 +85,54 @@ def tested_absences(probe: Probe) -> Iterator[Absence]:
 
 def _is_harmless(probe: Probe, row: Row) -> bool:
     try:
-        return not Probe(freed(probe.model, row), probe.goal, probe.clock).obstacles
+        return not Probe(rules_of(probe.model).freed(row), probe.goal, probe.clock).obstacles
     except GraphError:
         return False
 
 
-def freed(model: LinearModel, row: Row) -> LinearModel:
-    if model.diagram:
-        return diagram_with(model, [*model.rows, row])
-    rows = {old.key: old for old in model.rows}
-    rows[row.key] = rows[row.key]._replace(value=None) if row.key in rows else row
-    return model.with_rows(rows.values())
-
-
 def _surely_safe(probe: Probe, absent: list[Row]) -> list[bool]:
-    """Whether the column of each row, at zero, lies outside the span of the Jacobian's columns.
+    """Tell for each row whether its column, at zero, lies outside the span of the Jacobian's.
 
     Rank can only rise away from zero. So if the model has no null vectors, apart from the scales
     of a diagram's latents, it then gets none.
     """
-    model, structure = probe.model, probe.model.structure
-    column = {p: k for k, p in enumerate(structure.parameters)}
-    terms = [
-        (column[p], residue(entry[p], PRIME), *structure.places[row])
-        for row, entry in enumerate(structure.entries)
-        for p in structure.uses(row)
+    width = len(probe.model.structure.parameters)
+    columns = _random_columns(probe, absent)
+    normal = _normal_to(columns[:width], height=width + _SPARE_ROWS)
+    # A zero with a label may be tied to other rows, so its own column does not tell.
+    labelled = {row.key for row in probe.model.rows if row.label}
+    return [
+        row.key not in labelled and sum(map(mul, normal, column)) % PRIME != 0
+        for row, column in zip(absent, columns[width:], strict=True)
     ]
-    index: dict[tuple[int, str], int] = structure.index  # type: ignore[assignment]
-    for k, (block, left, op, right) in enumerate((row.key for row in absent), len(column)):
-        terms.append((k, 1, op, index[block, left], index[block, right]))
-    rows = []
-    for _ in range(len(column) + _SPARE_ROWS):
+
+
+def _random_columns(probe: Probe, absent: list[Row]) -> list[tuple[int, ...]]:
+    """Return the Jacobian's column for each parameter, and then for each absent row.
+
+    Their entries are the derivatives of a few random combinations of the moments.
+    """
+    structure = probe.model.structure
+    column_of = {parameter: k for k, parameter in enumerate(structure.parameters)}
+    width = len(column_of)
+    terms = [
+        (column_of[parameter], residue(entry[parameter], PRIME), *structure.places[row])
+        for row, entry in enumerate(structure.entries)
+        for parameter in structure.uses(row)
+    ]
+    index = structure.index
+    for k, (block, left, op, right) in enumerate((row.key for row in absent), width):
+        terms.append((k, 1, op, index[Variable(block, left)], index[Variable(block, right)]))
+    gradients = []
+    for _ in range(width + _SPARE_ROWS):
         probe.clock.check()
         gradient = gradient_row(probe.point, terms, probe.source)
-        rows.append([gradient.get(k, 0) for k in range(len(column) + len(absent))])
-    known = [row[k] for k in range(len(column)) for row in rows]
-    kernel, _ = nmod_mat(len(column), len(rows), known, PRIME).nullspace()
-    normal = [int(kernel[i, 0]) for i in range(len(rows))]
-    columns = list(zip(*rows, strict=True))[len(column) :]
-    zeros = {row.key for row in model.rows if row.label}
-    return [
-        row.key not in zeros and sum(map(int.__mul__, normal, entries)) % PRIME != 0
-        for row, entries in zip(absent, columns, strict=True)
-    ]
+        gradients.append([gradient.get(k, 0) for k in range(width + len(absent))])
+    return list(zip(*gradients, strict=True))
+
+
+def _normal_to(columns: list[tuple[int, ...]], height: int) -> list[int]:
+    """Find a vector that is orthogonal to columns with `height` entries each."""
+    entries = [entry for column in columns for entry in column]
+    kernel, _ = nmod_mat(len(columns), height, entries, PRIME).nullspace()
+    return [int(kernel[i, 0]) for i in range(height)]

@@ -1,26 +1,35 @@
-"""One run of `advise`: which searches to make, and the order of what they find."""
+"""One run of `advise`: which searches to make, and what each may spend."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from ..methods.identify import identify
 from ..model.linear import LinearModel
 from ..model.rows import RowKey
-from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED, overall_verdict
+from ..proof.verdicts import (
+    FINITE_TO_ONE,
+    IDENTIFIED,
+    NOT_IDENTIFIABLE,
+    UNDECIDED,
+    EdgeVerdict,
+    overall_verdict,
+)
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..support.errors import TooLarge
 from .absences import Absence, count_absences, tested_absences
 from .assumptions import changes_of
-from .candidates import candidates, scalings
-from .changes import EQUATE, FIX, MEASURE, REMOVE, SCALE, Move, changed_model
-from .goal import PARAMETERS, AnyVerdict, Goal, is_locally_identified
+from .candidates import candidates
+from .changes import EQUATE, FIX, MEASURE, REMOVE, SCALE, Move
+from .conventions import conventions
+from .goal import AnyVerdict, Goal, is_locally_identified
 from .hitting import Items
-from .origins import origins
 from .probe import Probe
+from .ranking import ranked, varied_order
 from .repair import OutOfTests, RepairSearch, Workshop
+from .rules import changed_model, rules_of
 from .suggestions import Advice, Suggestion
 
 # Work is counted in tests of changed models, so that the answer does not depend on the machine.
@@ -37,7 +46,11 @@ _SHARE = 0.5
 
 
 class Adviser:
-    """Keeps what it has found when it is cut short."""
+    """One run of `advise`, which keeps what it has found when it is cut short.
+
+    `kinds` holds the allowed kinds of change that the model has a place for. No suggestion changes
+    a row in `kept`, and `most` suggestions are wanted.
+    """
 
     def __init__(
         self,
@@ -51,7 +64,7 @@ class Adviser:
     ) -> None:
         self.model, self.goal, self.allow, self.kept = model, goal, tuple(allow), kept
         self.most, self.clock, self.progress = most, clock, progress
-        self.kinds = [k for k in allow if model.diagram is None or k in (REMOVE, MEASURE)]
+        self.kinds = [kind for kind in allow if kind in rules_of(model).kinds]
         self.status = UNDECIDED
         self.is_local: bool | None = None
         self.found: list[Suggestion] = []
@@ -60,10 +73,12 @@ class Adviser:
         self.notes = list(goal.notes)
         # No repair has fewer moves than this.
         self._least = 1
+        # The units and origins that every repair of the search starts with.
         self._scales: list[Move] = []
         self._offered: list[Items] = []
 
     def run(self) -> None:
+        """Look for repairs or, if the goal needs none, for what its identification rests on."""
         try:
             with self._attempt():
                 probe = Probe(self.model, self.goal, self.clock)
@@ -78,91 +93,104 @@ class Adviser:
 
     @contextmanager
     def _attempt(self) -> Iterator[None]:
+        """Note it if the time runs out inside this block, and go on after it."""
         try:
             yield
         except TimeUp:
             self.stopped = "time_limit"
 
     def _review(self, probe: Probe) -> None:
-        self.status = overall_verdict(verdict.status for verdict in self._judge(self.model)[0])
+        """Judge a goal that is locally identifiable, and test what is absent from the model."""
+        verdicts, _ = self._judge(self.model)
+        self.status = overall_verdict(verdict.status for verdict in verdicts)
         if self.status == FINITE_TO_ONE:
             self._single_out(probe)
+        if not probe.subjects:
+            return
         total = count_absences(self.model)
-        for absence in tested_absences(probe) if probe.subjects else ():
+        for absence in tested_absences(probe):
             self.absences.append(absence)
             if self.progress:
                 self.progress(Progress("freeing what is absent", len(self.absences), total))
 
     def _single_out(self, probe: Probe) -> None:
         """Look for one change that leaves one value of the several."""
-        moves = [m for m in candidates(probe, self.kinds, self.kept, anywhere=True) if not m.after]
+        possible = candidates(probe, self.kinds, self.kept, anywhere=True)
+        moves = [move for move in possible if not move.after]
         shop = Workshop(probe, moves, None)
-        order = _varied([(move.kind, (move.cost, i)) for i, move in enumerate(moves)])
-        for item in order[:_SINGLE_TRIES]:
+        for item in varied_order(moves)[:_SINGLE_TRIES]:
             changed = shop.probe(frozenset([item]))
-            if len(self.found) < self.most and changed and not changed.obstacles:
+            if self._wants_more() and changed and not changed.obstacles:
                 self._offer([moves[item]], only_full=True)
 
     def _repair(self, probe: Probe) -> None:
-        if SCALE in self.kinds and (scales := self._conventions(probe, by_variance=True)):
+        """Set the units and origins of latents, and search further if that is not enough."""
+        scales = conventions(probe, self.kept, by_variance=True) if SCALE in self.kinds else []
+        if scales:
             scaled = Probe(changed_model(self.model, scales), self.goal, self.clock)
             if not scaled.obstacles:
-                markers = self._conventions(probe, by_variance=False)
-                for moves in [markers] * (markers != scales) + [scales]:
-                    self._offer(moves)
+                markers = conventions(probe, self.kept, by_variance=False)
+                if markers != scales:
+                    self._offer(markers)
+                self._offer(scales)
                 return
-            probe, self._scales = scaled, scales
+            probe = scaled
+            self._scales = scales
         self._search(Workshop(probe, candidates(probe, self.kinds, self.kept), self.progress))
 
-    def _conventions(self, probe: Probe, by_variance: bool) -> list[Move]:
-        """The units and the origins of latents, which assume nothing."""
-        units = scalings(probe, self.kept, by_variance)
-        return units + origins(probe, units, self.kept)
-
     def _search(self, shop: Workshop) -> None:
-        """The best of each kind, then mixtures, then the proof, and then the next best."""
+        """Find the best of each kind, then mixtures, then the proof, and then the next best."""
         everything = frozenset(range(len(shop.moves)))
-        kinds = [kind for kind in (EQUATE, MEASURE, REMOVE, FIX) if kind in self.kinds]
-        pools = {k: frozenset(x for x in everything if shop.moves[x].kind == k) for k in kinds}
-        searches = {kind: RepairSearch(shop, pool) for kind, pool in pools.items() if pool}
+        searches = _searches_by_kind(shop)
         lone = len(searches) == 1
         sizes = {kind: self._best(search, lone) for kind, search in searches.items()}
         if REMOVE in searches and not lone:
-            self._shorter(shop, pools[REMOVE], sizes[REMOVE], _PROOF_TESTS)
+            self._shorter(shop, searches[REMOVE].pool, sizes[REMOVE], _PROOF_TESTS)
         if len(searches) > 1 and self._shortest() != 1:
             self._next(RepairSearch(shop, everything), self._shortest() or len(everything), lone)
         tests = _LONE_PROOF_TESTS if lone else _PROOF_TESTS
         self._least = self._shorter(shop, everything, self._shortest(), tests)
-        for longer in (0, 1):
-            active = [(searches[kind], size + longer) for kind, size in sizes.items() if size]
-            while active and len(self.found) < self.most:
-                search, size = active.pop(0)
-                active += [(search, size)] * bool(self._next(search, size, lone))
-        if (fewest := sizes.get(REMOVE)) and self.goal.kind != PARAMETERS:
-            self._other_removals(shop, pools[REMOVE], fewest)
+        for extra in (0, 1):
+            bounded = [(searches[kind], size + extra) for kind, size in sizes.items() if size]
+            self._take_turns(bounded, lone)
+        fewest_removals = sizes.get(REMOVE)
+        if fewest_removals and not self.goal.is_every_parameter:
+            self._other_removals(shop, searches[REMOVE].pool, fewest_removals)
+
+    def _take_turns(self, searches: list[tuple[RepairSearch, int]], lone: bool) -> None:
+        """Let the searches offer one repair each, of at most its size, until none finds more."""
+        waiting = deque(searches)
+        while waiting and self._wants_more():
+            search, size = waiting.popleft()
+            if self._next(search, size, lone):
+                waiting.append((search, size))
 
     def _other_removals(self, shop: Workshop, pool: Items, size: int) -> None:
-        """Those that work only because zero is special escape the hitting set."""
+        """Offer the removals that work only because zero is special. A hitting set misses them."""
         with self._spending(shop, _PROOF_TESTS):
             repairs = shop.exhaust(pool, size)
-            while len(self.found) < self.most and (items := next(repairs, None)):
+            while self._wants_more() and (items := next(repairs, None)):
                 self._offer_items(shop, shop.pruned(items))
 
     def _best(self, search: RepairSearch, lone: bool) -> int | None:
-        """Measuring more never does harm, so all measurements together show if any will do."""
+        """Offer the first repair of one kind, and return its size."""
         shop, pool = search.shop, search.pool
-        if not shop.moves[min(pool)].new:
-            return self._next(search, len(pool), lone)
-        if size := self._next(search, len(pool), lone):
+        size = self._next(search, len(pool), lone)
+        if size or shop.moves[min(pool)].kind != MEASURE:
             return size
+        # Measuring more never does harm, so all measurements together show if any will do.
         with self._spending(shop, len(pool) + 1):
-            if shop.obstacles(pool) == []:
+            if shop.is_repair(pool):
                 return self._offer_items(shop, shop.pruned(pool))
         return None
 
     def _next(self, search: RepairSearch, most: int, lone: bool) -> int | None:
-        """Offer the next repair, and give its size."""
-        shop, tests = search.shop, _LONE_SEARCH_TESTS if lone else _SEARCH_TESTS
+        """Offer the next repair of at most `most` moves, and return its size.
+
+        `lone` says that there are moves of one kind only.
+        """
+        shop = search.shop
+        tests = _LONE_SEARCH_TESTS if lone else _SEARCH_TESTS
         with self._spending(shop, tests * len(shop.base.obstacles)):
             for earlier in self._offered:
                 search.exclude(earlier)
@@ -173,10 +201,11 @@ class Adviser:
         return None
 
     def _shorter(self, shop: Workshop, pool: Items, size: int | None, tests: int) -> int:
-        """Offer a repair of fewer than `size` moves if there is one. Give a proved lower bound."""
+        """Offer a repair of fewer than `size` moves, if any, and return a proved lower bound."""
         least = shop.least(pool)
+        too_many = size or len(pool) + 1
         with self._spending(shop, tests):
-            while least < (size or len(pool) + 1):
+            while least < too_many:
                 if items := next(shop.exhaust(pool, least), None):
                     self._offer_items(shop, items)
                     break
@@ -185,34 +214,46 @@ class Adviser:
 
     @contextmanager
     def _spending(self, shop: Workshop, tests: int) -> Iterator[None]:
-        shop.tests_left, shop.clock = tests, self.clock.share(_SHARE)
+        """Give a block some tests and a share of the time. It ends when either runs out."""
+        shop.tests_left = tests
+        shop.clock = self.clock.share(_SHARE)
         with self._attempt(), suppress(OutOfTests):
             yield
+
+    def _wants_more(self) -> bool:
+        return len(self.found) < self.most
 
     def _shortest(self) -> int | None:
         return min((suggestion.size for suggestion in self.found), default=None)
 
     def _offer_items(self, shop: Workshop, items: Items) -> int | None:
+        """Offer a repair that has not been offered yet, and return its size if it is kept."""
         if items in self._offered:
             return None
         self._offered.append(items)
         return len(items) if self._offer(self._scales + shop.chosen(items)) else None
 
     def _offer(self, moves: list[Move], only_full: bool = False) -> bool:
-        """Keep a set of moves if `identify` agrees that it works."""
+        """Keep a set of moves if `identify` agrees that it works, and tell whether it does.
+
+        With `only_full`, local identification is not enough.
+        """
         changed = changed_model(self.model, moves)
         verdicts, freedom = self._judge(changed)
         status = overall_verdict(verdict.status for verdict in verdicts)
         if not is_locally_identified(verdicts) or (only_full and status != IDENTIFIED):
             return False
-        signs = {name for verdict in verdicts for name in getattr(verdict, "up_to_sign", ())}
+        cost = sum(move.cost for move in moves)
+        if status != IDENTIFIED:
+            cost += _ONLY_LOCAL
+        signs = _open_signs(verdicts)
         self.found.append(
             Suggestion(
                 tuple(change for move in moves for change in changes_of(move, self.model)),
                 changed,
                 status,
                 size=sum(move.kind != SCALE for move in moves),
-                cost=sum(move.cost for move in moves) + _ONLY_LOCAL * (status != IDENTIFIED),
+                cost=cost,
                 up_to_sign=tuple(name for name in changed.latent if name in signs),
                 testable=None if freedom is None else freedom > 0,
             )
@@ -220,17 +261,23 @@ class Adviser:
         return True
 
     def _judge(self, model: LinearModel) -> tuple[list[AnyVerdict], int | None]:
-        """The verdicts of `identify` on the goal, and the degrees of freedom if it knows them."""
+        """Return the verdicts of `identify` on the goal, and the degrees of freedom if known."""
         self.clock.check()
         seconds = self.clock.remaining() * _SHARE
         result = identify(model, time_limit=seconds, quantities=self.goal.questions)
         self.stopped = self.stopped or result.stopped
-        freedom = getattr(result.dimension or result, "degrees_of_freedom", None)
-        return self.goal.verdicts(result), freedom
+        verdicts = self.goal.verdicts(result)
+        if result.dimension:
+            return verdicts, result.dimension.degrees_of_freedom
+        return verdicts, result.degrees_of_freedom
 
     def result(self) -> Advice:
+        """Return the advice that has been found so far."""
         absences = sorted(self.absences)
-        asks = self.is_local and self.goal.subjects(self.model)
+        suggestions = tuple(
+            suggestion._replace(proved_smallest=suggestion.size <= self._least)
+            for suggestion in ranked(self.found)[: self.most]
+        )
         return Advice(
             self.model,
             self.goal.name,
@@ -238,33 +285,31 @@ class Adviser:
             self.allow,
             self.status,
             self.is_local,
-            tuple(s._replace(proved_smallest=s.size <= self._least) for s in self._ranked()),
+            suggestions,
             can_free=tuple(absence.row for absence in absences if absence.harmless),
             rests_on=tuple(absence.row for absence in absences if not absence.harmless),
-            untested=count_absences(self.model) - len(self.absences) if asks else 0,
+            untested=self._untested(),
             stopped=self.stopped,
             notes=tuple(self.notes),
         )
 
-    def _ranked(self) -> list[Suggestion]:
-        """The shortest of each kind by cost, then the second of each kind, and so on."""
-        entries = [(_kind_of(s), (s.cost, s.size)) for s in self.found]
-        order = _varied(entries, within=[s.size for s in self.found])
-        return [self.found[i] for i in order[: self.most]]
+    def _untested(self) -> int:
+        """Count the absences that `_review` would have tested, had it not been cut short."""
+        if self.is_local and self.goal.subjects(self.model):
+            return count_absences(self.model) - len(self.absences)
+        return 0
 
 
-def _kind_of(suggestion: Suggestion) -> str:
-    kinds = {change.kind for change in suggestion.changes} - {SCALE}
-    return kinds.pop() if len(kinds) == 1 else "mixed"
+def _searches_by_kind(shop: Workshop) -> dict[str, RepairSearch]:
+    """Start a search for each kind of which there are moves."""
+    searches = {}
+    for kind in (EQUATE, MEASURE, REMOVE, FIX):
+        if pool := frozenset(item for item, move in enumerate(shop.moves) if move.kind == kind):
+            searches[kind] = RepairSearch(shop, pool)
+    return searches
 
 
-def _varied(
-    entries: Sequence[tuple[str, tuple[int, int]]], within: Sequence[int] = ()
-) -> list[int]:
-    """Positions, so that no kind has its second turn before each has had its first. An entry is
-    a kind and a rank. Among those of one kind, `within` goes before the rank."""
-    turns, seen = {}, Counter[str]()
-    for i in sorted(range(len(entries)), key=lambda i: (within[i : i + 1], entries[i][1])):
-        seen[entries[i][0]] += 1
-        turns[i] = seen[entries[i][0]]
-    return sorted(turns, key=lambda i: (turns[i], entries[i][1], i))
+def _open_signs(verdicts: Sequence[AnyVerdict]) -> set[str]:
+    """Find the latents whose signs the verdicts leave open. An edge's verdict leaves none."""
+    signed = (verdict for verdict in verdicts if not isinstance(verdict, EdgeVerdict))
+    return {latent for verdict in signed for latent in verdict.up_to_sign}

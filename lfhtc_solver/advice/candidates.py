@@ -4,76 +4,47 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator
-from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple
 
 from ..model.linear import LinearModel
-from ..model.moments import residue
-from ..model.point import PRIME
 from ..model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row, RowKey
-from ..model.scales import free_scales, rescaled_rows
-from .changes import (
-    EQUATE,
-    FIX,
-    INDICATOR,
-    INSTRUMENT,
-    MEASURE,
-    PROXY,
-    REMOVE,
-    SCALE,
-    Move,
-    changed_model,
-    unused_names,
-)
+from ..model.structure import Variable
+from .changes import EQUATE, FIX, INDICATOR, INSTRUMENT, MEASURE, PROXY, REMOVE, Move, unused_names
 from .goal import Goal
 from .probe import Probe
 
 # Only the order matters much. A scale assumes nothing. Equal loadings and invariance are common
 # conventions. A measurement takes work, a removal is a causal claim, and a value is seldom known.
-_USUAL_EQUALITY, _MEASUREMENT, _LATENT_INSTRUMENT, _INVARIANT_NOISE = 3, 4, 5, 5
-_NO_COVARIANCE, _NO_EFFECT, _OTHER_EQUALITY, _KNOWN_VARIANCE, _KNOWN_VALUE = 6, 7, 8, 10, 11
+_USUAL_EQUALITY = 3
+_MEASUREMENT = 4
+_LATENT_INSTRUMENT = 5
+_INVARIANT_NOISE = 5
+_NO_COVARIANCE = 6
+_NO_EFFECT = 7
+_OTHER_EQUALITY = 8
+_KNOWN_VARIANCE = 10
+_KNOWN_VALUE = 11
 # Two proxies of a confounder are what it takes to adjust for it.
 _MOST_INDICATORS = 2
 
-
-def scalings(probe: Probe, kept: Collection[RowKey], by_variance: bool) -> list[Move]:
-    """A loading or a variance of 1 for each free scale that the goal depends on."""
-    moves: list[Move] = []
-    model = probe.model
-    while move := next(_scalings(model, probe, kept, by_variance), None):
-        moves.append(move)
-        model = changed_model(probe.model, moves)
-    return moves
+# Rows that can vary and share a label, by the position of the first.
+TiedRows = dict[int, tuple[Row, ...]]
 
 
-def _scalings(
-    model: LinearModel, probe: Probe, kept: Collection[RowKey], by_variance: bool
-) -> Iterator[Move]:
-    structure, groups = model.structure, tied_rows(model)
-    for direction in free_scales(structure):
-        moved = rescaled_rows(structure, direction)
-        vector = {p: residue(Fraction(e), PRIME) * probe.point.rows[p] for p, e in moved.items()}
-        if not any(probe.slopes(vector)):
-            continue
-        choices = []
-        for position in moved:
-            op, i, j = structure.places[position]
-            rows = groups.get(position, ())
-            if rows and j in direction and (op == EFFECT or (op == COVARIANCE and i == j)):
-                rank = (op == EFFECT) == by_variance, rows[0].op == EFFECT, position
-                choices += [(rank, rows)] * all(row.key not in kept for row in rows)
-        for _, rows in sorted(choices):
-            move = Move(SCALE, 0, rows, 1.0)
-            if probe.keeps_goal(changed_model(model, [move])):
-                yield move
+class _Family(NamedTuple):
+    """Rows that are alike in some `trait`, with the `cost` of equating two of them."""
+
+    cost: int
+    trait: Hashable
 
 
-def tied_rows(model: LinearModel) -> dict[int, tuple[Row, ...]]:
-    """The rows that can vary and share a label, by the position of the first."""
+def tied_rows(model: LinearModel) -> TiedRows:
+    """Group the rows that can vary by their labels. A row without a label stands alone."""
     first: dict[Hashable, int] = {}
     groups: dict[int, list[Row]] = defaultdict(list)
     for position, row in enumerate(model.rows):
-        if any(True for _ in model.structure.uses(position)):
+        if list(model.structure.uses(position)):
             groups[first.setdefault(row.label or position, position)].append(row)
     return {position: tuple(rows) for position, rows in groups.items()}
 
@@ -81,16 +52,16 @@ def tied_rows(model: LinearModel) -> dict[int, tuple[Row, ...]]:
 def candidates(
     probe: Probe, kinds: Collection[str], kept: Collection[RowKey], anywhere: bool = False
 ) -> list[Move]:
-    """Measurements come first. Only a row that is not identified is equated or fixed, unless
-    `anywhere` says otherwise."""
-    model = probe.model
-    # The variance and the mean of an ordinal variable's response are conventions of the reader.
-    unseen = (r for r in model.rows if r.lhs in model.ordinal and r.rhs in ("", r.lhs))
-    kept = {*kept, *(row.key for row in unseen)}
-    free = {p: rows for p, rows in tied_rows(model).items() if all(r.key not in kept for r in rows)}
-    loose = {p: rows for p, rows in free.items() if anywhere or rows[0].key in probe.moving}
+    """List the moves of the given kinds that leave the `kept` rows alone, measurements first.
+
+    Only a row that is not identified is equated or fixed, unless `anywhere` says otherwise.
+    """
+    free = _changeable_rows(probe.model, kept)
+    loose = {
+        position: rows for position, rows in free.items() if anywhere or rows[0].key in probe.moving
+    }
     makers = {
-        MEASURE: _measurements(model),
+        MEASURE: _measurements(probe.model),
         EQUATE: _equalities(probe, free, loose),
         REMOVE: _removals(free, probe.goal),
         FIX: _known_values(loose),
@@ -98,92 +69,147 @@ def candidates(
     return [move for kind, moves in makers.items() if kind in kinds for move in moves]
 
 
-def _removals(free: dict[int, tuple[Row, ...]], goal: Goal) -> Iterator[Move]:
+def _changeable_rows(model: LinearModel, kept: Collection[RowKey]) -> TiedRows:
+    # The variance and the mean of an ordinal variable's response are conventions of the reader.
+    conventions = (
+        row.key for row in model.rows if row.lhs in model.ordinal and row.rhs in ("", row.lhs)
+    )
+    barred = {*kept, *conventions}
+    return {
+        position: rows
+        for position, rows in tied_rows(model).items()
+        if barred.isdisjoint(row.key for row in rows)
+    }
+
+
+def _removals(free: TiedRows, goal: Goal) -> Iterator[Move]:
+    """Offer to remove each path and covariance, but for the edges that the goal asks about."""
     for rows in free.values():
-        if all(r.op != INTERCEPT and r.lhs != r.rhs and r.edge not in goal.effects for r in rows):
+        are_links = all(row.op != INTERCEPT and row.lhs != row.rhs for row in rows)
+        if are_links and all(row.edge not in goal.effects for row in rows):
             yield Move(REMOVE, _NO_EFFECT if rows[0].edge else _NO_COVARIANCE, rows, 0.0)
 
 
-def _known_values(loose: dict[int, tuple[Row, ...]]) -> Iterator[Move]:
-    """The value stands in for the user's. It differs from row to row, as equal ones are special."""
+def _known_values(loose: TiedRows) -> Iterator[Move]:
     for position, rows in loose.items():
         cost = _KNOWN_VARIANCE if rows[0].lhs == rows[0].rhs else _KNOWN_VALUE
-        yield Move(FIX, cost, rows, (30 + position % 59) / 100)
+        yield Move(FIX, cost, rows, _stand_in_value(position))
 
 
-def _equalities(
-    probe: Probe, free: dict[int, tuple[Row, ...]], loose: dict[int, tuple[Row, ...]]
-) -> Iterator[Move]:
-    model = probe.model
-    families: dict[tuple[int, Hashable], list[int]] = defaultdict(list)
-    for position in free:
-        for family in _families(model, position):
-            families[family].append(position)
-    costs: dict[tuple[int, int], int] = {}
-    for (cost, _), members in sorted(families.items(), key=lambda item: item[0][0]):
-        for a in filter(loose.__contains__, members):
-            probe.clock.check()
-            for b in members:
-                costs.setdefault((min(a, b), max(a, b)), cost)
-    yield from (
-        Move(EQUATE, cost, free[a], None, free[b]) for (a, b), cost in costs.items() if a < b
-    )
-    markers = {(r.block, r.lhs): r for r in reversed(model.rows) if r.op == LOADING and r.value}
+def _stand_in_value(position: int) -> float:
+    """Return a value from 0.3 to 0.88 to stand in for the user's.
+
+    It differs from row to row, as equal values are special.
+    """
+    return (30 + position % 59) / 100
+
+
+def _equalities(probe: Probe, free: TiedRows, loose: TiedRows) -> Iterator[Move]:
+    """Offer to equate each loose row with a free one that is like it, or with a marker.
+
+    A factor's marker is its first loading that is fixed at a value other than zero.
+    """
+    for (first, second), cost in _alike_pairs(probe, free, loose).items():
+        yield Move(EQUATE, cost, free[first], others=free[second])
+    markers: dict[tuple[int, str], Row] = {}
+    for row in probe.model.rows:
+        if row.op == LOADING and row.value:
+            markers.setdefault((row.block, row.lhs), row)
     for rows in loose.values():
-        if rows[0].op == LOADING and (marker := markers.get((rows[0].block, rows[0].lhs))):
+        marker = markers.get((rows[0].block, rows[0].lhs))
+        if rows[0].op == LOADING and marker:
             yield Move(EQUATE, _USUAL_EQUALITY, rows, marker.value, (marker,))
 
 
-def _families(model: LinearModel, position: int) -> Iterator[tuple[int, Hashable]]:
-    """Rows are alike if they have a family in common. Each comes with the cost of equating."""
+def _alike_pairs(probe: Probe, free: TiedRows, loose: TiedRows) -> dict[tuple[int, int], int]:
+    """Find the pairs of rows in one family of which one is loose, each with its lowest cost."""
+    members_of: dict[_Family, list[int]] = defaultdict(list)
+    for position in free:
+        for family in _families(probe.model, position):
+            members_of[family].append(position)
+    costs: dict[tuple[int, int], int] = {}
+    for family in sorted(members_of, key=lambda family: family.cost):
+        members = members_of[family]
+        for one in members:
+            if one not in loose:
+                continue
+            probe.clock.check()
+            for other in members:
+                if other != one:
+                    costs.setdefault((min(one, other), max(one, other)), family.cost)
+    return costs
+
+
+def _families(model: LinearModel, position: int) -> Iterator[_Family]:
+    """List the families that a row belongs to."""
     structure, row = model.structure, model.rows[position]
-    op, i, j = structure.places[position]
+    op, head, tail = structure.places[position]
+    level = (row.block - 1) % model.levels
+    _, *entry = row.key
     invariance = _INVARIANT_NOISE if op == COVARIANCE else _USUAL_EQUALITY
-    yield invariance, ("across groups", (row.block - 1) % model.levels, row.key[1:])
+    yield _Family(invariance, ("across groups", level, *entry))
     if row.op == LOADING:
-        yield _USUAL_EQUALITY, ("loadings", j)
-    elif i != j:
-        yield from ((_OTHER_EQUALITY, (op, end)) for end in (i, j))
+        yield _Family(_USUAL_EQUALITY, ("loadings", tail))
+    elif head != tail:
+        yield _Family(_OTHER_EQUALITY, (op, head))
+        yield _Family(_OTHER_EQUALITY, (op, tail))
     else:
-        for parent in structure.effects[i]:
-            yield _OTHER_EQUALITY, ("siblings", op, parent, structure.is_latent[i])
+        for parent in structure.effects[head]:
+            yield _Family(_OTHER_EQUALITY, ("siblings", op, parent, structure.is_latent[head]))
 
 
 def _measurements(model: LinearModel) -> Iterator[Move]:
-    structure, hidden = model.structure, set(model.latent)
-    taken = {
-        *model.observed,
-        *hidden,
-        *dict(model.definitions),
-        *(r.label or "" for r in model.rows),
-    }
-    blocks: dict[str, list[int]] = defaultdict(list)
-    for block, name in structure.variables:
-        blocks[name].append(block)
-    causes = {
-        edge[0]
-        for row in model.rows
-        if row.value != 0 and (edge := row.edge) and (row.op == EFFECT or edge[1] in hidden)
-    }
-    for name, places in blocks.items():
-        if name in causes and ":" not in name:
+    """Offer an instrument for each cause, and then new indicators for each latent."""
+    labels = (row.label for row in model.rows if row.label)
+    taken = {*model.observed, *model.latent, *dict(model.definitions), *labels}
+    blocks_of: dict[str, list[int]] = defaultdict(list)
+    for block, name in model.structure.variables:
+        blocks_of[name].append(block)
+    yield from _instruments(model, blocks_of, taken)
+    yield from _indicators(model, blocks_of, taken)
+
+
+def _instruments(
+    model: LinearModel, blocks_of: dict[str, list[int]], taken: set[str]
+) -> Iterator[Move]:
+    """Offer an instrument for each cause. Their names are added to `taken`."""
+    hidden = set(model.latent)
+    causes = set()
+    for row in model.rows:
+        if row.edge and row.value != 0:
+            tail, head = row.edge
+            # A factor is not taken for a cause of the observed variables that measure it.
+            if row.op == EFFECT or head in hidden:
+                causes.add(tail)
+    for name, blocks in blocks_of.items():
+        is_product = ":" in name
+        if name in causes and not is_product:
             new = next(unused_names(f"{name}_iv", taken))
             taken.add(new)
             cost = _LATENT_INSTRUMENT if name in hidden else _MEASUREMENT
-            rows = tuple(Row(name, EFFECT, new, block) for block in places)
+            rows = tuple(Row(name, EFFECT, new, block) for block in blocks)
             yield Move(MEASURE, cost, rows, role=INSTRUMENT, new=new)
-    for name, places in blocks.items():
-        if name in hidden:
-            role, after = PROXY if _confounds(model, places[0], name) else INDICATOR, None
-            for new in islice(unused_names(f"{name}_new", taken), _MOST_INDICATORS):
-                taken.add(new)
-                rows = tuple(Row(name, LOADING, new, block) for block in places)
-                yield Move(MEASURE, _MEASUREMENT, rows, role=role, new=new, after=after)
-                after = new
 
 
-def _confounds(model: LinearModel, block: int, latent: str) -> bool:
-    """Whether one of the latent's children affects another."""
+def _indicators(
+    model: LinearModel, blocks_of: dict[str, list[int]], taken: set[str]
+) -> Iterator[Move]:
+    """Offer new indicators for each latent, in sequence. Their names are added to `taken`."""
+    hidden = set(model.latent)
+    for name, blocks in blocks_of.items():
+        if name not in hidden:
+            continue
+        role = PROXY if _confounds(model, Variable(blocks[0], name)) else INDICATOR
+        previous = None
+        for new in islice(unused_names(f"{name}_new", taken), _MOST_INDICATORS):
+            taken.add(new)
+            rows = tuple(Row(name, LOADING, new, block) for block in blocks)
+            yield Move(MEASURE, _MEASUREMENT, rows, role=role, new=new, after=previous)
+            previous = new
+
+
+def _confounds(model: LinearModel, latent: Variable) -> bool:
+    """Tell whether one of a latent's children affects another."""
     structure = model.structure
-    children = structure.children[structure.index[block, latent]]  # type: ignore[index]
+    children = structure.children[structure.index[latent]]
     return any(not children.keys().isdisjoint(structure.children[child]) for child in children)

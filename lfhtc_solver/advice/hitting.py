@@ -23,7 +23,7 @@ Items = frozenset[int]
 
 
 class Clause(NamedTuple):
-    """A set that has all of `given` must have one of `hit`."""
+    """The condition that a set with all of `given` has one of `hit`."""
 
     given: Items
     hit: Items
@@ -33,11 +33,14 @@ class Clause(NamedTuple):
 
 
 class _TooHard(Exception):
-    pass
+    """Plain branching has used up its nodes."""
 
 
 class HittingSet:
-    """`least` is a number of items that any solution is known to need."""
+    """Items with `weights`, and `clauses` that a set of them must satisfy.
+
+    `least` is a number of items that any solution is known to need.
+    """
 
     def __init__(self, weights: Sequence[int], least: int = 0) -> None:
         self.weights, self.least = weights, least
@@ -47,10 +50,11 @@ class HittingSet:
         return sum(self.weights[item] for item in chosen)
 
     def in_order(self, items: Items) -> list[int]:
+        """Sort items, the lightest first."""
         return sorted(items, key=lambda item: (self.weights[item], item))
 
     def solve(self, clock: Clock) -> Items | None:
-        """A solution or None. It is the lightest unless CP-SAT ran out of effort."""
+        """Return a solution or None. It is the lightest unless CP-SAT ran out of effort."""
         clock.check()
         try:
             return self._by_branching()
@@ -58,27 +62,37 @@ class HittingSet:
             return self._by_cpsat(clock)
 
     def _by_branching(self) -> Items | None:
-        best, bound, nodes = None, inf, 0
+        """Search depth first, and branch on the unmet clause that leaves the fewest choices."""
+        best: Items | None = None
+        bound = inf
+        nodes = 0
+        # Each entry holds the items that are chosen, and those that its branch may not choose.
         stack: list[tuple[Items, Items]] = [(frozenset(), frozenset())]
         while stack:
             chosen, barred = stack.pop()
-            if (weight := self.weight(chosen)) >= bound:
+            weight = self.weight(chosen)
+            if weight >= bound:
                 continue
-            if (nodes := nodes + 1) > PLAIN_NODES:
+            nodes += 1
+            if nodes > PLAIN_NODES:
                 raise _TooHard
-            unmet = sorted((c.hit - barred for c in self.clauses if c.rejects(chosen)), key=len)
+            unmet = [clause.hit - barred for clause in self.clauses if clause.rejects(chosen)]
+            unmet.sort(key=len)
             if not unmet:
                 best, bound = chosen, weight
             elif unmet[0] and weight + self._still_needed(unmet) < bound:
-                order = self.in_order(unmet[0])
-                stack += reversed(
-                    [(chosen | {x}, barred.union(order[:i])) for i, x in enumerate(order)]
-                )
+                stack += reversed(self._branches(chosen, barred, unmet[0]))
         return best
 
+    def _branches(self, chosen: Items, barred: Items, options: Items) -> list[tuple[Items, Items]]:
+        """Choose each option in turn. Those before it are barred, so no set is reached twice."""
+        order = self.in_order(options)
+        return [(chosen | {item}, barred.union(order[:i])) for i, item in enumerate(order)]
+
     def _still_needed(self, unmet: list[Items]) -> int:
-        """Clauses without a common item need one each."""
-        total, used = 0, set[int]()
+        """Bound the weight that is still to come. Clauses without a common item need one each."""
+        total = 0
+        used: set[int] = set()
         for items in unmet:
             if used.isdisjoint(items):
                 total += min(self.weights[item] for item in items)
@@ -94,9 +108,10 @@ class HittingSet:
         items = sorted({item for clause in self.clauses for item in clause.given | clause.hit})
         has = {item: model.new_bool_var("") for item in items}
         for given, hit in self.clauses:
-            model.add_bool_or([*(~has[x] for x in sorted(given)), *(has[x] for x in sorted(hit))])
+            lacking = [~has[item] for item in sorted(given)]
+            model.add_bool_or([*lacking, *(has[item] for item in sorted(hit))])
         model.add(sum(has.values()) >= min(self.least, len(items)))
         model.minimize(sum(self.weights[item] * has[item] for item in items))
         with running(solver, model, _EFFORT, workers=1) as run:
             solved = run.wait(clock)
-        return frozenset(x for x in items if solver.value(has[x])) if solved else None
+        return frozenset(item for item in items if solver.value(has[item])) if solved else None

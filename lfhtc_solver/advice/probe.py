@@ -1,4 +1,8 @@
-"""The Jacobian test of one model for one goal, at a random point of its own."""
+"""The Jacobian test of one model for one goal, at a random point of its own.
+
+A null vector of the Jacobian is a direction in which the parameters can move while the observed
+moments stay. The goal is locally identifiable exactly when no null vector moves it.
+"""
 
 from __future__ import annotations
 
@@ -13,14 +17,15 @@ from ..model.rows import RowKey
 from ..proof.motion import Motion
 from ..support.clock import Clock
 from ..support.errors import GraphError
-from .changes import loose_ends
-from .goal import PARAMETERS, Goal
+from .goal import Goal
 
 # How fast each row changes along a null vector. Rows that stay are left out.
 Drift = dict[RowKey, int]
 
 
 class Probe:
+    """The null vectors of one model, and what they do to the goal."""
+
     def __init__(self, model: LinearModel, goal: Goal, clock: Clock) -> None:
         self.model, self.goal, self.clock = model, goal, clock
         self.source = Random("advice")
@@ -39,35 +44,45 @@ class Probe:
 
     @cached_property
     def drifts(self) -> list[Drift]:
-        rows = self.model.rows
-        changes = (enumerate(self.point.row_values(vector, PRIME)) for vector in self.basis)
-        return [{rows[i].key: rate for i, rate in rates if rate} for rates in changes]
+        """For each null vector, how fast each row changes along it."""
+        return [self._drift(vector) for vector in self.basis]
+
+    def _drift(self, vector: Vector) -> Drift:
+        rates = zip(self.model.rows, self.point.row_values(vector, PRIME), strict=True)
+        return {row.key: rate for row, rate in rates if rate}
 
     @cached_property
     def obstacles(self) -> list[Drift]:
         """The null vectors that move the goal. It is locally identifiable if there are none."""
-        if self.goal.kind == PARAMETERS:
+        if self.goal.is_every_parameter:
             return self.drifts
-        return [d for d, slopes in zip(self.drifts, self.gradients, strict=True) if any(slopes)]
+        pairs = zip(self.drifts, self.gradients, strict=True)
+        return [drift for drift, slopes in pairs if any(slopes)]
 
     @cached_property
     def moving(self) -> set[RowKey]:
+        """The rows that some null vector moves."""
         return {key for drift in self.drifts for key in drift}
 
     def slopes(self, vector: Vector) -> list[int]:
+        """Return how fast each part of the goal changes along a vector, the plain rows first."""
         self.clock.check()
         rates = self.point.row_values(vector, PRIME)
-        plain = [rates[s[1]] for s in self.subjects if isinstance(s, tuple) and s[0] == "row"]
-        others = [s for s in self.subjects if isinstance(s, tuple) and s[0] != "row"]
-        motion = Motion(PRIME, self.point.parameters, vector)
-        return plain + (derivatives(self.model.structure, motion, others) if others else [])
+        varying = [subject for subject in self.subjects if isinstance(subject, tuple)]
+        slopes = [rates[subject[1]] for subject in varying if subject[0] == "row"]
+        if others := [subject for subject in varying if subject[0] != "row"]:
+            motion = Motion(PRIME, self.point.parameters, vector)
+            slopes += derivatives(self.model.structure, motion, others)
+        return slopes
 
     def keeps_goal(self, changed: LinearModel) -> bool:
-        """Whether a changed model still asks the question, and leaves no variable dangling."""
-        if not loose_ends(changed) <= self._loose_ends:
+        """Tell whether a changed model still asks the question, and leaves nothing dangling."""
+        if not _loose_ends(changed).issubset(self._loose_ends):
             return False
-        if self.goal.is_whole:
-            return changed.diagram is None or bool(changed.diagram.effects)
+        if self.goal.is_every_parameter:
+            return True
+        if self.goal.is_every_effect:
+            return bool(changed.scope.effects)
         try:
             return _constants(changed, self.goal) == self._constants
         except (ZeroDivisionError, GraphError):
@@ -75,15 +90,28 @@ class Probe:
 
     @cached_property
     def _loose_ends(self) -> set[tuple[int, str]]:
-        return loose_ends(self.model)
+        return _loose_ends(self.model)
 
     @cached_property
     def _constants(self) -> list[bool]:
         return _constants(self.model, self.goal)
 
 
+def _loose_ends(model: LinearModel) -> set[tuple[int, str]]:
+    """Find the latents that affect nothing, and the observed variables that touch nothing."""
+    structure = model.structure
+    ends: set[tuple[int, str]] = set()
+    for i, variable in enumerate(structure.variables):
+        if structure.children[i]:
+            continue
+        is_joined = structure.effects[i] or structure.covariances[i].keys() - {i}
+        if structure.is_latent[i] or not is_joined:
+            ends.add(variable)
+    return ends
+
+
 def _constants(model: LinearModel, goal: Goal) -> list[bool]:
-    """For each part of the goal, whether the model leaves it no freedom."""
+    """Tell for each part of the goal whether the model leaves it no freedom."""
     source = Random("constants")
     first, second = (Moments.random(model.structure, source) for _ in range(2))
     return [first.value(subject) == second.value(subject) for subject in goal.subjects(model)]

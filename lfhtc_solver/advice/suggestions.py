@@ -11,6 +11,7 @@ from ..support.views import Viewable
 
 
 def place_of(row: Row) -> dict[str, Any]:
+    """Return the JSON object that says which row is meant."""
     return {"block": row.block, "lhs": row.lhs, "op": row.op, "rhs": row.rhs}
 
 
@@ -39,11 +40,11 @@ class Change(NamedTuple):
         return Row(self.lhs, self.op, self.rhs, self.block)
 
     def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"other": self.other and place_of(self.other)}
+        return self._asdict() | {"other": place_of(self.other) if self.other else None}
 
 
 class Edit(NamedTuple):
-    """What to do in the model's own file: "add" the `line`, "delete" it, or "replace" `old` by it.
+    """One edit of the model's own file: "add" the `line`, "delete" it, or "replace" `old` by it.
 
     `where` names the part of the file, if that matters. A line with c() speaks of all groups, and
     `by_group` then has its form for each `group:` block, should the file have those.
@@ -82,7 +83,7 @@ class Suggestion(NamedTuple):
 
     @property
     def identification(self) -> str:
-        """Either "full", or "local" if several values may still fit."""
+        """How far the target is identified: "full", or "local" if several values may still fit."""
         return "full" if self.status == "identified" else "local"
 
     def to_dict(self) -> dict[str, Any]:
@@ -119,7 +120,7 @@ class Advice(Viewable, view="advice"):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the model's reader."""
+        """The warnings of the model's reader."""
         return self.model.warnings
 
     def to_dict(self) -> dict[str, Any]:

@@ -8,13 +8,16 @@ from dataclasses import replace
 
 from ..advice.adviser import Adviser
 from ..advice.changes import KINDS
-from ..advice.goal import Goal, NeedsEquations, goal_of, rows_named
+from ..advice.goal import Goal, goal_of
+from ..advice.names import rows_named
+from ..advice.rules import NeedsEquations
 from ..advice.suggestions import Advice
 from ..io.drafts.draft import some
 from ..model.digraphs import closure
 from ..model.expressions import words_in
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
+from ..model.rows import RowKey
 from ..support.clock import Clock, ProgressCallback
 from ..support.errors import Interrupted, OptionError, require_choice, require_count
 from .advice_text import written
@@ -76,14 +79,18 @@ def advise(
     ('instrument', ['x ~ x_iv1'])
     """
     require_count("most", most, 1)
-    clock, model, kinds = Clock(time_limit), as_model(m), _kinds(allow)
-    kept = {row.key for name in _listed("keep", keep) for row in rows_named(model, name, True)}
+    clock = Clock(time_limit)
+    model = as_model(m)
+    kinds = _kinds(allow)
+    kept = _rows_to_keep(model, keep)
     bounded = _labels_in_inequalities(model)
     kept |= {row.key for row in model.rows if row.label in bounded}
-    adviser = Adviser(*_question(model, target), kinds, kept, most, clock, progress)
+    asked, goal = _question(model, target)
+    adviser = Adviser(asked, goal, kinds, kept, most, clock, progress)
     if bounded:
         adviser.notes.append(f"no suggestion changes what an inequality uses: {some(bounded)}")
-    if allow is not None and (unused := [kind for kind in kinds if kind not in adviser.kinds]):
+    unused = [kind for kind in kinds if kind not in adviser.kinds]
+    if allow is not None and unused:
         adviser.notes.append(
             f"a diagram has no place for {' or '.join(unused)}: write the model as equations, "
             "with lfhtc convert --to lavaan"
@@ -97,6 +104,7 @@ def advise(
 
 
 def _question(model: LinearModel, target: object) -> tuple[LinearModel, Goal]:
+    """Return the model to advise on, with the goal. A diagram's equations may have to step in."""
     try:
         return model, goal_of(model, target)
     except NeedsEquations as reason:
@@ -106,8 +114,16 @@ def _question(model: LinearModel, target: object) -> tuple[LinearModel, Goal]:
         return equations.with_rows(model.rows, questions=()), goal._replace(notes=notes)
 
 
+def _rows_to_keep(model: LinearModel, keep: object) -> set[RowKey]:
+    names = _listed("keep", keep)
+    return {row.key for name in names for row in rows_named(model, name, whole_variables=True)}
+
+
 def _labels_in_inequalities(model: LinearModel) -> dict[str, None]:
-    """Also those behind a definition. A change could leave the inequality without a solution."""
+    """List the labels of free rows that an inequality uses, directly or through a definition.
+
+    A change to one of them could leave the inequality without a solution.
+    """
     definitions = {name: tuple(words_in(text)) for name, text in model.definitions}
     words = set(closure(words_in(*model.reading.inequalities), definitions))
     return {row.label: None for row in model.free_rows if row.label and row.label in words}
@@ -118,15 +134,18 @@ def _with_texts(advice: Advice, given: LinearModel) -> Advice:
 
 
 def _listed(what: str, values: object) -> list[object]:
-    if values is None or isinstance(values, str):
-        return [] if values is None else [values]
+    """Read an argument that may be None, one string or several values."""
+    if values is None:
+        return []
+    if isinstance(values, str):
+        return [values]
     if not isinstance(values, Iterable):
         raise OptionError(f"{what} must be a string or a list, not {values!r}")
     return list(values)
 
 
 def _kinds(allow: Iterable[str] | str | None) -> list[str]:
-    """One string may hold several, as in "remove,measure"."""
+    """Read the allowed kinds of change. One string may hold several, as in "remove,measure"."""
     if allow is None:
         return list(KINDS)
     words = re.findall(r"[^\s,]+", " ".join(map(str, _listed("allow", allow))))

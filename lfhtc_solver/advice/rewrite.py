@@ -1,0 +1,133 @@
+"""The parameter table of equations after some moves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ..model.expressions import mentioned_in
+from ..model.linear import LinearModel
+from ..model.rows import COVARIANCE, INTERCEPT, Row
+from .changes import EQUATE, INSTRUMENT, ROW_NUMBER, Move, unused_names
+
+
+def rewritten(model: LinearModel, moves: Sequence[Move]) -> LinearModel:
+    """Make the moves in equations, or raise GraphError if one contradicts an equality."""
+    table = _Rewrite(model)
+    for move in moves:
+        if move.value is not None:
+            table.set_value(move.rows, move.value)
+        elif move.kind == EQUATE:
+            table.equate(move.rows[0], move.others[0])
+    if measurements := [move for move in moves if move.new]:
+        table.measure(measurements)
+    return model.with_rows(table.rows.values(), equalities=table.equalities, notes=())
+
+
+class _Rewrite:
+    """A parameter table while it is being changed."""
+
+    def __init__(self, model: LinearModel) -> None:
+        self.model = model
+        self.equalities = list(model.equalities)
+        self.rows = {row.key: row for row in model.rows}
+        self._mentioned = mentioned_in(model.equalities + model.definitions)
+        self._old_labels = {row.label for row in model.rows if row.label}
+        taken = {*self._old_labels, *self._mentioned, *model.observed, *model.latent}
+        self._new_labels = unused_names("eq", taken)
+
+    def set_value(self, rows: Iterable[Row], value: float) -> None:
+        """Fix rows at a value. A label stays only if an equality or a definition needs it."""
+        for row in rows:
+            label = row.label if row.label in self._mentioned else None
+            self.rows[row.key] = row._replace(value=value, label=label, default=False)
+
+    def equate(self, first: Row, second: Row) -> None:
+        """Give two rows one label. The user's labels stay, so two of them make an equality."""
+        pair = self.rows[first.key], self.rows[second.key]
+        kept = [row.label for row in pair if row.label and self._is_users(row.label)]
+        if len(kept) == 2:
+            self.equalities.append((kept[0], kept[1]))
+            return
+        label = kept[0] if kept else next(self._new_labels)
+        replaced = {row.label for row in pair if row.label is not None}
+        for key, row in self.rows.items():
+            if (row in pair or row.label in replaced) and row.label != label:
+                self.rows[key] = row._replace(label=label, default=False)
+
+    def _is_users(self, label: str) -> bool:
+        """Tell whether the user wrote a label, or used one that lavaan made up."""
+        if label in self._mentioned:
+            return True
+        return label in self._old_labels and not ROW_NUMBER.fullmatch(label)
+
+    def measure(self, moves: Sequence[Move]) -> None:
+        """Add the rows of the new variables.
+
+        An instrument may covary with the exogenous covariates and with other instruments.
+        """
+        instrumented = {
+            (row.block, row.lhs) for move in moves if move.role == INSTRUMENT for row in move.rows
+        }
+        covariates = [variable for variable in self._covariates() if variable not in instrumented]
+        for move in moves:
+            new = str(move.new)
+            blocks = [row.block for row in move.rows]
+            self._add_free(move.rows)
+            self._add_free([Row(new, COVARIANCE, new, block) for block in blocks])
+            if self.model.structure.has_means:
+                self._add_intercepts(new, blocks)
+            if move.role == INSTRUMENT:
+                self._put(
+                    Row(name, COVARIANCE, new, block)
+                    for block, name in covariates
+                    if block in blocks
+                )
+                covariates += [(block, new) for block in blocks]
+
+    def _add_intercepts(self, new: str, blocks: Sequence[int]) -> None:
+        """Give a new variable a mean. As in lavaan, one on both levels has it on the upper one."""
+        levels = self.model.levels
+        lower = [block for block in blocks if block % levels != 0 and block + 1 in blocks]
+        self._put(Row(new, INTERCEPT, "", block, 0.0, default=True) for block in lower)
+        self._add_free([Row(new, INTERCEPT, "", block) for block in blocks if block not in lower])
+
+    def _put(self, rows: Iterable[Row]) -> None:
+        self.rows |= {row.key: row for row in rows}
+
+    def _add_free(self, rows: Sequence[Row]) -> None:
+        """Add one free row to several blocks. On each level, it may be equal across groups."""
+        levels = self.model.levels
+        for level in sorted({row.block % levels for row in rows}):
+            copies = [row for row in rows if row.block % levels == level]
+            label = next(self._new_labels) if self._is_invariant(copies) else None
+            self._put(row._replace(label=label) for row in copies)
+
+    def _is_invariant(self, copies: Sequence[Row]) -> bool:
+        """Tell whether a new row is to be equal across groups. It is if all of its kind are."""
+        if len(copies) == 1:
+            return False
+        kind = self._kind(copies[0])
+        alike = [row for row in self.model.free_rows if self._kind(row) == kind]
+        in_first = {row.label for row in alike if row.block == copies[0].block}
+        in_last = {row.label for row in alike if row.block == copies[-1].block}
+        return bool(in_first) and None not in in_first and in_first == in_last
+
+    def _kind(self, row: Row) -> tuple[str, bool, bool]:
+        """Sort a row by its operator, by whether it is a variance, and by whose moment it is."""
+        is_variance = row.lhs == row.rhs
+        is_moment_of_latent = row.edge is None and row.lhs in self.model.latent
+        return row.op, is_variance, is_moment_of_latent
+
+    def _covariates(self) -> list[tuple[int, str]]:
+        """List the observed causes that have no parent, and covary only with such variables."""
+        structure = self.model.structure
+        exogenous = {
+            i
+            for i, parents in enumerate(structure.effects)
+            if not parents and not structure.is_latent[i]
+        }
+        return [
+            structure.variables[i]
+            for i in sorted(exogenous)
+            if structure.children[i] and exogenous.issuperset(structure.covariances[i])
+        ]
