@@ -68,8 +68,7 @@ if TYPE_CHECKING:
     from .api.simulate import simulate
     from .estimation.entries import Effect, ModelFit, ParameterEstimate, QuantityEstimate
     from .estimation.estimates import Estimation, EstimationError, ModelEstimation
-    from .estimation.model_simulation import ModelSimulation
-    from .estimation.simulation import Simulation
+    from .estimation.simulation import ModelSimulation, Simulation
     from .hardness.cnf import Cnf
     from .hardness.encoding import Encoding, encode
     from .hardness.reduction import FormulaAnswer, Reduction, reduce
@@ -97,8 +96,7 @@ _LAZY = {
     "api.simulate": ("simulate",),
     "estimation.entries": ("Effect", "ModelFit", "ParameterEstimate", "QuantityEstimate"),
     "estimation.estimates": ("Estimation", "EstimationError", "ModelEstimation"),
-    "estimation.model_simulation": ("ModelSimulation",),
-    "estimation.simulation": ("Simulation",),
+    "estimation.simulation": ("ModelSimulation", "Simulation"),
     "hardness.cnf": ("Cnf",),
     "hardness.encoding": ("Encoding", "encode"),
     "hardness.reduction": ("FormulaAnswer", "Reduction", "reduce"),

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..estimation.simulation import Simulation, simulate_graph
+from ..estimation.simulation import Simulation
+from ..estimation.simulator import simulate_model
 from ..model.digraphs import Edge
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
@@ -35,7 +36,7 @@ def simulate(
     -------
     Simulation
         The true values and `data`. Unless `g` is a latent-factor graph, it is a
-        `ModelSimulation`, which adds `parameters`.
+        `ModelSimulation`, whose `parameters` holds each free row.
 
     Raises
     ------
@@ -51,8 +52,7 @@ def simulate(
     >>> sample.data.shape, sample.effects["T1", "O1"]
     ((200, 6), 0.5)
     """
-    model = as_model(g)
-    return simulate_as_written(model, model.graph, n, seed, effects or {})
+    return simulate_as_written(as_model(g), None, n, seed, effects or {})
 
 
 def simulate_as_written(
@@ -62,13 +62,15 @@ def simulate_as_written(
     seed: int,
     effects: Mapping[Edge, float],
 ) -> Simulation:
-    """`view` is the model's graph view, which may list its edges in the order of a file."""
+    """Simulate a model, in the order in which its file is written.
+
+    `view` is the graph that was read from the same file, if any. The order of its edges decides
+    the draw, where the model has a graph view at all.
+    """
     if not model.observed:
         raise GraphError("the model has no observed variable")
     require_count("n", n, 1)
     require_count("seed", seed, 0)
-    if isinstance(model.diagram, LatentFactorGraph):
-        return simulate_graph(model.diagram, int(n), int(seed), effects)
-    from ..estimation.model_simulation import simulate_model
-
-    return simulate_model(model, int(n), int(seed), effects, model.graph and (view or model.graph))
+    if view is None or model.graph is None:
+        view = model.graph
+    return simulate_model(model, int(n), int(seed), effects, view)

@@ -9,12 +9,11 @@ import numpy as np
 
 from ..model.affine import CONSTANT
 from ..model.digraphs import Edge
-from ..model.real import BlockMatrices, ModelMatrices
+from ..model.real import Array, BlockMatrices, ModelMatrices
 from ..model.rows import COVARIANCE, INTERCEPT
 from ..model.scales import Gauge
 from ..support.errors import GraphError
-from .sample import Array
-from .simulation import LARGEST_RADIUS, Simulation, signed
+from .graph_drawing import LARGEST_RADIUS, GraphDraw, signed
 
 # Each failed draw makes the next one tamer by this factor.
 _TRIES, _TAMING = 120, 0.97
@@ -25,14 +24,25 @@ _MARGIN, _ROUNDING = 0.05, 1e-9
 def draw_rows(
     matrices: ModelMatrices, source: np.random.Generator, fixed: Mapping[int, float]
 ) -> Array:
-    """A value for each row. `fixed` gives those of some parameters."""
-    structure, passable = matrices.structure, None
+    """Draw a value for each row. `fixed` gives those of some parameters."""
+    values = _healthy_rows(matrices, source, fixed)
+    # A change of sign might undo a value that was asked for.
+    return values if fixed else _with_first_loadings_positive(matrices, values)
+
+
+def _healthy_rows(
+    matrices: ModelMatrices, source: np.random.Generator, fixed: Mapping[int, float]
+) -> Array:
+    """Draw until the values have room to spare, or else take the last that give a distribution."""
+    parameters = matrices.structure.parameters
+    passable = None
     for attempt in range(_TRIES):
-        drawn = {p: _draw(matrices, p, source, _TAMING**attempt) for p in structure.parameters}
-        values = matrices.rows(np.array(list((drawn | dict(fixed)).values())))
+        drawn = {p: _draw(matrices, p, source, _TAMING**attempt) for p in parameters}
+        drawn.update(fixed)
+        values = matrices.rows(np.array(list(drawn.values())))
         least, radius = zip(*(_health(block, values) for block in matrices.blocks), strict=True)
         if min(least) > _MARGIN and max(radius) <= LARGEST_RADIUS:
-            return values if fixed else with_first_loadings_positive(matrices, values)
+            return values
         if min(least) > -_ROUNDING:
             passable = values
     if passable is None:
@@ -40,15 +50,16 @@ def draw_rows(
             "no values were found that make the covariances of the noise positive definite and "
             "give each feedback loop an equilibrium: look at the fixed values and the equalities"
         )
-    return passable if fixed else with_first_loadings_positive(matrices, passable)
+    return passable
 
 
-def with_first_loadings_positive(matrices: ModelMatrices, values: Array) -> Array:
-    """The signs that `estimate` chooses, where no data could tell them."""
+def _with_first_loadings_positive(matrices: ModelMatrices, values: Array) -> Array:
+    """Give the latents the signs that `estimate` chooses, where no data could tell them."""
     return matrices.with_positive(values, Gauge(matrices.structure).flips.items())
 
 
 def _draw(matrices: ModelMatrices, row: int, source: np.random.Generator, tame: float) -> float:
+    """Draw one row. A `tame` below 1 shrinks covariances and feedback, and raises variances."""
     structure = matrices.structure
     op, i, j = structure.places[row]
     if op == INTERCEPT:
@@ -67,8 +78,12 @@ def _draw(matrices: ModelMatrices, row: int, source: np.random.Generator, tame: 
 
 
 def _health(block: BlockMatrices, values: Array) -> tuple[float, float]:
-    """The least eigenvalue of the noise's correlations, and the spectral radius of B."""
-    noise, roots = block.noise(values), np.linalg.eigvals(block.direct(values))
+    """Return the least eigenvalue of the noise's correlations, and the spectral radius of B.
+
+    The eigenvalue is -1 where a loop has no equilibrium or a variance is not positive.
+    """
+    noise = block.noise(values)
+    roots = np.linalg.eigvals(block.direct(values))
     if (abs(roots - 1) < _ROUNDING).any():
         return -1.0, 1.0
     varying = noise.any(axis=0)
@@ -80,10 +95,10 @@ def _health(block: BlockMatrices, values: Array) -> tuple[float, float]:
     return float(least), float(abs(roots).max(initial=0))
 
 
-def rows_of_view(matrices: ModelMatrices, drawn: Simulation) -> Array | None:
-    """The rows that give the covariances of a draw for the model's graph view.
+def rows_of_view(matrices: ModelMatrices, drawn: GraphDraw, seed: int) -> Array | None:
+    """Find the rows that give the covariances of a draw for the model's graph view.
 
-    None if the model fixes a variance above the one that was drawn.
+    Returns None if the model fixes a variance above the one that was drawn.
     """
     structure, model = matrices.structure, matrices.structure.model
     if (absorbing := _absorbing_loadings(matrices, drawn)) is None:
@@ -94,8 +109,9 @@ def rows_of_view(matrices: ModelMatrices, drawn: Simulation) -> Array | None:
     for (latent, child), value in absorbing.items():
         loadings[model.latent.index(latent), index[child]] = value
     noise = np.array(drawn.omega) - loadings.T @ loadings
-    values, weights = matrices.offset.copy(), {**drawn.effects, **absorbing}
-    source = np.random.default_rng([drawn.seed, 2])
+    values = matrices.offset.copy()
+    weights = {**drawn.effects, **absorbing}
+    source = np.random.default_rng([seed, 2])
     for position in structure.parameters:
         row = model.rows[position]
         if row.op == INTERCEPT:
@@ -106,12 +122,17 @@ def rows_of_view(matrices: ModelMatrices, drawn: Simulation) -> Array | None:
             values[position] = noise[index[row.lhs], index[row.rhs]]
         else:
             values[position] = scale.get(row.lhs, 1) ** 2
-    return with_first_loadings_positive(matrices, matrices.rows(values[structure.parameters]))
+    return _with_first_loadings_positive(matrices, matrices.rows(values[structure.parameters]))
 
 
-def _absorbing_loadings(matrices: ModelMatrices, drawn: Simulation) -> dict[Edge, float] | None:
-    """Where the model fixes a variable's noise, its private latent takes up the difference."""
-    structure, graph, loadings = matrices.structure, drawn.graph, dict(drawn.loadings)
+def _absorbing_loadings(matrices: ModelMatrices, drawn: GraphDraw) -> dict[Edge, float] | None:
+    """Return the loadings, changed so that the variances of noise that the model fixes can hold.
+
+    Such a variable has a private latent, with no other child, which takes up the difference. If
+    that is negative, the answer is None.
+    """
+    structure, graph = matrices.structure, drawn.graph
+    loadings = dict(drawn.loadings)
     for k, name in enumerate(graph.observed):
         variable = structure.observed_blocks[0][k]
         row = structure.covariances[variable].get(variable)
@@ -119,15 +140,18 @@ def _absorbing_loadings(matrices: ModelMatrices, drawn: Simulation) -> dict[Edge
             latents = graph.latent_parents[name]
             private = next(h for h in latents if len(graph.children[h]) == 1)
             rest = drawn.omega[k][k] - sum(loadings[h, name] ** 2 for h in latents if h != private)
-            if (rest := rest - (0 if row is None else matrices.offset[row])) <= 0:
+            if row is not None:
+                rest -= matrices.offset[row]
+            if rest <= 0:
                 return None
             loadings[private, name] = float(np.copysign(rest**0.5, loadings[private, name]))
     return loadings
 
 
 def _latent_scales(matrices: ModelMatrices, loadings: Mapping[Edge, float]) -> dict[str, float]:
-    """What multiplies each latent of variance 1, so that its one fixed value holds."""
-    structure, scale = matrices.structure, {}
+    """Return what multiplies each latent of variance 1, so that its one fixed value holds."""
+    structure = matrices.structure
+    scale = {}
     for row, entry in zip(structure.model.rows, structure.entries, strict=True):
         if value := float(entry.get(CONSTANT, 0)):
             if row.edge:

@@ -1,36 +1,57 @@
-"""Seeded normal data from a latent-factor graph with random parameters."""
+"""The result of `simulate`: true parameters, and the seeded normal data that follow from them."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isfinite
-from numbers import Real
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from math import ceil
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..model.digraphs import Edge
 from ..model.graph import LatentFactorGraph
-from ..support.errors import GraphError, OptionError
+from ..model.linear import LinearModel
+from ..model.real import Array, ModelMatrices
+from ..support.errors import OptionError
 from ..support.views import Viewable
-from .sample import Array
+from .graph_drawing import edge_matrix
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_BLOCK_ROWS = 4096
-LARGEST_RADIUS = 0.7
+CLUSTER_SIZE = 10
+# The rows that are drawn at a time, from a graph and from a table. The latter are whole clusters.
+_ROWS_OF_GRAPH, _ROWS_OF_TABLE = 4096, 400 * CLUSTER_SIZE
+
+
+class TrueValue(NamedTuple):
+    """The value of one free row."""
+
+    block: int
+    lhs: str
+    op: str
+    rhs: str
+    value: float
+
+
+class _Moments(NamedTuple):
+    """The exact moments of one block's observed variables."""
+
+    names: list[str]
+    covariance: Array
+    means: Array
 
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Viewable, view="simulation"):
     """The answer of `simulate`: the true parameters, and `data` drawn from them.
 
-    `effects` and `loadings` map edges to values. `omega`, the covariance matrix of the noise and
-    the latents together, follows `graph.observed`.
+    `n` counts the rows of one group. `effects` and `loadings` map the edges of the first block to
+    values. `omega`, the covariance matrix of the noise and the latents together, follows
+    `graph.observed`. `model` is by default that of `graph`. `parameters` holds each free row, but
+    is empty for a latent-factor graph, of which the other fields say all.
     """
 
     graph: LatentFactorGraph
@@ -39,30 +60,62 @@ class Simulation(Viewable, view="simulation"):
     effects: Mapping[Edge, float] = field(hash=False)
     loadings: Mapping[Edge, float] = field(hash=False)
     omega: tuple[tuple[float, ...], ...]
+    model: LinearModel = field(default=None, kw_only=True)  # type: ignore[assignment]
+    parameters: tuple[TrueValue, ...] = field(default=(), kw_only=True)
+    # The value of each row of the model, fixed ones too. It is empty for a latent-factor graph.
+    _values: tuple[float, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "model", self.model or LinearModel.of_diagram(self.graph))
+
+    @property
+    def group_column(self) -> str | None:
+        """The column of `data` that holds each row's group, if there are several."""
+        return self._unused("group") if self.model.groups > 1 else None
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of `blocks`: the observed variables, and with two levels the cluster."""
+        if self.model.levels > 1:
+            return [*self.model.observed, self._unused("cluster")]
+        return list(self.model.observed)
 
     @cached_property
     def data(self) -> pd.DataFrame:
+        """The rows of all groups."""
         import pandas as pd
 
-        return pd.DataFrame(np.vstack(list(self.blocks())), columns=list(self.graph.observed))
+        groups = range(1, self.model.groups + 1)
+        rows = np.vstack([block for group in groups for block in self.blocks(group)])
+        frame = pd.DataFrame(rows, columns=self.columns)
+        if self.group_column:
+            frame[self.group_column] = np.repeat(groups, self.n)
+        return frame
 
     @cached_property
     def covariance(self) -> pd.DataFrame:
-        """The exact Σ."""
+        """The exact Σ of a model with one group and one level."""
+        if len(self.covariances) > 1:
+            raise OptionError("the model has a covariance matrix for each block: use covariances")
+        return self.covariances[0]
+
+    @cached_property
+    def covariances(self) -> tuple[pd.DataFrame, ...]:
+        """The exact Σ of each group and level."""
         import pandas as pd
 
-        mixing, names = self._mixing(), list(self.graph.observed)
-        return pd.DataFrame(mixing.T @ mixing, index=names, columns=names)
+        return tuple(pd.DataFrame(sigma, names, names) for names, sigma, _ in self._moments)
 
-    def blocks(self) -> Iterator[Array]:
-        """The rows of `data`, a few thousand at a time."""
-        source, mixing = np.random.default_rng([self.seed, 1]), self._mixing()
-        for start in range(0, self.n, _BLOCK_ROWS):
-            yield source.standard_normal((min(_BLOCK_ROWS, self.n - start), len(mixing))) @ mixing
+    @cached_property
+    def means(self) -> tuple[pd.Series[float], ...]:
+        """The exact means of each group and level."""
+        import pandas as pd
 
-    def _mixing(self) -> Array:
-        paths = np.eye(len(self.omega)) - _matrix(self.graph.observed, self.effects)
-        return np.asarray(np.linalg.solve(paths.T, np.linalg.cholesky(self.omega)).T, dtype=float)
+        return tuple(pd.Series(means, names) for names, _, means in self._moments)
+
+    def blocks(self, group: int = 1) -> Iterator[Array]:
+        """Yield the rows of one group, a few thousand at a time."""
+        return self._rows_of_graph() if self.graph else self._rows_of_table(group)
 
     def to_dict(self) -> dict[str, Any]:
         def entries(values: Mapping[Edge, float]) -> list[dict[str, Any]]:
@@ -71,8 +124,8 @@ class Simulation(Viewable, view="simulation"):
         return {
             "format": "lfhtc-simulation",
             "version": 1,
-            "graph": self.graph and self.graph.to_dict(),
-            "notes": list(self.graph.notes) if self.graph else [],
+            "graph": self.graph.to_dict() if self.graph else None,
+            "notes": list(self.model.notes),
             "n": self.n,
             "seed": self.seed,
             "effects": entries(self.effects),
@@ -80,77 +133,85 @@ class Simulation(Viewable, view="simulation"):
             "omega": [list(row) for row in self.omega],
         }
 
+    @cached_property
+    def _moments(self) -> list[_Moments]:
+        if not self._values:
+            mixing = self._mixing_of_graph()
+            return [_Moments(list(self.graph.observed), mixing.T @ mixing, np.zeros(len(mixing)))]
+        found = []
+        for block in ModelMatrices(self.model.structure).blocks:
+            sigma, means = block.moments(np.array(self._values))
+            count = len(block.observed)
+            found.append(_Moments(block.observed, sigma[:count, :count], means[:count]))
+        return found
 
-def simulate_graph(
-    g: LatentFactorGraph, n: int, seed: int, effects: Mapping[Edge, float]
-) -> Simulation:
-    """Draw the parameters. `effects` fixes some effects or loadings."""
-    source = np.random.default_rng([seed, 0])
-    values = _draw_weights(g, source) | checked_effects(set(g.edges), effects)
-    direct = {edge: values[edge] for edge in g.effects}
-    loadings = {edge: value for edge, value in values.items() if edge not in direct}
-    _require_equilibrium(g, direct)
-    omega = tuple(map(tuple, _draw_omega(g, loadings, source).tolist()))
-    return Simulation(g, n, seed, MappingProxyType(direct), MappingProxyType(loadings), omega)
+    def _rows_of_graph(self) -> Iterator[Array]:
+        """Yield rows from the effects and `omega`. Equations add their means to them."""
+        source = np.random.default_rng([self.seed, 1])
+        mixing = self._mixing_of_graph()
+        for start in range(0, self.n, _ROWS_OF_GRAPH):
+            count = min(_ROWS_OF_GRAPH, self.n - start)
+            rows = source.standard_normal((count, len(mixing))) @ mixing
+            yield rows + self._moments[0].means if self._values else rows
 
+    def _mixing_of_graph(self) -> Array:
+        """Return the matrix that takes a row of independent standard normals to a row of data."""
+        paths = np.eye(len(self.omega)) - edge_matrix(self.graph.observed, self.effects)
+        return np.asarray(np.linalg.solve(paths.T, np.linalg.cholesky(self.omega)).T, dtype=float)
 
-def signed(source: np.random.Generator, low: float, high: float) -> float:
-    return float(source.uniform(low, high) * (1 if source.random() < 0.5 else -1))
+    def _rows_of_table(self, group: int) -> Iterator[Array]:
+        """Yield rows from the moments of a group: a draw for each case, and one for its cluster."""
+        levels = self.model.levels
+        source = np.random.default_rng([self.seed, group])
+        own_blocks = range((group - 1) * levels, group * levels)
+        parts = [self._mixing_of_block(block) for block in own_blocks]
+        # A variable that this group's model leaves out is plain noise there.
+        absent = ~np.any([mixing.any(axis=0) | (mean != 0) for mixing, mean in parts], axis=0)
+        first_cluster = (group - 1) * ceil(self.n / CLUSTER_SIZE) + 1
+        for start in range(0, self.n, _ROWS_OF_TABLE):
+            cases = np.arange(min(_ROWS_OF_TABLE, self.n - start))
+            rows = np.zeros((len(cases), len(absent)))
+            rows[:, absent] = source.standard_normal((len(cases), absent.sum()))
+            units_by_level = cases, cases // CLUSTER_SIZE
+            for (mixing, mean), units in zip(parts, units_by_level, strict=False):
+                rows += source.standard_normal((units[-1] + 1, len(mixing)))[units] @ mixing + mean
+            if levels > 1:
+                rows = np.column_stack([rows, first_cluster + (start + cases) // CLUSTER_SIZE])
+            yield rows
 
+    def _mixing_of_block(self, block: int) -> tuple[Array, Array]:
+        """Return the symmetric root of a block's Σ, which may be singular, and its means.
 
-def _draw_weights(graph: LatentFactorGraph, source: np.random.Generator) -> dict[Edge, float]:
-    """Values away from zero, and small enough for long paths and cycles not to blow up."""
-    values = {
-        (tail, head): signed(source, 0.5, 0.9) / len(graph.parents[head]) ** 0.5
-        if tail in graph.parents
-        else signed(source, 0.7, 1.2)
-        for tail, head in graph.edges
-    }
-    for block in graph.blocks:
-        if len(block) > 1:
-            inside = {(a, b): values[a, b] for b in block for a in graph.parents[b] if a in block}
-            radius = float(abs(np.linalg.eigvals(_matrix(block, inside))).max())
-            shrink = LARGEST_RADIUS / max(radius, LARGEST_RADIUS)
-            values.update({edge: value * shrink for edge, value in inside.items()})
-    return values
+        Both have a column for each observed variable of the whole model.
+        """
+        names, sigma, means = self._moments[block]
+        observed = self.model.observed
+        roots, axes = np.linalg.eigh(sigma)
+        placed = np.eye(len(observed))[[observed.index(name) for name in names]]
+        return axes * np.sqrt(np.maximum(roots, 0)) @ axes.T @ placed, means @ placed
 
-
-def checked_effects(edges: Container[Edge], effects: Mapping[Edge, float]) -> dict[Edge, float]:
-    for edge, value in effects.items():
-        if edge not in edges:
-            raise GraphError(f"the graph has no edge {edge!r}")
-        if not isinstance(value, Real) or not isfinite(value):
-            raise OptionError(f"the value of {edge!r} must be a finite number, not {value!r}")
-    return {edge: float(value) for edge, value in effects.items()}
-
-
-def _require_equilibrium(graph: LatentFactorGraph, effects: Mapping[Edge, float]) -> None:
-    if len(graph.blocks) < len(graph.observed):
-        roots = np.linalg.eigvals(_matrix(graph.observed, effects))
-        if abs(roots - 1).min() < 1e-9:
-            raise OptionError("with these effects a feedback loop has no equilibrium")
-
-
-def _draw_omega(
-    graph: LatentFactorGraph, loadings: Mapping[Edge, float], source: np.random.Generator
-) -> Array:
-    size = len(graph.observed)
-    arcs = {
-        (a, b): signed(source, 0.4, 0.8) / max(len(graph.siblings[a]), len(graph.siblings[b]))
-        for a, b in graph.bidirected
-    }
-    shared = _matrix(graph.observed, arcs)
-    shared += shared.T
-    # A bidirected edge is a private latent, so it adds to both variances too.
-    variances = source.uniform(0.5, 1, size) + abs(shared).sum(axis=0)
-    factors = _matrix(graph.observed + graph.latent, loadings)[size:, :size]
-    omega: Array = np.diag(variances) + shared + factors.T @ factors
-    return omega
+    def _unused(self, name: str) -> str:
+        """Lengthen the name of a column until no variable has it."""
+        taken = {other.casefold() for other in self.model.observed}
+        while name in taken:
+            name += "_"
+        return name
 
 
-def _matrix(names: tuple[str, ...], values: Mapping[Edge, float]) -> Array:
-    index = {name: i for i, name in enumerate(names)}
-    result = np.zeros((len(names),) * 2)
-    for (tail, head), value in values.items():
-        result[index[tail], index[head]] = value
-    return result
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ModelSimulation(Simulation):
+    """A `Simulation` of equations, or of a diagram with any latent structure.
+
+    A graph does not tell such a model in full, so the JSON form stores it, with its `parameters`.
+    `graph` and `omega` are None and empty, unless the data were drawn for the model's graph view.
+    """
+
+    graph: LatentFactorGraph | None  # type: ignore[assignment]
+    # This has no default here.
+    model: LinearModel = field()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "model": self.model.to_dict(),
+            "parameters": [parameter._asdict() for parameter in self.parameters],
+        }

@@ -66,6 +66,18 @@ def test_the_noise_is_definite_and_loops_are_stable(seed):
     assert abs(np.linalg.eigvals(effects)).max() < 1
 
 
+def test_the_simulation_of_a_graph_has_what_that_of_equations_has():
+    graph = lf.example("figure-1")
+    truth = simulate(graph, 20)
+    assert type(truth) is lf.Simulation and truth.model.graph is graph
+    assert (truth.columns, truth.group_column) == (list(graph.observed), None)
+    assert np.array_equal(np.vstack(list(truth.blocks(1))), truth.data)
+    assert truth.covariances[0].equals(truth.covariance)
+    assert truth.means[0].to_dict() == dict.fromkeys(graph.observed, 0)
+    built = lf.Simulation(graph, 20, 0, truth.effects, truth.loadings, truth.omega)
+    assert built == truth and built.data.equals(truth.data) and str(built) == str(truth)
+
+
 def test_impossible_requests_are_named():
     with pytest.raises(lf.GraphError, match="positive definite"):
         simulate(parse_model("x ~~ 1*x + 2*y\ny ~~ 1*y"))

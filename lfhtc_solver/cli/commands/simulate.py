@@ -55,12 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _write(output: str, result: Simulation) -> None:
-    from ...estimation.model_simulation import ModelSimulation
     from ...io.data.writing import write_data
 
-    if not isinstance(result, ModelSimulation):
-        write_data(output, result.graph.observed, result.blocks())
-    elif result.group_column is None:
+    if result.group_column is None:
         write_data(output, result.columns, result.blocks())
     else:
         groups = {str(k): result.blocks(k) for k in range(1, result.model.groups + 1)}

@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from collections.abc import Iterator
 
 from ...estimation.simulation import Simulation
-from .layout import arrow, counted, describe, page, table
+from .layout import arrow, counted, page, table
 from .model_words import describe_model
-
-if TYPE_CHECKING:
-    from ...estimation.model_simulation import ModelSimulation
+from .spelling import block_prefix, spelling_of
 
 
 def text(result: Simulation) -> str:
-    title, values = "effects", [(arrow(*edge), value) for edge, value in result.effects.items()]
+    model = result.model
     size = counted(result.n, "row")
-    if hasattr(result, "model"):
-        model, parameters = result.model, cast("ModelSimulation", result).parameters
-        opening, several = describe_model(model), model.groups * model.levels > 1
-        size += " in each group" * (model.groups > 1)
-        if model.diagram is None:
-            title = "parameters"
-            values = [
-                (f"{p.block}: " * several + f"{p.lhs} {p.op} {p.rhs}", p.value) for p in parameters
-            ]
-    else:
-        opening = describe(result.graph)
-    rows = [(name, f"{value:.6f}") for name, value in values]
-    headline = f"Simulated {size} with seed {result.seed}." + f" True {title}:" * bool(rows)
-    return page([*opening, headline, *table(rows, [1])])
+    if model.groups > 1:
+        size += " in each group"
+    headline = f"Simulated {size} with seed {result.seed}."
+    rows = [(name, f"{value:.6f}") for name, value in _true_values(result)]
+    if rows:
+        headline += f" True {spelling_of(model).noun}s:"
+    return page([*describe_model(model), headline, *table(rows, [1])])
+
+
+def _true_values(result: Simulation) -> Iterator[tuple[str, float]]:
+    """Yield the name and the value of each thing that the model asks about."""
+    model = result.model
+    summed = set(model.scope.summed_effects)
+    for edge, value in result.effects.items():
+        if edge in summed:
+            yield arrow(*edge), value
+    if model.scope.parameters:
+        for block, lhs, op, rhs, value in result.parameters:
+            yield f"{block_prefix(model, block)}{lhs} {op} {rhs}", value
