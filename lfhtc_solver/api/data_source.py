@@ -15,6 +15,8 @@ from ..io.data.cases import picked_groups
 from ..model.linear import LinearModel
 from ..support.errors import DataError, OptionError
 
+_ONE_FOR_EACH_GROUP = list, tuple, Mapping
+
 
 class DataSource(NamedTuple):
     """The arguments of `estimate` that say what the data are."""
@@ -28,13 +30,18 @@ class DataSource(NamedTuple):
 
     @property
     def has_groups(self) -> bool:
-        return self.group is not None or isinstance(self.n, (list, tuple, Mapping))
+        """Whether the data come in groups: by a column, or as a matrix for each."""
+        return self.group is not None or isinstance(self.n, _ONE_FOR_EACH_GROUP)
 
 
 @contextmanager
 def group_samples(model: LinearModel, source: DataSource) -> Iterator[Mapping[str, Sample]]:
-    """By group. The order of their variables owes nothing to the model's or the data's."""
-    variables, labels = sorted(model.observed), model.reading.group_labels
+    """Read a sample for each group, by its label, and close them afterwards.
+
+    Their variables are sorted, so that their order owes nothing to the model's or the data's.
+    """
+    variables = sorted(model.observed)
+    labels = model.reading.group_labels
     samples: Mapping[str, Sample]
     if source.data is not None and source.means is not None:
         raise OptionError("means= belongs to a matrix: rows of data give their own means")
@@ -52,35 +59,36 @@ def group_samples(model: LinearModel, source: DataSource) -> Iterator[Mapping[st
 
 
 def _by_label(source: DataSource) -> dict[str, DataSource]:
-    """A source for each group, where each has its own matrix."""
+    """Split a source into one for each group, where each has its own matrix."""
     if not source.has_groups:
         return {"": source}
+    matrices, sizes = _labelled(source.covariance), _labelled(source.n)
+    means = dict.fromkeys(matrices) if source.means is None else _labelled(source.means)
+    if not matrices or sizes.keys() != matrices.keys() or means.keys() != matrices.keys():
+        raise OptionError("for groups, covariance, n and means must each have one entry a group")
+    return {
+        label: source._replace(covariance=matrix, n=sizes[label], means=means[label])
+        for label, matrix in matrices.items()
+    }
 
-    def labelled(parts: Any) -> dict[str, Any]:
-        items = parts.items() if isinstance(parts, Mapping) else enumerate(parts, 1)
-        return {str(label): part for label, part in items}
 
-    given = [source.covariance, source.n] + [source.means] * (source.means is not None)
-    if all(isinstance(parts, (list, tuple, Mapping)) for parts in given):
-        matrices, sizes, *means = map(labelled, given)
-        if matrices and all(other.keys() == matrices.keys() for other in (sizes, *means)):
-            return {
-                label: source._replace(
-                    covariance=matrix, n=sizes[label], means=means[0][label] if means else None
-                )
-                for label, matrix in matrices.items()
-            }
-    raise OptionError("for groups, covariance, n and means must each have one entry a group")
+def _labelled(parts: Any) -> dict[str, Any]:
+    """Label the entries of a dict by key, and those of a list from 1. Anything else has none."""
+    if not isinstance(parts, _ONE_FOR_EACH_GROUP):
+        return {}
+    items = parts.items() if isinstance(parts, Mapping) else enumerate(parts, 1)
+    return {str(label): part for label, part in items}
 
 
 def _as_labelled(
     parts: dict[str, DataSource], labels: Sequence[str], source: DataSource
 ) -> dict[str, DataSource]:
-    """A script's group.label picks among matrices that have names, and names those of a list."""
+    """Apply a script's group.label: it picks among named matrices, and names those of a list."""
     if not labels or not source.has_groups:
         return parts
     if isinstance(source.covariance, Mapping):
-        return {name: parts[name] for name in picked_groups(labels, {n: n for n in parts})}
+        picked = picked_groups(labels, {label: label for label in parts})
+        return {label: parts[label] for label in picked}
     if len(set(labels)) != len(parts):
         raise DataError(f"group.label names {len(set(labels))} groups, and {len(parts)} were given")
     return dict(zip(labels, parts.values(), strict=False))
@@ -88,19 +96,23 @@ def _as_labelled(
 
 def _one_sample(model: LinearModel, source: DataSource) -> Sample:
     data, covariance, n, means, _, options = source
-    is_file, is_bare = isinstance(covariance, (str, os.PathLike)), not hasattr(means, "items")
-    if means is not None and is_file and is_bare and options.names is None:
+    is_file = isinstance(covariance, (str, os.PathLike))
+    means_lack_names = means is not None and not hasattr(means, "items")
+    if is_file and means_lack_names and options.names is None:
         raise OptionError("beside a file, give means by name, as a dict or a Series")
     sample = read_sample(sorted(model.observed), data, covariance, n, options, model.observed)
     if means is not None:
-        # The keys of a DataFrame are its columns.
-        named = hasattr(covariance, "keys")
-        order = covariance.keys() if named else options.names or model.observed
+        if hasattr(covariance, "keys"):
+            # The keys of a DataFrame are its columns.
+            order = covariance.keys()
+        else:
+            order = options.names or model.observed
         sample.mean = _means(means, list(map(str, order)), sample.names)
     return sample
 
 
 def _means(means: Any, order: Sequence[str], names: Sequence[str]) -> Array:
+    """Return the means in the order of `names`. Means without names come in `order`."""
     try:
         pairs = means.items() if hasattr(means, "items") else zip(order, means, strict=True)
         by_name = {str(name): value for name, value in pairs}

@@ -125,16 +125,16 @@ def estimate(
     """
     asked = [quantities] if isinstance(quantities, str) else list(quantities)
     request = Request(
-        estimator,
-        proxies,
-        asked,
-        robust,
-        level,
-        bootstrap,
-        seed,
-        method,
-        Clock(time_limit),
-        progress,
+        estimator=estimator,
+        proxies=proxies,
+        quantities=asked,
+        robust=robust,
+        level=level,
+        bootstrap=bootstrap,
+        seed=seed,
+        method=method,
+        clock=Clock(time_limit),
+        progress=progress,
     )
     options = DataOptions(names, encoding, decimal, missing, sheet)
     return run_request(g, DataSource(data, covariance, n, means, group, options), request)

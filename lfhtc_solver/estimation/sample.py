@@ -23,9 +23,11 @@ _ASYMMETRY = 1e-6
 
 
 class Sample(ABC):
-    """`correlation`, `scale` (the standard deviations) and `mean` follow the order of `names`.
+    """The data of one group: `n` rows that were used, and `dropped` with missing values.
 
-    `mean` is None for a matrix that came without means.
+    `correlation`, `scale` (the standard deviations) and `mean` follow the order of `names`. `mean`
+    is None for a matrix that came without means. `errors` names the kind of standard error that
+    `directions` leads to.
     """
 
     names: tuple[str, ...]
@@ -40,17 +42,20 @@ class Sample(ABC):
 
     @property
     def covariance(self) -> Array:
-        """With the divisor n - 1, in the units of the data."""
+        """The covariance matrix, with the divisor n - 1, in the units of the data."""
         return self.correlation * np.outer(self.scale, self.scale)
 
     @abstractmethod
     def directions(self) -> Iterator[tuple[Array, Array]]:
-        """Blocks of columns u and v. A statistic's variance is the sum of the squares of its
-        derivatives along the matrices (u vᵀ + v uᵀ) / 2."""
+        """Yield the ways in which the correlations vary by chance, as blocks of columns u and v.
+
+        A statistic's variance is the sum of the squares of its derivatives along the matrices
+        (u vᵀ + v uᵀ) / 2.
+        """
 
     @abstractmethod
     def resample(self, source: np.random.Generator) -> Array:
-        """The covariance matrix of one bootstrap sample of the standardized variables."""
+        """Return the covariance matrix of one bootstrap sample of the standardized variables."""
 
     @abstractmethod
     def close(self) -> None:
@@ -96,6 +101,7 @@ class RawSample(Sample):
         return missing
 
     def _check_size(self, missing: Array) -> None:
+        """Raise DataError if too few rows are complete. `missing` counts each column's gaps."""
         size = len(self.names)
         if self.n >= size + 2:
             return
@@ -108,7 +114,9 @@ class RawSample(Sample):
         raise DataError(message)
 
     def _standardize(self) -> None:
-        low, high = np.full(len(self.names), np.inf), np.full(len(self.names), -np.inf)
+        """Find the means, the scales and the correlations, or raise DataError if there are none."""
+        size = len(self.names)
+        low, high = np.full(size, np.inf), np.full(size, -np.inf)
         for block in self.rows():
             low, high = np.minimum(low, block.min(axis=0)), np.maximum(high, block.max(axis=0))
         for name, least, most in zip(self.names, low, high, strict=True):
@@ -116,9 +124,10 @@ class RawSample(Sample):
                 raise DataError(f"the column {name!r} is constant: each complete row has {most:g}")
         # Going through the range first keeps the squares of huge and tiny values representable.
         self._centre, self.scale = low, high - low
-        self._centre = low + self.scale * sum(b.sum(axis=0) for b in self._scaled()) / self.n
+        sums = sum(block.sum(axis=0) for block in self._scaled())
+        self._centre = low + self.scale * sums / self.n
         self.mean = self._centre
-        products = np.zeros((len(self.names),) * 2)
+        products = np.zeros((size, size))
         for block in self._scaled():
             products += block.T @ block
         self.correlation, spread = _correlation(products / (self.n - 1))
@@ -127,7 +136,7 @@ class RawSample(Sample):
             raise DataError(f"the columns {culprits} are collinear: one follows from the rest")
 
     def rows(self) -> Iterator[Array]:
-        """The complete rows as they were given, in blocks. One pass can run at a time."""
+        """Yield the complete rows as they were given, in blocks. One pass can run at a time."""
         self._spool.seek(0)
         while data := self._spool.read(8 * len(self.names) * _BLOCK_ROWS):
             yield np.frombuffer(data).reshape(-1, len(self.names))
@@ -148,7 +157,8 @@ class RawSample(Sample):
             # A multinomial draw, made one block at a time.
             share = int(source.binomial(draws, len(block) / rows))
             drawn = block[source.integers(len(block), size=share)]
-            draws, rows = draws - share, rows - len(block)
+            draws -= share
+            rows -= len(block)
             total += drawn.sum(axis=0)
             products += drawn.T @ drawn
         return (products - np.outer(total, total) / self.n) / (self.n - 1)
@@ -184,7 +194,7 @@ class MatrixSample(Sample):
             )
 
     def close(self) -> None:
-        """A matrix holds no file."""
+        """Do nothing, since a matrix holds no file."""
 
     def directions(self) -> Iterator[tuple[Array, Array]]:
         # Whitened normal data have independent covariances of variance 1/n (2/n on the diagonal).
@@ -204,13 +214,17 @@ class MatrixSample(Sample):
 
 
 def _correlation(covariance: Array) -> tuple[Array, Array]:
+    """Split a covariance matrix into correlations and standard deviations."""
     scale = np.sqrt(np.diag(covariance))
     return covariance / scale / scale[:, None], scale
 
 
 def _symmetric(names: Sequence[str], matrix: Array) -> Array:
+    """Fill in a missing triangle, or raise DataError if this is no covariance matrix."""
     full = np.where(np.isnan(matrix), matrix.T, matrix)
-    for i, j in np.argwhere(~np.isfinite(full))[:1]:
+    gaps = np.argwhere(~np.isfinite(full))
+    if len(gaps):
+        i, j = gaps[0]
         raise DataError(f"the matrix has no finite entry for {names[i]!r} and {names[j]!r}")
     for name, variance in zip(names, np.diag(full), strict=True):
         if variance <= 0:
@@ -218,7 +232,9 @@ def _symmetric(names: Sequence[str], matrix: Array) -> Array:
                 f"the matrix is not positive definite: the variance of {name!r} is {variance:g}"
             )
     scaled, _ = _correlation(full)
-    for i, j in np.argwhere(abs(scaled - scaled.T) > _ASYMMETRY)[:1]:
+    unequal = np.argwhere(abs(scaled - scaled.T) > _ASYMMETRY)
+    if len(unequal):
+        i, j = unequal[0]
         raise DataError(
             f"the matrix is not symmetric: {names[i]!r} and {names[j]!r} have "
             f"{full[i, j]:g} and {full[j, i]:g}"
@@ -227,7 +243,7 @@ def _symmetric(names: Sequence[str], matrix: Array) -> Array:
 
 
 def _dependent(names: Sequence[str], correlation: Array) -> str:
-    """A minimal set of variables whose matrix is not positive definite, or nothing."""
+    """Name a minimal set of variables whose matrix is not positive definite, or return ""."""
 
     def fails(kept: list[int]) -> bool:
         return bool(kept) and np.linalg.eigvalsh(correlation[np.ix_(kept, kept)])[0] < _SINGULAR
@@ -236,6 +252,7 @@ def _dependent(names: Sequence[str], correlation: Array) -> str:
     if not fails(kept):
         return ""
     for index in range(len(names)):
-        if fails(rest := [other for other in kept if other != index]):
+        rest = [other for other in kept if other != index]
+        if fails(rest):
             kept = rest
     return ", ".join(repr(names[index]) for index in kept)

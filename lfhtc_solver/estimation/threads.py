@@ -15,13 +15,17 @@ import scipy.linalg  # noqa: F401  # Its own BLAS must be loaded before the cont
 from threadpoolctl import ThreadpoolController
 
 _controller = cache(ThreadpoolController)
-_lock, _limit = Lock(), ExitStack()
+_lock = Lock()
+_limit = ExitStack()
 _users = 0
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so the last caller to leave lifts it."""
+    """Limit BLAS to one thread for the time being.
+
+    The limit holds for the whole process, so the last caller to leave lifts it.
+    """
     global _users
     with _lock:
         if not _users:

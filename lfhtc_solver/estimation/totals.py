@@ -12,7 +12,10 @@ from .sample import Array
 
 
 class Totals:
-    """`pairs` lists the total effects that follow from the estimated `edges`."""
+    """The total effects that follow from the estimated `edges`. `pairs` lists their ends.
+
+    A method's `effects` holds a value for each of `edges`.
+    """
 
     def __init__(self, graph: LatentFactorGraph, edges: Sequence[Edge]) -> None:
         self._graph = graph
@@ -31,8 +34,8 @@ class Totals:
         return set(closure(nodes, self._graph.children))
 
     def matrix(self, effects: Array) -> Array:
-        """Λ, with zeros for the effects that are not estimated."""
-        result = np.zeros((len(self._index),) * 2)
+        """Return Λ, with zeros for the effects that are not estimated."""
+        result = np.zeros((len(self._index), len(self._index)))
         result[self._tails, self._heads] = effects
         return result
 
@@ -41,13 +44,18 @@ class Totals:
         return np.asarray(np.linalg.inv(paths), dtype=float)
 
     def values(self, effects: Array) -> Array:
+        """Return the total effect for each of `pairs`."""
         return self._inverse(effects)[self._sources, self._targets]
 
     def variances(self, effects: Array, covariance: Array) -> Array:
-        """By the delta method, one source at a time to keep the gradients small."""
+        """Return the variance of each total effect, by the delta method.
+
+        The sources are taken one at a time, to keep the gradients small.
+        """
         inverse = self._inverse(effects)
         sources, targets = np.array(self._sources, int), np.array(self._targets, int)
-        heads, result = np.array(self._heads, int), np.zeros(len(self.pairs))
+        heads = np.array(self._heads, int)
+        result = np.zeros(len(self.pairs))
         for source in np.unique(sources):
             mine = sources == source
             into = inverse[source, self._tails]
@@ -57,7 +65,7 @@ class Totals:
         return result
 
     def resting_on(self, edges: Iterable[Edge]) -> set[Edge]:
-        """The pairs with one of `edges` on a path between them."""
+        """Return the pairs with one of `edges` on a path between them."""
         marked = list(edges)
         result: set[Edge] = set()
         for node, reached in self._reach.items():

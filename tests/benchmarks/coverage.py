@@ -14,7 +14,7 @@ ROWS = 2000
 
 
 def runs(graph, count, raw=True):
-    """The true effects and an estimation for each seed. Every seed has its own parameters."""
+    """Yield the true effects and an estimation for each seed, with parameters of its own."""
     verdicts = lf.identify(graph)
     for seed in range(count):
         sample = simulate(graph, ROWS, seed)

@@ -14,7 +14,7 @@ PANDAS = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1]
 
 
 def measure(command):
-    """Processor seconds, and the peak resident size in the system's units."""
+    """Return a command's processor seconds, and its peak resident size in the system's units."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:

@@ -19,7 +19,8 @@ def main(count=300, chain=False):
     data = lf.simulate(graph, 2000).data
     began = process_time()
     result = lf.estimate(graph, data)
-    seconds, peak = process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds = process_time() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"{len(result.effects)} effects in {seconds:.1f} s, with a peak of {peak / 1000:.0f} MB")
 
 

@@ -24,7 +24,7 @@ SAME_CHI_SQUARE = 0.01
 
 
 def cases(path, count, rows):
-    """The text, the options, the model and a simulation of each model that can be estimated."""
+    """Yield the text, the options, the model and a simulation of each model of one level."""
     if path:
         entries = [json.loads(line) for line in Path(path).read_text("utf-8").splitlines()]
         entries = [e for e in entries if not e.get("feature")]
@@ -53,10 +53,14 @@ def our_fit(model, truth):
 
 
 def covered(truth, rows):
-    """For each (block, lhs, op, rhs, estimate, error), whether its 95% interval holds the truth."""
-    values = {lf.Row(*p[1:4], p.block).key: p.value for p in truth.parameters}
-    keyed = ((lf.Row(*row[1:4], row[0]).key, *row[4:6]) for row in rows if row[5])
-    return [abs(x - values[key]) <= 1.96 * error for key, x, error in keyed if key in values]
+    """Tell for each (block, lhs, op, rhs, estimate, error) if its 95% interval holds the truth."""
+    values = {lf.Row(p.lhs, p.op, p.rhs, p.block).key: p.value for p in truth.parameters}
+    hits = []
+    for block, lhs, op, rhs, value, error, *_ in rows:
+        key = lf.Row(lhs, op, rhs, block).key
+        if error and key in values:
+            hits.append(abs(value - values[key]) <= 1.96 * error)
+    return hits
 
 
 def main():

@@ -65,6 +65,7 @@ def _write(output: str, result: Simulation) -> None:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Raise OptionError if two outputs would go to one place."""
     if arguments.json and arguments.output == "-":
         raise OptionError("--json takes standard output, so the data need a file: give -o FILE")
     if arguments.truth in ("-", arguments.output):

@@ -30,7 +30,11 @@ _NONE: Residues = np.zeros(0, np.uint64)
 
 
 class Equation(NamedTuple):
-    """The `coefficients` of the columns at the point. Those of `effects` are the true effects."""
+    """A regression of a target on columns, at the random point.
+
+    `coefficients` has the value for each column, and that of a column in `effects` is the true
+    effect. `hints` are rows that a certificate used.
+    """
 
     target: Term
     coefficients: dict[Term, int]
@@ -40,7 +44,10 @@ class Equation(NamedTuple):
 
 
 class Candidates:
-    """Builds systems out of the effects that are `known`, for the effects that are `wanted`."""
+    """The systems that can be built of the effects that are `known`, for those that are `wanted`.
+
+    A node's `residual` is the node less its known effects, and it is `solved` once all are known.
+    """
 
     def __init__(
         self,
@@ -67,21 +74,23 @@ class Candidates:
         self.budget = min(500, max(20, 100_000 // len(graph.observed) ** 2))
 
     def open_parents(self, node: str) -> list[str]:
+        """List the parents whose effects on a node are not known yet."""
         return [p for p in self.graph.parents[node] if (p, node) not in self.known]
 
     def from_step(self, step: Step) -> System | None:
-        """The system of a certificate, once its columns are known."""
+        """Return the system of a certificate, once its columns are known."""
         square = equations(self.graph, step)
         if not all(map(self._available, (square.target, *square.columns))):
             return None
-        left, right = (self.point.matrix(square.rows, c) for c in (square.columns, [square.target]))
+        left = self.point.matrix(square.rows, square.columns)
+        right = self.point.matrix(square.rows, [square.target])
         values = dict(zip(square.columns, map(int, left.solve(right).entries()), strict=True))
         effects = square.columns[: len(square.parents)]
         proxies = step.Z if isinstance(step, LfhtcStep) else ()
         return self._system(Equation(square.target, values, effects, proxies, square.rows))
 
     def from_pair(self, node: str, proxies: Names, latents: Names) -> System | None:
-        """The system of (Z, H). The unknown effects into Z come along as nuisance columns."""
+        """Return the system of (Z, H). Unknown effects into Z come along as nuisance columns."""
         point = self.point
         try:
             psi = point.loadings(latents, proxies).solve(point.loadings(latents, [node]))
@@ -97,7 +106,7 @@ class Candidates:
         return self._system(Equation(self.residual[node], values, clean, proxies))
 
     def pairs_by_size(self, node: str, eligible: Container[str]) -> Iterator[list[Pair]]:
-        """Every (Z, H) with |H| = 0, then 1, and so on, while a whole size fits the budget."""
+        """Yield every (Z, H) with |H| = 0, then 1, and so on, while a size fits the budget."""
         graph = self.graph
         own = set(graph.latent_parents[node])
         near = {k for h in own for child in graph.children[h] for k in graph.latent_parents[child]}
@@ -120,31 +129,36 @@ class Candidates:
             yield found
 
     def pairs_near(self, step: LfhtcStep, eligible: Container[str]) -> list[Pair]:
-        """The certificate's pair with one member of Z exchanged."""
+        """List the pairs that differ from a certificate's in one member of Z."""
         others = [z for z in self._children(step.H, eligible) if z not in step.Z]
         swaps = (tuple(sorted({*step.Z, new} - {old})) for new in others for old in step.Z)
         ready = (proxies for proxies in swaps if all(z in eligible for z in proxies))
         return [(proxies, step.H) for proxies in islice(ready, self.budget)]
 
     def pairs_with(self, node: str, proxies: Names) -> list[Pair]:
-        """The pairs with a given Z, those whose H holds the node's own latents first."""
+        """List the pairs with a given Z, those whose H holds the node's own latents first."""
         latent_parents = self.graph.latent_parents
         pool = {h for z in proxies for h in latent_parents[z]}
         ordered = sorted(pool, key=lambda h: (h not in latent_parents[node], h))
-        return [(proxies, hs) for hs in islice(combinations(ordered, len(proxies)), self.budget)]
+        sets = islice(combinations(ordered, len(proxies)), self.budget)
+        return [(proxies, latents) for latents in sets]
 
     def _children(self, latents: Iterable[str], eligible: Container[str]) -> list[str]:
         return sorted({c for h in latents for c in self.graph.children[h] if c in eligible})
 
     def _available(self, term: Term) -> bool:
+        """Tell whether every effect that a term subtracts is known."""
         return all(edge in self.known for edge in subtracted(term))
 
     def _system(self, equation: Equation) -> System | None:
+        """Give an equation its valid rows, if it has a wanted effect and they determine it."""
         node = equation.target.node
         first = [term for term in equation.effects if (term.node, node) in self.wanted]
+        if not first:
+            return None
         columns = first + [term for term in equation.coefficients if term not in first]
-        places = self._valid_rows(equation) if first else np.zeros(0, int)
-        if not first or len(places) < len(columns):
+        places = self._valid_rows(equation)
+        if len(places) < len(columns):
             return None
         cross = np.array([self._with_rows(column)[places] for column in columns])
         chosen = self._square(places, cross)
@@ -158,8 +172,11 @@ class Candidates:
         return System(step, self._terms(places[linked]), equation.proxies)
 
     def _square(self, places: Places, cross: Residues) -> Places:
-        """The positions of independent rows. Which ones they are does not change the estimates,
-        and those of the last system usually serve again."""
+        """Pick independent rows, and return their positions among `places`.
+
+        Which ones they are does not change the estimates, and those of the last system usually
+        serve again.
+        """
         likely = np.flatnonzero((places[:, None] == self._served).any(axis=1))
         likely = np.concatenate([likely, np.arange(len(cross))])
         chosen = likely[self.point.pivots(cross[:, likely].tolist())]
@@ -169,8 +186,12 @@ class Candidates:
         return chosen
 
     def _valid_rows(self, equation: Equation) -> Places:
-        """One row for each variable: itself if it is valid, and else its residual."""
-        point, count = self.point, len(self._plain)
+        """Return the places of the valid rows: each variable if it is one, or else its residual.
+
+        If some hints are not among these, the answer is an independent set from both.
+        """
+        point = self.point
+        count = len(self._plain)
         hints = [row for row in equation.hints if self._available(row)]
         self._add_rows(hints)
         error = [(equation.target, -1), *equation.coefficients.items()]
@@ -183,7 +204,10 @@ class Candidates:
         return places
 
     def _linked(self, places: Places, cross: Residues) -> NDArray[np.bool_]:
-        """Rows that are independent of the whole system would add nothing but noise."""
+        """Mark the rows that covary with a column, directly or through other rows.
+
+        The rest are independent of the whole system, and would add nothing but noise.
+        """
         linked = np.asarray(cross.astype(bool).any(axis=0))
         stack = places[linked].tolist()
         while stack and not linked.all():
@@ -202,7 +226,7 @@ class Candidates:
                 self._rows.append(row)
 
     def _with_rows(self, term: Term) -> Residues:
-        """The covariance of `term` with each of the possible rows."""
+        """Return the covariance of `term` with each of the possible rows."""
         known = self._against.get(term, _NONE)
         if len(known) < len(self._rows):
             values = self.point.against(term)

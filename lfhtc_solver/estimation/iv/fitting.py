@@ -25,6 +25,7 @@ class Fit:
     """A solved system. `error` is a combination of the variables.
 
     `canonical` holds the canonical correlations of the rows with the columns, largest first.
+    `spread` has the variance of each entry of `solution`, up to the factor `error_variance` / n.
     """
 
     system: System
@@ -39,12 +40,10 @@ class Fit:
         return dict(zip(self.system.edges, map(float, self.solution), strict=False))
 
     def strength(self, n: int) -> float | None:
-        """The Cragg–Donald F, or None for plain regression, where each column is its own row."""
+        """Return the Cragg–Donald F, or None for plain regression, whose columns are rows."""
         unexplained = 1 - self.canonical**2
-        exogenous, rows = (
-            int((unexplained < _EXOGENOUS).sum()),
-            len(self.canonical) + len(self.system.spare_rows),
-        )
+        exogenous = int((unexplained < _EXOGENOUS).sum())
+        rows = len(self.canonical) + len(self.system.spare_rows)
         if exogenous == len(self.canonical):
             return None
         ratio = self.canonical[-1] ** 2 / unexplained[-1]
@@ -62,7 +61,7 @@ class Fit:
 
 
 class Fitter:
-    """Solves systems in turn on one matrix. `effects` holds the values so far.
+    """A solver of systems, in turn, on one matrix. `effects` holds the values so far.
 
     Many systems share their terms, so each term's covariances with the others are kept.
     """
@@ -72,15 +71,17 @@ class Fitter:
         self.covariance = covariance
         self.effects: dict[Edge, float] = {}
         self._place = {Term(name): i for name, i in self.index.items()}
-        self._weights, self._among = np.eye(len(names)), covariance
+        # By place: each term as a combination of the variables, and the covariances of the terms.
+        self._weights = np.eye(len(names))
+        self._among = covariance
         self._whiteners = Whiteners()
 
     def fit(self, system: System) -> Fit | None:
-        """The fit, or None if the system is singular on these data."""
+        """Return the fit, or None if the system is singular on these data."""
         return self.fit_each([system])[0]
 
     def fit_each(self, systems: Sequence[System]) -> list[Fit | None]:
-        """Rival systems cost less together than one by one."""
+        """Fit rival systems, which costs less together than one by one."""
         rows = [frozenset(self._places(s.step.rows + s.spare_rows)) for s in systems]
         sides = [self._places([*s.step.columns, s.step.target]) for s in systems]
         whiteners = self._whiteners.each(self._among, rows)
@@ -90,11 +91,16 @@ class Fitter:
         ]
 
     def _solved(self, system: System, side: list[int], cross: Array) -> Fit | None:
-        """`cross` has the covariances of the whitened rows with the columns, then the target."""
+        """Solve one system, or return None if it is singular.
+
+        `side` has the places of its columns and then of its target, and `cross` the covariances of
+        the whitened rows with these.
+        """
         *columns, target = side
         if not (white := whitener(self._among, columns)):
             return None
         left, canonical, right = np.linalg.svd(white.solve(cross[:, :-1].T).T, full_matrices=False)
+        # This is written so that NaN counts as singular.
         if not canonical[-1] > _SINGULAR:
             return None
         inverse = white.solve(right.T, transposed=True) / canonical
@@ -106,8 +112,10 @@ class Fitter:
         return Fit(system, solution, error, max(variance, sys.float_info.min), canonical, spread)
 
     def transform(self, system: System, spare: bool) -> Array:
-        """From the moments Cov(rows, error) to the change in the solution, or else to the `spare`
-        standardized moments that no solution can absorb."""
+        """Return the matrix that takes the moments Cov(rows, error) to the change in the solution.
+
+        With `spare`, it takes them instead to the standardized moments that no solution can absorb.
+        """
         white = whitener(self._among, self._places(system.rows))
         assert white, "only a system that was fitted has errors"
         cross = white.cross(self._among, self._places(system.step.columns))
@@ -117,13 +125,15 @@ class Fitter:
         return np.asarray(np.linalg.solve(triangle, white.solve(axes, transposed=True).T), float)
 
     def weights(self, terms: Sequence[Term]) -> Array:
-        """Each term as a combination of the variables, one in each row."""
+        """Return each term as a combination of the variables, one in each row."""
+        # Finding the places may replace the matrix by a longer one, so it comes first.
         places = self._places(terms)
         return self._weights[places]
 
     def sensitivity(self, fit: Fit, position: Mapping[Edge, int]) -> Array:
-        """The derivative of the moments in the earlier effects, which stand at `position`."""
-        step, index, rows = fit.system.step, self.index, self._places(fit.system.rows)
+        """Return the moments' derivative in the earlier effects, which stand at `position`."""
+        step, index = fit.system.step, self.index
+        rows = self._places(fit.system.rows)
         with_error = self.covariance @ fit.error
         result = np.zeros((len(rows), len(position)))
         for i, row in enumerate(fit.system.rows):
@@ -135,6 +145,7 @@ class Fitter:
         return result
 
     def _places(self, terms: Sequence[Term]) -> list[int]:
+        """Return the place of each term among the kept ones, adding those that are new."""
         try:
             return list(map(self._place.__getitem__, terms))
         except KeyError:

@@ -24,10 +24,18 @@ _DIGITS = 7
 
 
 class Planner:
+    """The choice of a system for each effect that has a step.
+
+    `wanted` holds the effects that are still without an estimate, and `stopped` says that the time
+    ran out.
+    """
+
     def __init__(
         self, result: Identification, sample: Sample, proxies: Mapping[str, Names]
     ) -> None:
-        self.graph, self.n, self.proxies = result.graph, sample.n, proxies
+        self.graph = result.graph
+        self.n = sample.n
+        self.proxies = proxies
         self.fitter = Fitter(sample.names, sample.correlation)
         self.wanted = {(edge.tail, edge.head) for edge in result.edges if edge.step is not None}
         self._steps: dict[str, list[Step]] = {}
@@ -38,7 +46,7 @@ class Planner:
         self.stopped = False
 
     def run(self, clock: Clock, progress: ProgressCallback | None = None) -> list[Fit]:
-        """The fits in solving order. What is singular, or not reached in time, stays `wanted`."""
+        """Return the fits in solving order. What is singular or comes too late stays `wanted`."""
         fits: list[Fit] = []
         total = len(self.wanted)
 
@@ -46,7 +54,10 @@ class Planner:
             if progress:
                 progress(Progress("effects estimated", total - len(self.wanted) + found, total))
 
-        while self.wanted and not self.stopped and (chosen := self._round(clock, report)):
+        while self.wanted and not self.stopped:
+            chosen = self._round(clock, report)
+            if not chosen:
+                break
             for fit in chosen:
                 self._checker.check_system(fit.system, lambda *edge: edge in self.fitter.effects)
                 self.fitter.effects.update(fit.effects)
@@ -58,6 +69,7 @@ class Planner:
         return fits
 
     def _round(self, clock: Clock, report: Callable[[int], None]) -> list[Fit]:
+        """Return the best fit of each node that has a strong one, or if none has, the weak ones."""
         candidates = Candidates(self.graph, self._point, self.fitter.effects, self.wanted)
         strong: list[Fit] = []
         weak: list[Fit] = []
@@ -66,12 +78,17 @@ class Planner:
                 self.stopped = True
                 return strong
             report(sum(len(fit.system.step.parents) for fit in strong))
-            if fit := self._best(candidates, node):
-                (weak if fit.is_weak(self.n) else strong).append(fit)
+            fit = self._best(candidates, node)
+            if fit is None:
+                continue
+            if fit.is_weak(self.n):
+                weak.append(fit)
+            else:
+                strong.append(fit)
         return strong or weak
 
     def _best(self, candidates: Candidates, node: str) -> Fit | None:
-        """The most precise strong system with the fewest proxies, or else the least weak one."""
+        """Return the most precise strong fit with the fewest proxies, or else the least weak."""
         weak: list[Fit] = []
         for group in self._groups(candidates, node):
             systems = list(dict.fromkeys(system for system in group if system))
@@ -84,32 +101,40 @@ class Planner:
         return min(weak, key=self._weakness, default=None)
 
     def _weakness(self, fit: Fit) -> tuple[float, tuple[int, float]]:
+        """Rank a weak fit: the higher F comes first, and then the more precise."""
         return -float(f"{fit.strength(self.n):.{_DIGITS}g}"), _precision(fit)
 
     def _groups(self, candidates: Candidates, node: str) -> Iterator[Iterable[System | None]]:
+        """Yield a node's rival systems in groups, those with fewer proxies first.
+
+        The certificates' own systems come last. A Z that the user gives makes the only group.
+        """
+
         def systems(pairs: list[Pair]) -> Iterator[System | None]:
             return (candidates.from_pair(node, *pair) for pair in pairs)
 
         steps = self._steps[node]
+        triples = [step for step in steps if isinstance(step, LfhtcStep)]
         if node in self.proxies:
-            given, count = self.proxies[node], sum(head == node for _, head in self.wanted)
+            given = self.proxies[node]
+            count = sum(head == node for _, head in self.wanted)
             pairs = candidates.pairs_with(node, given)
-            pairs += [(given, s.H) for s in steps if isinstance(s, LfhtcStep) and _fits(s, given)]
+            pairs += [(given, step.H) for step in triples if len(step.H) == len(given)]
             yield (system for system in systems(pairs) if system and len(system.edges) == count)
             return
         eligible = self._eligible(candidates, node)
         yield from map(systems, candidates.pairs_by_size(node, eligible))
-        triples = (step for step in steps if isinstance(step, LfhtcStep))
         near = [pair for step in triples for pair in candidates.pairs_near(step, eligible)]
         yield [*map(candidates.from_step, steps), *systems(near)]
 
     def _eligible(self, candidates: Candidates, node: str) -> set[str]:
-        """Who may be in Z: as in the criterion, unless the node needs linear steps anyway."""
+        """Return who may be in Z: as in the criterion, unless the node needs linear steps."""
         if any(step.kind == "linear" for step in self._steps[node]):
             return set(self.graph.observed) - {node}
         return candidates.solved - {node, *self.graph.parents[node]}
 
     def _require_proxies(self) -> None:
+        """Raise OptionError if a Z that the user gave has made no valid system."""
         for node, proxies in self.proxies.items():
             if node not in self._had_system:
                 raise OptionError(
@@ -119,9 +144,6 @@ class Planner:
                 )
 
 
-def _fits(step: LfhtcStep, proxies: Names) -> bool:
-    return len(step.H) == len(proxies)
-
-
 def _precision(fit: Fit) -> tuple[int, float]:
+    """Rank a fit: the one with more effects comes first, and then the more precise."""
     return -len(fit.system.edges), round(fit.imprecision, _DIGITS)

@@ -20,46 +20,59 @@ Residues = NDArray[np.uint64]
 
 # A residue is cut into four pieces of 16 bits, which start at these bits.
 _SHIFTS = (0, 16, 32, 48)
+_PIECE = 2**16
 
 
 class MatrixPoint(Point):
+    """A random point that gives covariances of terms as matrices, and keeps them."""
+
     def __init__(self, graph: LatentFactorGraph) -> None:
         super().__init__(graph, Random("estimation"))
         self._against: dict[Term, Vector] = {}
 
     def against(self, term: Term) -> Vector:
-        """The covariance of every variable with `term`."""
+        """Return the covariance of every variable with `term`."""
         if term not in self._against:
             self._against[term] = self.with_observed(term)
         return self._against[term]
 
     def matrix(self, rows: Sequence[Term], columns: Sequence[Term]) -> nmod_mat:
-        """Cov(rows, columns)."""
+        """Return Cov(rows, columns)."""
         entries = [self.evaluate(c, values) for values in map(self.against, rows) for c in columns]
         return nmod_mat(len(rows), len(columns), entries, self.prime)
 
     def loadings(self, latents: Sequence[str], nodes: Sequence[str]) -> nmod_mat:
+        """Return the loadings, with a row for each latent and a column for each node."""
         entries = [self.weight.get((h, node), 0) for h in latents for node in nodes]
         return nmod_mat(len(latents), len(nodes), entries, self.prime)
 
     def independent(self, rows: Sequence[Term], columns: Sequence[Term]) -> list[Term]:
-        """The first rows that span the rows of Cov(rows, columns)."""
+        """Return the first rows that span the rows of Cov(rows, columns)."""
         return [rows[k] for k in pivot_columns(*self.matrix(columns, rows).rref())]
 
     def vanishing(self, terms: Sequence[tuple[int, Residues]]) -> NDArray[np.bool_]:
-        """Where a sum of multiples of vectors is zero, without products of more than 64 bits.
+        """Mark where a sum of multiples of vectors is zero, without products of more than 64 bits.
 
         It is zero where its quotient by the prime is whole. Fractional parts are held in units of
         2⁻⁶⁴, so whole parts overflow and drop out. Rounding them up adds less than 2¹⁶ units for
         each piece, and a sum that is not zero gets that small with a chance of 2⁻⁴⁸ for each.
         """
         prime = self.prime
-        fractions = [-(-((c << s) % prime << 64) // prime) for c, _ in terms for s in _SHIFTS]
+        fractions = [unit for factor, _ in terms for unit in _fractional_parts(factor, prime)]
         vectors = np.array([vector for _, vector in terms])
-        pieces = vectors[:, None] >> np.array(_SHIFTS, np.uint64)[:, None] & np.uint64(0xFFFF)
+        shifted = vectors[:, None] >> np.array(_SHIFTS, np.uint64)[:, None]
+        pieces = shifted & np.uint64(_PIECE - 1)
         total = np.array(fractions, np.uint64) @ pieces.reshape(len(fractions), -1)
-        return np.asarray(total < len(fractions) << 16)
+        return np.asarray(total < len(fractions) * _PIECE)
 
     def pivots(self, matrix: list[list[int]]) -> list[int]:
-        """The first columns that span those of a matrix."""
+        """Return the first columns that span those of a matrix."""
         return pivot_columns(*nmod_mat(matrix, self.prime).rref())
+
+
+def _fractional_parts(factor: int, prime: int) -> list[int]:
+    """Return the fractional part of factor · 2^shift / prime for each piece's shift.
+
+    Each is in units of 2⁻⁶⁴, and adding prime - 1 before the division rounds it up.
+    """
+    return [((factor << shift) % prime * 2**64 + prime - 1) // prime for shift in _SHIFTS]

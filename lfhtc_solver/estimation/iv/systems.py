@@ -21,6 +21,7 @@ class System(NamedTuple):
 
     @property
     def rows(self) -> tuple[Term, ...]:
+        """All its rows, square and spare, in order."""
         return tuple(sorted(self.step.rows + self.spare_rows))
 
     @property
@@ -36,6 +37,7 @@ class System(NamedTuple):
 
 
 def subtracted(term: Term) -> Iterator[Edge]:
+    """Yield the edges whose effects a term takes off its node."""
     return ((parent, term.node) for parent in term.minus)
 
 

@@ -23,6 +23,8 @@ from .fitting import Fit, Fitter
 
 # A bootstrap that the time limit cuts shorter than this gives no usable percentiles.
 _FEWEST_DRAWS = 100
+# A variance below this share of the usual one is zero.
+_ROUNDING = 1e-10
 
 _Item = TypeVar("_Item")
 
@@ -30,37 +32,38 @@ _Item = TypeVar("_Item")
 class _Stage:
     """A fit made linear in its sources: the changes in Σ·error, then those in earlier effects.
 
-    `moments` leads from the sources to the changes in Cov(rows, error), and `products` adds up the
-    outer products of those, where there is a spare row to test.
+    `by_variable` and `by_input` lead from the two sources to the changes in Cov(rows, error), and
+    `products` adds up the outer products of those, where there is a spare row to test.
     """
 
     def __init__(self, fitter: Fitter, fit: Fit, position: Mapping[Edge, int]) -> None:
-        self.fitter, self.fit, system = fitter, fit, fit.system
+        self.fitter, self.fit = fitter, fit
+        system = fit.system
         needs = {edge: i for i, edge in enumerate(system.needs)}
-        self.inputs, self.outputs = ([position[e] for e in part] for part in (needs, system.edges))
-        self.moments = (
-            csr_array(fitter.weights(system.rows)),
-            csr_array(fitter.sensitivity(fit, needs)),
-        )
+        self.inputs = [position[edge] for edge in needs]
+        self.outputs = [position[edge] for edge in system.edges]
+        self.by_variable = csr_array(fitter.weights(system.rows))
+        self.by_input = csr_array(fitter.sensitivity(fit, needs))
         self.effects = fitter.transform(system, spare=False)[: len(self.outputs)]
-        self.products = np.zeros((len(system.rows) if system.spare_rows else 0,) * 2)
+        tested = len(system.rows) if system.spare_rows else 0
+        self.products = np.zeros((tested, tested))
 
     def push(self, u: Array, v: Array, changes: Array) -> None:
         """Fill in the changes of its effects along a block of directions."""
-        (rows, earlier), error = self.moments, self.fit.error
+        rows, error = self.by_variable, self.fit.error
         used = np.flatnonzero(error)
         moments = rows @ u
         moments *= error[used] @ v[used]
         if v is not u:
             moments = (moments + (rows @ v) * (error[used] @ u[used])) / 2
         if self.inputs:
-            moments += earlier @ changes[self.inputs]
+            moments += self.by_input @ changes[self.inputs]
         changes[self.outputs] = self.effects @ moments
         if len(self.products):
             self.products += moments @ moments.T
 
     def test(self, sample: Sample) -> OveridentificationTest | None:
-        """The Wald test that the spare moments are zero.
+        """Return the Wald test that the spare moments are zero.
 
         An earlier step may have forced some of them to zero already. Their variance is then of
         order 1/n of the usual, and they are no degrees of freedom. 1/√n separates the two kinds.
@@ -69,8 +72,9 @@ class _Stage:
             return None
         fit = self.fit
         spare = self.fitter.transform(fit.system, spare=True)
-        moments = spare @ (self.moments[0] @ (sample.correlation @ fit.error))
-        floor = max(sample.n**-0.5 if self.inputs else 0, 1e-10) * fit.error_variance / sample.n
+        moments = spare @ (self.by_variable @ (sample.correlation @ fit.error))
+        share = max(sample.n**-0.5, _ROUNDING) if self.inputs else _ROUNDING
+        floor = share * fit.error_variance / sample.n
         statistic, freedom = _wald(moments, spare @ self.products @ spare.T, floor)
         if not freedom:
             return None
@@ -80,7 +84,9 @@ class _Stage:
 def delta_method(
     sample: Sample, fitter: Fitter, fits: Sequence[Fit], clock: Clock
 ) -> tuple[Array, list[OveridentificationTest | None]]:
-    """The covariance matrix of `fitter.effects`, and each fit's test."""
+    """Return the covariance matrix of `fitter.effects`, and each fit's test."""
+    if not fits:
+        return np.zeros((0, 0)), []
 
     def in_time(items: Sequence[_Item]) -> Iterator[_Item]:
         for item in items:
@@ -89,8 +95,8 @@ def delta_method(
 
     position = {edge: i for i, edge in enumerate(fitter.effects)}
     stages = [_Stage(fitter, fit, position) for fit in in_time(fits)]
-    covariance = np.zeros((len(position),) * 2)
-    for u, v in sample.directions() if fits else ():
+    covariance = np.zeros((len(position), len(position)))
+    for u, v in sample.directions():
         changes = np.zeros((len(position), u.shape[1]))
         for stage in in_time(stages):
             stage.push(u, v, changes)
@@ -99,7 +105,7 @@ def delta_method(
 
 
 def _wald(moments: Array, covariance: Array, floor: float) -> tuple[float, int]:
-    """The statistic and its degrees of freedom, over the axes whose variance is above `floor`."""
+    """Return the statistic and its degrees of freedom, over axes of variance above `floor`."""
     try:
         # Usually all are, which a Cholesky factor shows much faster than the eigenvalues.
         np.linalg.cholesky(covariance - floor * np.eye(len(moments)))
@@ -118,22 +124,29 @@ def bootstrap_draws(
     clock: Clock,
     progress: ProgressCallback | None,
 ) -> tuple[Array, int]:
-    """The effects in each resample that the same systems solve, and how many were tried in time."""
+    """Return the effects in each resample that the systems solve, and how many were tried."""
     source = np.random.default_rng(seed)
-    draws, tried = [], 0
+    draws = []
+    tried = 0
     while tried < count and (clock.remaining() or not fits):
         if progress:
             progress(Progress("bootstrap samples", tried, count))
         tried += 1
-        fitter = Fitter(sample.names, sample.resample(source))
-        for original in fits:
-            if not (fit := fitter.fit(original.system)):
-                break
-            fitter.effects.update(fit.effects)
-        else:
-            draws.append(list(fitter.effects.values()))
+        effects = _refitted(Fitter(sample.names, sample.resample(source)), fits)
+        if effects is not None:
+            draws.append(effects)
     if tried < min(count, _FEWEST_DRAWS):
         raise TimeUp
     if len(draws) < max(2, tried / 2):
         raise DataError(f"only {len(draws)} of {tried} bootstrap samples could be solved")
     return np.array(draws), tried
+
+
+def _refitted(fitter: Fitter, fits: Sequence[Fit]) -> list[float] | None:
+    """Solve the same systems on other covariances, or return None if one is singular there."""
+    for original in fits:
+        fit = fitter.fit(original.system)
+        if fit is None:
+            return None
+        fitter.effects.update(fit.effects)
+    return list(fitter.effects.values())

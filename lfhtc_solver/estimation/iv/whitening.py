@@ -23,13 +23,16 @@ Rows = frozenset[int]
 
 
 class Whitener(NamedTuple):
-    """`root` is the lower Cholesky factor of the covariances of the rows at `places`."""
+    """A way to make some rows uncorrelated, with variance 1.
+
+    `root` is the lower Cholesky factor of the covariances of the rows at `places`.
+    """
 
     places: NDArray[np.intp]
     root: Array
 
     def cross(self, covariance: Array, others: Sequence[int]) -> Array:
-        """The covariances of the whitened rows with others."""
+        """Return the covariances of the whitened rows with others."""
         return self.solve(covariance.take(others, axis=0).take(self.places, axis=1).T)
 
     def solve(self, right: Array, transposed: bool = False) -> Array:
@@ -38,32 +41,37 @@ class Whitener(NamedTuple):
 
 
 def whitener(covariance: Array, rows: Sequence[int]) -> Whitener | None:
-    """None if the rows are linearly dependent."""
+    """Return the whitener of some rows, or None if they are linearly dependent."""
     root = _root(covariance.take(rows, axis=0).take(rows, axis=1))
     return None if root is None else Whitener(np.array(rows, np.intp), root)
 
 
 class Whiteners:
-    """For one covariance matrix, which may gain rows and columns between calls."""
+    """A store of whiteners for one matrix, which may gain rows and columns between calls."""
 
     def __init__(self) -> None:
         self._kept: dict[Rows, Whitener] = {}
         self._entries = 0
 
     def each(self, covariance: Array, rivals: Sequence[Rows]) -> list[Whitener | None]:
+        """Return the whitener of each set of rows, or None where they are dependent."""
         new = [rows for rows in dict.fromkeys(rivals) if rows not in self._kept]
         found = _on_shared_rows(covariance, new) if new else {}
         self._entries += sum(made.root.size for made in found.values())
+        # Taking them out and putting them back keeps the store in the order of last use.
         found |= {rows: self._kept.pop(rows) for rows in rivals if rows in self._kept}
         self._kept |= found
         while self._entries > _MOST_ENTRIES:
-            self._entries -= self._kept.pop(next(iter(self._kept))).root.size
+            oldest = next(iter(self._kept))
+            self._entries -= self._kept.pop(oldest).root.size
         return [found.get(rows) for rows in rivals]
 
 
 def _on_shared_rows(covariance: Array, rivals: Sequence[Rows]) -> dict[Rows, Whitener]:
+    """Factor the rows that all rivals share once, and extend that factor for each."""
     shared = Rows.intersection(*rivals)
-    base, size = whitener(covariance, sorted(shared)), len(shared)
+    size = len(shared)
+    base = whitener(covariance, sorted(shared))
     if base is None:
         return {}
     others = sorted(Rows.union(*rivals) - shared)
@@ -75,14 +83,16 @@ def _on_shared_rows(covariance: Array, rivals: Sequence[Rows]) -> dict[Rows, Whi
         own = np.searchsorted(others, extra)
         corner = _root(partial.take(own, axis=0).take(own, axis=1))
         if corner is not None:
-            root = np.zeros((len(rows),) * 2, order="F")
-            root[:size, :size], root[size:, size:] = base.root, corner
+            root = np.zeros((len(rows), len(rows)), order="F")
+            root[:size, :size] = base.root
+            root[size:, size:] = corner
             root[size:, :size] = white[:, own].T
             found[rows] = Whitener(np.concatenate([base.places, extra]), root)
     return found
 
 
 def _root(covariance: Array) -> Array | None:
+    """Return the lower Cholesky factor, if there is one. The matrix may be overwritten."""
     if not len(covariance):
         return covariance
     root, failure = dpotrf(covariance.T, lower=1, overwrite_a=1)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...model.real import Array, BlockMatrices
 from ...model.rows import COVARIANCE
 from ...proof.verdicts import FINITE_TO_ONE
 from .tabulation import Tabulation
@@ -16,7 +17,11 @@ _ROUNDING = 1e-8
 
 
 def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
-    """`moving` holds the parameters that can change while the fit stays."""
+    """Yield the warnings about a fit.
+
+    `moving` holds the parameters that can change while the fit stays. A row is settled if it
+    depends on none of them.
+    """
     structure = table.structure
     settled = [moving.isdisjoint(structure.uses(row)) for row in range(len(structure.entries))]
     yield from _improper(table, settled)
@@ -25,25 +30,33 @@ def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
             f"weak identification of {_some(table.weak_names)}: identified in theory, but barely "
             "in these data, so estimates and intervals are unreliable"
         )
-    local = [entry for entry in table.withheld if entry.candidate is not None]
-    if names := [table.place(*e[:2]) for e in table.withheld if e.status == FINITE_TO_ONE]:
-        yield f"finite-to-one, so that other values may fit equally well: {_some(names)}"
-    if names := [table.place(*e[:2]) for e in local if e.status != FINITE_TO_ONE]:
-        yield f"identified locally, and other values may fit equally well: {_some(names)}"
+    several = [table.place(e.name, e.block) for e in table.withheld if e.status == FINITE_TO_ONE]
+    if several:
+        yield f"finite-to-one, so that other values may fit equally well: {_some(several)}"
+    local = [
+        table.place(entry.name, entry.block)
+        for entry in table.withheld
+        if entry.candidate is not None and entry.status != FINITE_TO_ONE
+    ]
+    if local:
+        yield f"identified locally, and other values may fit equally well: {_some(local)}"
     yield from _unstable(table, settled)
 
 
 def _some(names: Sequence[str]) -> str:
+    """Join names with commas, cut short if they are many."""
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
-    values, structure, negative = table.point.rows, table.structure, set()
+    """Yield warnings about negative variances, and about other blocks whose Ψ is not definite."""
+    values, structure = table.point.rows, table.structure
+    with_negative = set()
     for position, (op, i, j) in enumerate(structure.places):
         if op == COVARIANCE and i == j and values[position] < -_ROUNDING * table.spread[i] ** 2:
             row = table.model.rows[position]
-            negative.add(row.block)
+            with_negative.add(row.block)
             name = table.place(row.name, row.block)
             if settled[position]:
                 yield (
@@ -56,26 +69,34 @@ def _improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
                     "identified, so another solution may avoid that"
                 )
     for number, block in enumerate(table.point.likelihood.matrices.blocks, 1):
-        if number in negative or not all(settled[row] for row in block.covariances.rows):
+        if number in with_negative or not all(settled[row] for row in block.covariances.rows):
             continue
-        noise = block.noise(values)
-        size = np.sqrt(np.where(np.diag(noise) > 0, np.diag(noise), 1))
-        roots, axes = np.linalg.eigh(noise / size / size[:, None])
-        if roots[0] < -_ROUNDING:
-            share = abs(axes[: len(block.names), 0])
-            names = [block.names[k] for k in np.flatnonzero(share > share.max() / 3)]
+        if names := _indefinite_among(block, values):
             yield (
                 f"the estimated covariances of {table.place(_some(names), number)} are not "
                 "positive definite, as with a correlation above 1"
             )
 
 
+def _indefinite_among(block: BlockMatrices, values: Array) -> list[str]:
+    """List the variables that weigh most in the direction where Ψ is negative, if there is one."""
+    noise = block.noise(values)
+    size = np.sqrt(np.where(np.diag(noise) > 0, np.diag(noise), 1))
+    roots, axes = np.linalg.eigh(noise / size / size[:, None])
+    if roots[0] >= -_ROUNDING:
+        return []
+    share = abs(axes[: len(block.names), 0])
+    return [block.names[k] for k in np.flatnonzero(share > share.max() / 3)]
+
+
 def _unstable(table: Tabulation, settled: list[bool]) -> Iterator[str]:
+    """Yield a warning for each settled feedback loop whose spectral radius is 1 or more."""
     structure = table.structure
     for loop in (component for component in structure.components if len(component) > 1):
         rows = np.array([[structure.effects[i].get(j, -1) for j in loop] for i in loop])
-        if all(settled[row] for row in rows[rows >= 0]):
-            radius = abs(np.linalg.eigvals(table.point.rows[rows] * (rows >= 0))).max()
+        has_edge = rows >= 0
+        if all(settled[row] for row in rows[has_edge]):
+            radius = abs(np.linalg.eigvals(np.where(has_edge, table.point.rows[rows], 0))).max()
             if radius >= 1:
                 names = _some([structure.variables[v].name for v in loop])
                 yield (

@@ -24,13 +24,14 @@ from .likelihood import GroupMoments
 
 
 def certified_rows(verdicts: Identification, groups: Sequence[GroupMoments]) -> dict[int, float]:
-    """The value of each row that has a formula, by its position in the table."""
+    """Return the value of each row that has a formula, by its position in the table."""
     with np.errstate(all="ignore"):
         effects = _effects(verdicts, groups[0])
         found: dict[Subject, float] = {("effect", *edge): x for edge, x in effects.items()}
         if verdicts.derivation:
             found |= _claims(verdicts.derivation, groups, effects)
-    structure, values = verdicts.model.structure, {}
+    structure = verdicts.model.structure
+    values = {}
     for subject, value in found.items():
         if isinstance(subject, tuple) and subject[0] in ("row", "effect") and np.isfinite(value):
             rows = list(rows_in(subject, structure))
@@ -40,7 +41,7 @@ def certified_rows(verdicts: Identification, groups: Sequence[GroupMoments]) -> 
 
 
 def _effects(verdicts: Identification, group: GroupMoments) -> dict[Edge, float]:
-    """What the graphical and linear steps give."""
+    """Solve the graphical and linear steps. An effect that they do not give reads as NaN."""
     effects: dict[Edge, float] = defaultdict(lambda: np.float64("nan"))
     index = {name: i for i, name in enumerate(group.block.observed)}
 
@@ -64,6 +65,7 @@ def _effects(verdicts: Identification, group: GroupMoments) -> dict[Edge, float]
 def _claims(
     derivation: Derivation, groups: Sequence[GroupMoments], effects: dict[Edge, float]
 ) -> dict[Subject, float]:
+    """Evaluate the formulas of a derivation, and return the value of each of its claims."""
     index = [{name: i for i, name in enumerate(group.block.observed)} for group in groups]
     steps: list[np.float64] = []
 

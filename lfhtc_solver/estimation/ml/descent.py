@@ -27,6 +27,8 @@ _SADDLE = 1e-6
 
 
 class Descent(NamedTuple):
+    """Where a descent ended, and whether that is a minimum."""
+
     point: Discrepancy
     converged: bool
 
@@ -45,13 +47,16 @@ class Frame:
             self._axes = np.linalg.eigh(self.matrix(information))[1][:, len(diagonal) - rank :]
 
     def matrix(self, matrix: Array) -> Array:
+        """Express a matrix of second derivatives in this frame."""
         scaled = matrix * self.unit * self.unit[:, None]
         return scaled if self._axes is None else self._axes.T @ scaled @ self._axes
 
     def gradient(self, gradient: Array) -> Array:
+        """Express a gradient in this frame."""
         return gradient * self.unit if self._axes is None else gradient * self.unit @ self._axes
 
     def step(self, step: Array) -> Array:
+        """Turn a step in this frame into one in the parameters."""
         return self.unit * (step if self._axes is None else self._axes @ step)
 
 
@@ -65,21 +70,29 @@ def descend(point: Discrepancy, rank: int, clock: Clock, steps: int) -> Descent:
         if not np.isfinite(point.information).all():
             break
         frame = Frame(point.information, rank)
-        newton = not point.least_squares and (decrement < _NEWTON_BELOW or count >= _NEWTON_AFTER)
+        scoring_is_slow = decrement < _NEWTON_BELOW or count >= _NEWTON_AFTER
+        newton = scoring_is_slow and not point.least_squares
         earlier = decrement
         curvature, decrement = _curvature(point, frame, newton)
-        if decrement < _CONVERGED or earlier / 2 < decrement < _CONVERGED_IF_STUCK:
+        is_close = decrement < _CONVERGED_IF_STUCK
+        is_stuck = decrement > earlier / 2
+        if decrement < _CONVERGED or (is_close and is_stuck):
             return Descent(point, _is_minimum(point, frame))
         while (better := _try(point, frame, curvature, damping)) is None:
             clock.check()
-            if (damping := max(damping, _RIDGE) * 8) > _MOST_DAMPING:
-                return Descent(point, decrement < _CONVERGED_IF_STUCK and _is_minimum(point, frame))
-        point, damping = better, 0 if decrement < _UNDAMPED_BELOW else damping / 10
+            damping = max(damping, _RIDGE) * 8
+            if damping > _MOST_DAMPING:
+                return Descent(point, is_close and _is_minimum(point, frame))
+        point = better
+        damping = 0 if decrement < _UNDAMPED_BELOW else damping / 10
     return Descent(point, False)
 
 
 def _curvature(point: Discrepancy, frame: Frame, newton: bool) -> tuple[Array, float]:
-    """The matrix to step by, and the decrement, for which it must be positive definite."""
+    """Return the matrix to step by, and the decrement.
+
+    The decrement needs a positive definite matrix, so it falls back on the information.
+    """
     gradient = frame.gradient(point.gradient)
     matrix = frame.matrix(point.hessian if newton else point.information)
     solve = _solver(matrix, 0) or _solver(frame.matrix(point.information), 0)
@@ -87,13 +100,15 @@ def _curvature(point: Discrepancy, frame: Frame, newton: bool) -> tuple[Array, f
 
 
 def _solver(matrix: Array, damping: float) -> Callable[[Array], Array] | None:
-    """None unless the damped matrix is positive definite."""
+    """Return a function that solves with the damped matrix, if that is positive definite."""
     factor, failure = dpotrf(matrix + (damping + _RIDGE) * np.eye(len(matrix)))
-    return None if failure else lambda right: np.asarray(dpotrs(factor, right)[0])
+    if failure:
+        return None
+    return lambda right: np.asarray(dpotrs(factor, right)[0])
 
 
 def _try(point: Discrepancy, frame: Frame, curvature: Array, damping: float) -> Discrepancy | None:
-    """Where a damped step leads, if that is downhill."""
+    """Return the point that a damped step leads to, if that is downhill."""
     if (solve := _solver(curvature, damping)) is None:
         return None
     moved = point.moved(-frame.step(solve(frame.gradient(point.gradient))))

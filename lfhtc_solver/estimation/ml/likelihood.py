@@ -71,6 +71,7 @@ class _GroupPoint(Combinations):
             self.value = float((self.residual**2).sum() / 4)
             return
         roots, axes = np.linalg.eigh(sigma)
+        # This is written so that NaN counts as singular.
         if not roots[0] > _SINGULAR * roots[-1]:
             raise np.linalg.LinAlgError
         self.weight = axes / roots @ axes.T
@@ -175,7 +176,7 @@ class Discrepancy:
 
     def _pooled(self, by_group: Iterator[Array]) -> Array:
         """Add up matrices in each group's free rows, by share, to one in the parameters."""
-        total = np.zeros((len(self.parameters),) * 2)
+        total = np.zeros((len(self.parameters), len(self.parameters)))
         for share, group, matrix in zip(
             self._shares, self.likelihood.groups, by_group, strict=True
         ):

@@ -25,6 +25,8 @@ _TIE, _NOTABLE = 1e-11, 0.01
 
 
 class Optimum(NamedTuple):
+    """The best point that was found, and the doubts that the search leaves."""
+
     point: Discrepancy
     warnings: tuple[str, ...]
 
@@ -37,11 +39,12 @@ def maximise(
     clock: Clock,
     progress: ProgressCallback | None,
 ) -> Optimum:
-    """The highest maximum of the likelihood that was found, or else EstimationError."""
+    """Return the highest maximum of the likelihood that is found, or raise EstimationError."""
     starts = Starts(likelihood, seed)
     points = starts.points(certified_rows(verdicts, likelihood.groups))
     df = verdicts.model.structure.moments - rank
-    search, warnings = _Search(rank, df, clock), []
+    search = _Search(rank, df, clock)
+    warnings = []
     try:
         for tried, start in enumerate(islice(points, _MOST_STARTS), 1):
             if progress:
@@ -66,7 +69,10 @@ def maximise(
 
 
 class _Search:
-    """`best` is the lowest descent that converged, and `runaway` the lowest that did not."""
+    """The descents so far.
+
+    `best` is the lowest that converged, and `runaway` the lowest that did not.
+    """
 
     def __init__(self, rank: int, df: int, clock: Clock) -> None:
         self.rank, self.df, self.clock = rank, df, clock
@@ -82,31 +88,37 @@ class _Search:
             self.runaway = point
 
     def pursue(self) -> None:
-        """Most descents that are slow never end, so only one that is ahead gets more steps."""
+        """Give the runaway more steps, once, if it is ahead of the best.
+
+        Most descents that are slow never end, so no other gets them.
+        """
         if self.runaway and self.runaway is not self._pursued and self.runaway_leads():
-            point, self.runaway = self.runaway, None
+            point = self.runaway
+            self.runaway = None
             self.add(descend(point, self.rank, self.clock, _FURTHER_STEPS))
             self._pursued = self.runaway
 
     def runaway_leads(self) -> bool:
+        """Tell whether a descent that did not converge fits notably better than all that did."""
         if self.runaway is None or self.best is None:
             return self.runaway is not None
         return 2 * self.best.likelihood.n * (self.best.value - self.runaway.value) > _NOTABLE
 
     def starts_needed(self) -> int:
+        """Return how many starts to try in all, given what has been found."""
         best = self.best
         if best is None or self.runaway_leads():
             return _MOST_STARTS
         if best.value < _TIE:
             return 1
         p_value = chdtrc(self.df, 2 * best.likelihood.n * best.value) if self.df else 0
-        return (
-            _DOUBTFUL_STARTS if p_value < _REJECTED_BELOW or not _is_proper(best) else _USUAL_STARTS
-        )
+        if p_value < _REJECTED_BELOW or not _is_proper(best):
+            return _DOUBTFUL_STARTS
+        return _USUAL_STARTS
 
 
 def _from_start(point: Discrepancy, rank: int, clock: Clock) -> Descent:
-    """A start whose Σ is not positive definite is first brought closer by least squares."""
+    """Descend from a start. If its Σ is not definite, first come closer by least squares."""
     likelihood = point.likelihood
     if point.value == np.inf:
         rough = Discrepancy(likelihood, point.parameters, least_squares=True)
@@ -119,25 +131,29 @@ def _from_start(point: Discrepancy, rank: int, clock: Clock) -> Descent:
 
 
 def _beats(point: Discrepancy, best: Discrepancy) -> bool:
+    """Tell whether a point fits better than the best, or as well and is alone in being proper."""
     if abs(point.value - best.value) > _TIE:
         return point.value < best.value
     return _is_proper(point) and not _is_proper(best)
 
 
 def _is_proper(point: Discrepancy) -> bool:
+    """Tell whether no variance is negative."""
     blocks = point.likelihood.matrices.blocks
     return all((np.diag(block.noise(point.rows)) >= 0).all() for block in blocks)
 
 
 def _largest(point: Discrepancy, starts: Starts) -> str:
+    """Name the two rows, other than intercepts, that have moved farthest from the guess."""
     matrices = point.likelihood.matrices
-    sizes = abs(point.rows - starts.guess) / starts.unit * matrices.varies
+    sizes = np.where(matrices.varies, abs(point.rows - starts.guess) / starts.unit, 0)
     rows = matrices.structure.model.rows
     names = (rows[k].name for k in np.argsort(-sizes) if rows[k].rhs and matrices.varies[k])
     return " and ".join(islice(names, 2))
 
 
 def _why_not(runaway: Discrepancy | None, starts: Starts) -> str:
+    """Say why no descent converged."""
     if runaway is None:
         return (
             "maximum likelihood cannot start: no values were found that make the model's "

@@ -21,21 +21,26 @@ _RELATIVE_STEP = 1e-5
 
 
 class Precision:
-    """The rows have the covariance `root @ root.T`.
+    """The covariance of the estimated rows, as `root @ root.T`, and their standard `errors`.
 
     In a partly identified model that comes from a generalised inverse of the information. All of
     these give the same error to whatever is identified, and nothing else may be asked about.
     """
 
     def __init__(self, point: Discrepancy, rank: int, robust: bool) -> None:
-        self.point, likelihood = point, point.likelihood
-        self.structure, slopes = likelihood.matrices.structure, likelihood.matrices.slopes
+        likelihood = point.likelihood
+        slopes = likelihood.matrices.slopes
+        self.point = point
+        self.structure = likelihood.matrices.structure
         self.df = self.structure.moments - rank
         frame = Frame(point.information, len(point.parameters))
         roots, axes = np.linalg.eigh(frame.matrix(point.information))
-        lost = max(len(roots) - rank, int((roots < _SINGULAR).sum()))
+        # The first axes carry no information: some by the model's rank, and perhaps more by chance.
+        unidentified = len(roots) - rank
+        lost = max(unidentified, int((roots < _SINGULAR).sum()))
         self._along_axes = slopes @ (frame.unit[:, None] * axes)
-        self._dead = lost if lost > len(roots) - rank else 0
+        # What is identified can lie along these axes only if chance has added to them.
+        self._dead = lost if lost > unidentified else 0
         root = frame.unit[:, None] * axes[:, lost:] / np.sqrt(roots[lost:])
         self._scaling: float | None = None
         if robust:
@@ -44,7 +49,7 @@ class Precision:
         self.errors: Array = np.linalg.norm(self.root, axis=1)
 
     def _sandwich(self, basis: Array) -> Array:
-        """Huber and White's errors, and Yuan and Bentler's scaling of the test."""
+        """Return the root for Huber and White's errors, and keep Yuan and Bentler's scaling."""
         point = self.point
         bread = np.linalg.inv(basis.T @ point.hessian @ basis)
         meat = basis.T @ point.score_products() @ basis
@@ -55,7 +60,9 @@ class Precision:
         return np.asarray(basis @ bread @ axes * np.sqrt(np.maximum(roots, 0)))
 
     def fit(self) -> ModelFit:
-        statistic, df = max(2 * self.point.likelihood.n * self.point.value, 0.0), self.df
+        """Return the test of the whole model, with its scaled form if the errors are robust."""
+        df = self.df
+        statistic = max(2 * self.point.likelihood.n * self.point.value, 0.0)
         plain = ModelFit(statistic, df, float(chdtrc(df, statistic)) if df else None)
         if self._scaling is None or self._scaling <= 0:
             return plain
@@ -63,7 +70,7 @@ class Precision:
         return plain._replace(scaled_chi_square=scaled, scaled_p_value=float(chdtrc(df, scaled)))
 
     def delta(self, subject: Subject) -> tuple[float, float | None]:
-        """The value and its error, which is None if the information about it is singular.
+        """Return a subject's value and its error, which is None if its information is singular.
 
         Raises ArithmeticError or ValueError where the subject has no real value.
         """
@@ -81,6 +88,7 @@ class Precision:
         return value, float(np.linalg.norm(gradient @ self.root[rows]))
 
     def _slope(self, subject: Subject, values: dict[int, float], row: int) -> float:
+        """Return a subject's derivative in one row, by central differences."""
         step = _RELATIVE_STEP * (max(abs(values[row]), float(self.errors[row])) or 1)
         up, down = (
             real_value(subject, self.structure, values | {row: values[row] + change})
@@ -90,7 +98,7 @@ class Precision:
 
 
 def _saturated_trace(group: GroupMoments) -> float:
-    """tr(H⁻¹ J) of the saturated model: the mean of |z zᵀ - I|² / 2 over the whitened cases."""
+    """Return tr(H⁻¹ J) of the saturated model: the mean of |z zᵀ - I|² / 2 over whitened cases."""
     lengths = ((cases**2).sum(axis=1) for cases in group.cases())
     total = sum(float((squared * (squared - 2)).sum()) for squared in lengths)
     return (total / group.sample.n + len(group.whiten)) / 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from random import Random
 
 from ...methods.jacobian.parameters import NullSpace
@@ -33,7 +33,10 @@ _SHARE_OF_DESCENTS = 0.9
 def fit_model(
     model: LinearModel, samples: Mapping[str, Sample], request: Request
 ) -> ModelEstimation:
-    """`samples` holds one sample for each group, in the order of the blocks."""
+    """Estimate by maximum likelihood all that is identified.
+
+    `samples` holds one sample for each group, in the order of the blocks.
+    """
     parts = list(samples.values())
     _require_fit(model, parts, request)
     verdicts = identification(model, request)
@@ -77,6 +80,7 @@ def fit_model(
 
 
 def _require_fit(model: LinearModel, samples: Sequence[Sample], request: Request) -> None:
+    """Raise an error if the model is too large, or the samples lack what the fit needs."""
     structure = model.structure
     if len(structure.parameters) > MOST_PARAMETERS:
         raise LimitError(
@@ -93,10 +97,9 @@ def _require_fit(model: LinearModel, samples: Sequence[Sample], request: Request
 
 
 def _rank(verdicts: Identification, request: Request) -> tuple[int, set[int]]:
-    """The rank of the Jacobian, and the parameters that its null space moves."""
-    model, structure = verdicts.model, verdicts.model.structure
-    free = (k for k, row in enumerate(model.rows) if row.value is None)
-    pairs = zip(free, verdicts.parameters, strict=False)
+    """Return the rank of the Jacobian, and the parameters that its null space moves."""
+    structure = verdicts.model.structure
+    pairs = zip(verdicts.model.scope.parameters, verdicts.parameters, strict=True)
     closed = {row for row, verdict in pairs if verdict.status == IDENTIFIED}
     columns = [p for p in structure.parameters if p not in closed]
     if not columns:
@@ -110,17 +113,25 @@ def _rank(verdicts: Identification, request: Request) -> tuple[int, set[int]]:
 def _with_conventional_signs(
     point: Discrepancy, verdicts: Identification
 ) -> tuple[Discrepancy, list[str]]:
-    """Where the data cannot tell a latent's sign, its first loading is made positive."""
-    matrices, structure = point.likelihood.matrices, verdicts.model.structure
-    signed = [p.up_to_sign for p in verdicts.parameters] + [
-        q.up_to_sign for q in verdicts.quantities
-    ]
-    if not any(signed):
+    """Make a latent's first loading positive where no data can tell its sign, with a note."""
+    flips = _sign_flips(verdicts)
+    if not flips:
         return point, []
-    certified = verdicts.derivation.flips if verdicts.derivation else ()
-    flips = {row: [structure.index[f] for f in latents] for row, latents in certified}
-    flips = flips or Gauge(structure).flips
-    values = matrices.with_positive(point.rows, flips.items())
+    structure = verdicts.model.structure
+    values = point.likelihood.matrices.with_positive(point.rows, flips.items())
     names = ", ".join(dict.fromkeys(structure.model.rows[row].name for row in flips))
     note = f"no data can tell the sign of a factor, so these are taken to be positive: {names}"
-    return Discrepancy(point.likelihood, values[structure.parameters]), [note] * bool(flips)
+    return Discrepancy(point.likelihood, values[structure.parameters]), [note]
+
+
+def _sign_flips(verdicts: Identification) -> Mapping[int, Iterable[int]]:
+    """Return the rows that are positive by convention, each with the latents that make it so."""
+    signs = [verdict.up_to_sign for verdict in verdicts.parameters]
+    signs += [verdict.up_to_sign for verdict in verdicts.quantities]
+    if not any(signs):
+        return {}
+    structure = verdicts.model.structure
+    if verdicts.derivation and verdicts.derivation.flips:
+        certified = verdicts.derivation.flips
+        return {row: [structure.index[latent] for latent in latents] for row, latents in certified}
+    return Gauge(structure).flips

@@ -23,21 +23,26 @@ _NUDGE, _SHAKE = 0.02, 0.4
 
 
 class Starts:
-    """`guess` holds a rough value for each row, and `unit` the size that one would expect of it."""
+    """A source of starting points.
+
+    `guess` holds a rough value for each row, and `unit` the size that one would expect of it.
+    """
 
     def __init__(self, likelihood: Likelihood, seed: int) -> None:
         self.likelihood, self.matrices = likelihood, likelihood.matrices
         self.source = np.random.default_rng(seed)
-        self.guess, self.unit = self.matrices.offset.copy(), np.ones(len(self.matrices.offset))
+        self.guess = self.matrices.offset.copy()
+        self.unit = np.ones(len(self.guess))
         for group in likelihood.groups:
             self._guess_group(group)
         places = self.matrices.structure.places
         self._is_variance = np.array([i == j and op != INTERCEPT for op, i, j in places])
 
     def points(self, certified: Mapping[int, float]) -> Iterator[Array]:
-        """Endlessly many, the most promising first."""
+        """Yield endlessly many starts, the most promising first. `certified` has values by row."""
         rough = self._shaken(_NUDGE)
-        if usable := {r: x for r, x in certified.items() if abs(x) < _IMPLAUSIBLE * self.unit[r]}:
+        usable = {row: x for row, x in certified.items() if abs(x) < _IMPLAUSIBLE * self.unit[row]}
+        if usable:
             values = rough.copy()
             values[list(usable)] = list(usable.values())
             yield self._nearest(values)
@@ -47,20 +52,24 @@ class Starts:
             yield self._nearest(self._reflected(self._shaken(_SHAKE)))
 
     def _shaken(self, spread: float) -> Array:
+        """Return the guess with random noise, which leaves each variance its sign."""
         noise = spread * self.source.standard_normal(len(self.guess))
         variances = self.guess * np.exp(noise)
         return np.asarray(np.where(self._is_variance, variances, self.guess + noise * self.unit))
 
     def _reflected(self, values: Array) -> Array:
-        """Turn one latent round. A descent cannot, if its fixed loading has the wrong sign."""
+        """Turn a random latent round, if any value is negative.
+
+        A descent cannot do that, where the latent's fixed loading has the wrong sign.
+        """
         latents = np.flatnonzero(self.matrices.structure.is_latent)
         if not len(latents):
             return values
-        row = int(values.argmin())
-        return self.matrices.with_positive(values, [(row, [int(self.source.choice(latents))])])
+        latent = int(self.source.choice(latents))
+        return self.matrices.with_signs_changed(values, [latent]) if values.min() < 0 else values
 
     def _nearest(self, values: Array) -> Array:
-        """The parameters whose rows come closest to `values`, with intercepts that fit."""
+        """Return the parameters whose rows come closest to `values`, with intercepts that fit."""
         matrices = self.matrices
         weighted = diags_array(1 / self.unit) @ matrices.slopes
         normal = (weighted.T @ weighted).toarray()
@@ -68,15 +77,18 @@ class Starts:
         return self._with_means(np.asarray(np.linalg.solve(normal, right), float))
 
     def _with_means(self, parameters: Array) -> Array:
+        """Move the free intercepts so that the model's means come closest to the sample's."""
         structure, slopes = self.matrices.structure, self.matrices.slopes
         free = [
             k for k, p in enumerate(structure.parameters) if structure.places[p][0] == INTERCEPT
         ]
         if not free:
             return parameters
-        values, designs, gaps = self.matrices.rows(parameters), [], []
+        values = self.matrices.rows(parameters)
+        designs, gaps = [], []
         for group in self.likelihood.groups:
-            effects, constant = group.block.free_effects, group.block.size - 1
+            effects = group.block.free_effects
+            constant = group.block.size - 1
             rows, i, _ = effects.where(effects.j == constant)
             paths = (group.whiten @ group.block.total(values))[:-1]
             designs.append(paths[:, i] @ slopes[rows][:, free].toarray())
@@ -89,7 +101,8 @@ class Starts:
 
     def _guess_group(self, group: GroupMoments) -> None:
         """Regress each variable on its parents, with scores in the place of the latents."""
-        block, count = group.block, len(group.block.names)
+        block = group.block
+        count = len(block.names)
         correlation, scale = _stand_ins(group, self.matrices)
         rows, heads, tails = block.effects.where(block.effects.j < count)
         self.unit[rows] = scale[heads] / scale[tails]
@@ -103,23 +116,27 @@ class Starts:
         rows, i, j = block.covariances
         self.unit[rows] = scale[i] * scale[j]
         exogenous = ~np.isin(i, heads) & ~np.isin(j, heads)
-        shared = _VALIDITY * correlation[i, j] * exogenous
+        shared = np.where(exogenous, _VALIDITY * correlation[i, j], 0)
         self.guess[rows] = np.where(i == j, residual[i], shared) * self.unit[rows]
+        # What is left are the intercepts, which are the effects of the constant.
         rows, heads, _ = block.effects.where(block.effects.j == count)
         self.unit[rows] = scale[heads]
 
 
 def _stand_ins(group: GroupMoments, matrices: ModelMatrices) -> tuple[Array, Array]:
-    """Correlations and standard deviations for all variables of a block.
+    """Guess correlations and standard deviations for all variables of a block.
 
     A latent's score is the first principal component of the children that have a score already.
     A fixed loading or else a fixed variance gives its scale.
     """
-    block, observed = group.block, len(group.scale)
-    count, fixed = len(block.names), np.where(matrices.varies, 0, matrices.offset)
+    block = group.block
+    observed, count = len(group.scale), len(block.names)
+    fixed = np.where(matrices.varies, 0, matrices.offset)
     direct, variances = block.direct(fixed), np.diag(block.noise(fixed))
     edges = block.direct(np.ones(len(fixed)))[:count] != 0
-    scores, scale = np.eye(count, observed), np.append(group.scale, np.ones(count - observed))
+    # Each variable's score, as a combination of the standardized observed ones.
+    scores = np.eye(count, observed)
+    scale = np.append(group.scale, np.ones(count - observed))
     waiting = list(range(observed, count))
     while ready := [f for f in waiting if scores[edges[:, f]].any()]:
         scored = scores.any(axis=1)
@@ -129,6 +146,7 @@ def _stand_ins(group: GroupMoments, matrices: ModelMatrices) -> tuple[Array, Arr
             roots, axes = np.linalg.eigh(scores[children] @ group.correlation @ scores[children].T)
             loadings = direct[children, latent] / scale[children]
             marker = int(abs(loadings).argmax())
+            # The marker must load on the score with the sign that the model fixes, or positively.
             turn = -1 if axes[marker, -1] * (loadings[marker] or 1) < 0 else 1
             scores[latent] = turn * axes[:, -1] @ scores[children] / roots[-1] ** 0.5
             if loadings[marker]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.graph import LatentFactorGraph
-from ...model.rows import COVARIANCE, INTERCEPT
+from ...model.rows import COVARIANCE, EFFECT, INTERCEPT
 from ...model.structure import Variable
 from ...model.subjects import Subject, rows_in
 from ...proof.results import Identification
@@ -34,6 +34,8 @@ from ..totals import Totals
 from .precision import Precision
 
 Verdict = EdgeVerdict | ParameterVerdict | QuantityVerdict
+# The block, the tail and the head of a total effect.
+_Ends = tuple[int, str, str]
 
 # An instrument with F = 10 leaves a standardized effect with an error of about 0.3. A small
 # sample does so too, so the error must also be several times the usual 1/√n.
@@ -42,6 +44,8 @@ _SINGULAR = "identified in theory, but not by these data: the information about 
 
 
 class Interval(NamedTuple):
+    """The numbers that every kind of estimate has."""
+
     estimate: float
     std_error: float
     ci_low: float
@@ -50,14 +54,19 @@ class Interval(NamedTuple):
 
 
 class Tabulation:
-    """Sorts the parameters, effects and quantities into the lists of the result."""
+    """The parameters, effects and quantities, sorted into the lists of the result.
+
+    `spread` has the standard deviation of each variable at the estimates, and `weak_names` names
+    what these data identify barely or not at all.
+    """
 
     def __init__(
         self, verdicts: Identification, precision: Precision, level: float, clock: Clock
     ) -> None:
         self.verdicts, self.precision, self.clock = verdicts, precision, clock
         self.model, self.structure = verdicts.model, verdicts.model.structure
-        self.point, self.quantile = precision.point, NormalDist().inv_cdf((1 + level) / 2)
+        self.point = precision.point
+        self.quantile = NormalDist().inv_cdf((1 + level) / 2)
         blocks = self.point.likelihood.matrices.blocks
         variances = [np.diag(block.moments(self.point.rows)[0]) for block in blocks]
         self.spread = np.sqrt(abs(np.concatenate(variances)))
@@ -69,18 +78,17 @@ class Tabulation:
         self.weak_names: list[str] = []
         # Whether it is weak, for each row that has an estimate.
         self.estimated: dict[int, bool] = {}
-        self._totals: dict[tuple[int, str, str], Interval] = {}
-        if self.model.diagram:
-            self._add_diagram_effects()
-        else:
-            self._add_parameters()
+        self._totals: dict[_Ends, Interval] = {}
+        self._add_parameters()
+        self._add_summed_effects()
         self._add_quantities()
 
     def place(self, name: str, block: int | None) -> str:
+        """Return a name with its group, where there are several."""
         return f"{name} in group {block}" if block and self.model.groups > 1 else name
 
     def _add_parameters(self) -> None:
-        free = (k for k, row in enumerate(self.model.rows) if row.value is None)
+        free = self.model.scope.parameters
         observed = set(self.model.observed)
         for position, verdict in zip(free, self.verdicts.parameters, strict=True):
             row = self.model.rows[position]
@@ -94,23 +102,25 @@ class Tabulation:
             if row.edge and observed.issuperset(row.edge):
                 self._add_effect(row.block, *row.edge, found)
 
-    def _add_diagram_effects(self) -> None:
-        for verdict in self.verdicts.edges:
-            tail, head = verdict[:2]
+    def _add_summed_effects(self) -> None:
+        """Add the effects that are sums over paths. They stand among the parameters too."""
+        for tail, head in self.model.scope.summed_effects:
+            verdict = self.verdicts.edge(tail, head)
             subject = "effect", tail, head
             found = self._judge(subject, verdict, f"{tail} -> {head}", 1)
             self._add_effect(1, tail, head, found)
             if isinstance(found, Interval):
-                self.parameters.append(ParameterEstimate(1, head, "~", tail, *found))
-                if len(rows := list(rows_in(subject, self.structure))) == 1:
+                self.parameters.append(ParameterEstimate(1, head, EFFECT, tail, *found))
+                rows = list(rows_in(subject, self.structure))
+                if len(rows) == 1:
                     self.estimated[rows[0]] = found.weak
 
     def _add_effect(self, block: int, tail: str, head: str, found: Interval | Withheld) -> None:
         if isinstance(found, Interval):
             self.effects.append(self._effect(block, tail, head, found))
         else:
-            reason = self.place("", block).strip() + ": " if self.model.groups > 1 else ""
-            self.not_estimated.append(NotEstimated(tail, head, found.status, reason + found.reason))
+            where = f"in group {block}: " if self.model.groups > 1 else ""
+            self.not_estimated.append(NotEstimated(tail, head, found.status, where + found.reason))
 
     def _effect(self, block: int, tail: str, head: str, found: Interval) -> Any:
         if self.model.groups > 1:
@@ -127,21 +137,25 @@ class Tabulation:
                     self._totals[quantity.ends] = found
 
     def total_effects(self) -> Iterator[Effect]:
-        """Those between observed variables that were asked for, or whose every path is known."""
-        observed, found = set(self.model.observed), dict[tuple[int, str, str], Interval]()
+        """Yield the totals between observed variables that were asked for, or are fully known."""
+        observed = set(self.model.observed)
+        found: dict[_Ends, Interval] = {}
         for block in range(1, self.model.groups + 1):
             found.update(self._along_known_paths(block))
         for (block, tail, head), interval in (found | self._totals).items():
             if tail in observed and head in observed:
                 yield self._effect(block, tail, head, interval)
 
-    def _along_known_paths(self, block: int) -> Iterator[tuple[tuple[int, str, str], Interval]]:
+    def _along_known_paths(self, block: int) -> Iterator[tuple[_Ends, Interval]]:
+        """Yield a block's total effects whose paths have only estimated or fixed edges."""
         matrices = self.point.likelihood.matrices
         own = matrices.blocks[block - 1]
-        rows = {edge: int(k) for k in own.effects.rows if (edge := self.model.rows[k].edge)}
+        edges = ((self.model.rows[k].edge, int(k)) for k in own.effects.rows)
+        rows = {edge: k for edge, k in edges if edge is not None}
         known = {e: k for e, k in rows.items() if k in self.estimated or not matrices.varies[k]}
         totals = Totals(LatentFactorGraph(own.names, [], rows), list(known))
-        values, root = (a[list(known.values())] for a in (self.point.rows, self.precision.root))
+        positions = list(known.values())
+        values, root = self.point.rows[positions], self.precision.root[positions]
         errors = np.sqrt(np.maximum(totals.variances(values, root @ root.T), 0))
         weak = totals.resting_on(edge for edge, k in known.items() if self.estimated.get(k))
         for pair, value, error in zip(totals.pairs, totals.values(values), errors, strict=True):
@@ -150,30 +164,38 @@ class Tabulation:
     def _judge(
         self, subject: Subject, verdict: Verdict, name: str, block: int | None
     ) -> Interval | Withheld:
+        """Return a subject's interval, or else add it to `withheld` and return that entry."""
         self.clock.check()
         entry = Withheld(name, block, verdict.status, self._reason(verdict))
         if verdict.status in (IDENTIFIED, FINITE_TO_ONE) or verdict.locally_identifiable:
-            try:
-                value, error = self.precision.delta(subject)
-            except (ArithmeticError, ValueError) as problem:
-                entry = entry._replace(reason=f"it has no value at the estimates: {problem}")
-            else:
-                if error is not None and verdict.status == IDENTIFIED:
-                    weak = self._is_weak(subject, error)
-                    self.weak_names += [self.place(name, block)] * weak
-                    return self._interval(value, error, weak)
-                if error is not None:
-                    entry = entry._replace(candidate=value, candidate_std_error=error)
-                elif verdict.status == IDENTIFIED:
-                    self.weak_names.append(self.place(name, block))
+            found = self._measure(subject, entry)
+            if isinstance(found, Interval):
+                return found
+            entry = found
         self.withheld.append(entry)
         return entry
+
+    def _measure(self, subject: Subject, entry: Withheld) -> Interval | Withheld:
+        """Return the interval of a subject with finitely many values, or its completed `entry`."""
+        try:
+            value, error = self.precision.delta(subject)
+        except (ArithmeticError, ValueError) as problem:
+            return entry._replace(reason=f"it has no value at the estimates: {problem}")
+        if entry.status != IDENTIFIED:
+            if error is None:
+                return entry
+            return entry._replace(candidate=value, candidate_std_error=error)
+        weak = error is None or self._is_weak(subject, error)
+        if weak:
+            self.weak_names.append(self.place(entry.name, entry.block))
+        return entry if error is None else self._interval(value, error, weak)
 
     def _interval(self, value: float, error: float, weak: bool) -> Interval:
         margin = self.quantile * error
         return Interval(value, error, value - margin, value + margin, weak)
 
     def _reason(self, verdict: Verdict) -> str:
+        """Say why a subject with this verdict has no estimate, should it get none."""
         if verdict.status == IDENTIFIED:
             return _SINGULAR
         if verdict.status == NOT_IDENTIFIABLE:
@@ -185,15 +207,15 @@ class Tabulation:
         return "undecided: the search was cut short" if self.verdicts.stopped else "undecided"
 
     def _is_weak(self, subject: Subject, error: float) -> bool:
-        """Whether the error is large in standard deviations. A definition goes by its rows."""
+        """Tell whether an error is large in standard deviations. A definition goes by its rows."""
         spread, index = self.spread, self.structure.index
         match subject:
             case ("row", row):
                 op, i, j = self.structure.places[row]
             case ("effect", tail, head):
-                op, i, j = "~", index[Variable(1, head)], index[Variable(1, tail)]
+                op, i, j = EFFECT, index[Variable(1, head)], index[Variable(1, tail)]
             case ("total", block, tail, head):
-                op, i, j = "~", index[Variable(block, head)], index[Variable(block, tail)]
+                op, i, j = EFFECT, index[Variable(block, head)], index[Variable(block, tail)]
             case _:
                 return any(self.estimated.get(row) for row in rows_in(subject, self.structure))
         if op == INTERCEPT:
@@ -201,5 +223,7 @@ class Tabulation:
         n = self.point.likelihood.groups[self.structure.variables[i].block - 1].sample.n
         limit = max(WEAK_ERROR, _WEAK_INFLATION / n**0.5)
         if op == COVARIANCE:
-            return bool(error > limit * spread[i] * spread[j] * (1 + (i == j)))
+            # A variance is a square, so its relative error is twice that of its root.
+            allowed = 2 * limit if i == j else limit
+            return bool(error > allowed * spread[i] * spread[j])
         return bool(error * spread[j] > limit * spread[i])

@@ -17,7 +17,9 @@ def text(witnesses: Witnesses) -> str:
     lines: list[str] = []
     for witness in witnesses.found[:_MOST_WITNESSES]:
         lines += [*_witness(witness, witnesses.model), ""]
-    if rest := [d.name for w in witnesses.found[_MOST_WITNESSES:] for d in w.differences]:
+    further = witnesses.found[_MOST_WITNESSES:]
+    rest = [difference.name for witness in further for difference in witness.differences]
+    if rest:
         lines.append(f"The JSON output also has witnesses for {listed(rest)}.")
     if witnesses.missing:
         why = " in the time given" if witnesses.stopped else ""
@@ -47,5 +49,6 @@ def _name(row: Row, model: LinearModel) -> str:
 
 
 def _number(value: float) -> str:
-    """With enough digits for a reader to repeat the check."""
+    """Write a value with enough digits for a reader to repeat the check."""
+    # Adding zero turns -0.0 into 0.0.
     return f"{round(value, 12) + 0.0:.13g}"
