@@ -18,7 +18,7 @@ class Product(NamedTuple):
 
 
 def summands(expression: Expression) -> list[Product]:
-    """A positive one comes first, if there is one.
+    """Split an expression into the products that it adds up. A positive one, if any, is first.
 
     >>> [str(p.number) for p in summands(("neg", ("-", ("a",), ("*", Fraction(2), ("b",)))))]
     ['2', '-1']
@@ -51,7 +51,7 @@ def _summands(expression: Expression, sign: int) -> Iterator[Product]:
 
 def _gather(expression: Expression, exponent: int, factors: Counter[Node]) -> Fraction:
     """Add the factors of a power of `expression`, and return its number."""
-    if isinstance(expression, Fraction) and (expression or exponent > 0):
+    if isinstance(expression, Fraction) and (expression != 0 or exponent > 0):
         return expression**exponent
     match expression:
         case ("*", *parts):
@@ -65,5 +65,7 @@ def _gather(expression: Expression, exponent: int, factors: Counter[Node]) -> Fr
             return Fraction(-1) ** exponent * _gather(part, exponent, factors)
         case ("^", base, power):
             return _gather(base, exponent * int(power), factors)
-    factors[expression if isinstance(expression, tuple) else ("+", expression)] += exponent
+    # The only number that gets here is a zero in a denominator. It is kept as a sum of one term.
+    factor = expression if isinstance(expression, tuple) else ("+", expression)
+    factors[factor] += exponent
     return Fraction(1)

@@ -6,7 +6,7 @@ the rest. Earlier results appear by name, which keeps the whole as short as the 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..methods.identify import identify
 from ..model.graph import LatentFactorGraph
@@ -29,10 +29,11 @@ from ..proof.verdicts import (
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..support.errors import CertificateError, Interrupted, OptionError
 from .atoms import DEFINED, INTERMEDIATE, LAMBDA, PARAMETER, TOTAL, Atom, Atoms
-from .expansion import MOST_TERMS, Expansion
+from .expansion import Expansion
 from .notation import Text
 from .polynomials import augmented
 from .program import Assignment, Program
+from .ring import MOST_TERMS
 from .written import Formulas, MissingEffect, MissingFormula, SolvedSystem, Unknown
 
 # Writing the formulas out takes a few times as long as setting them up, and has no clock.
@@ -40,6 +41,8 @@ _SHARE = 0.25
 # A search that used all the time still gets this long for the formulas of what it found.
 _LEAST_SECONDS = 0.2
 _KINDS = {PARAMETER: "parameter", TOTAL: "total effect", DEFINED: "definition"}
+# The methods that identify without a formula.
+_TOOLS = {GROEBNER: "a Groebner basis", COUNTING: "counting"}
 
 
 def formulas(
@@ -90,7 +93,7 @@ def formulas(
     'λ(smoking,tar) λ(tar,cancer)'
     """
     clock = Clock(time_limit)
-    if "htc" in (method, getattr(g, "method", None)):
+    if method == "htc" or (isinstance(g, Identification) and g.method == "htc"):
         raise OptionError(
             "the method htc speaks of the latent projection, so its formulas need not hold in the "
             "factor model: choose another method"
@@ -114,10 +117,11 @@ def formulas(
 
 
 class _Writer:
-    """It keeps what it has when it is cut short."""
+    """The formulas of one result while they are made. What is done survives a stop."""
 
     def __init__(self, result: Identification, progress: ProgressCallback | None) -> None:
-        self.result, self.progress, self.atoms = result, progress, Atoms(result.model)
+        self.result, self.progress = result, progress
+        self.atoms = Atoms(result.model)
         self.findings = Findings(result.model, result.basis)
         self.quantities = [quantity.asked_of(result.model) for quantity in result.quantities]
         self.systems: list[SolvedSystem] = []
@@ -126,6 +130,7 @@ class _Writer:
         self.finished = False
 
     def write(self, clock: Clock) -> None:
+        """Check the steps and the derivation, and turn each into formulas."""
         result = self.result
         for position in range(len(result.steps)):
             self._announce("formulas", position, len(result.steps))
@@ -139,13 +144,18 @@ class _Writer:
         self.finished = True
 
     def _solve(self, position: int, clock: Clock) -> None:
-        step, ledger = self.result.steps[position], self.findings.ledger
+        """Check a step, and keep its system for the effects that no earlier step has given."""
+        step = self.result.steps[position]
+        ledger = self.findings.ledger
         if self.result.basis is None:
             raise CertificateError("the model has no graph of which steps could speak")
         ledger.add(step, clock)
         linear = equations(ledger.graph, step)
         system = augmented(linear, self.atoms, clock)
-        ratio = (system[0][1], system[0][0]) if len(system) == 1 else None
+        ratio = None
+        if len(system) == 1:
+            coefficient, right_side = system[0]
+            ratio = right_side, coefficient
         unknowns = tuple(
             Unknown(Atom(LAMBDA, parent, step.node), column, ratio)
             for column, parent in enumerate(linear.parents)
@@ -155,23 +165,30 @@ class _Writer:
             self.systems.append(SolvedSystem(position, system, unknowns))
 
     def _subjects(self) -> dict[Subject, Atom]:
-        model = self.result.model
-        if model.diagram:
-            return {("effect", *e): self.atoms.effect(*e) for e in model.diagram.effects}
-        free = (i for i, row in enumerate(model.rows) if row.value is None)
-        return {("row", i): self.atoms.row(i) for i in free}
+        """Map each effect and parameter that the model asks about to its symbol."""
+        scope, atoms = self.result.model.scope, self.atoms
+        subjects: dict[Subject, Atom] = {
+            ("effect", *edge): atoms.effect(*edge) for edge in scope.summed_effects
+        }
+        return subjects | {("row", position): atoms.row(position) for position in scope.parameters}
 
     def _written(self) -> set[Atom]:
+        """Return the symbols that have a formula so far."""
         solved = (unknown.name for system in self.systems for unknown in system.unknowns)
         return {*solved, *(assignment.name for assignment in self.assignments)}
 
     def expand(self, clock: Clock) -> None:
-        expansion, total = Expansion(clock), len(self.systems) + len(self.assignments)
+        """Rewrite the formulas in the moments alone, one after another."""
+        expansion = Expansion(clock)
+        total = len(self.systems) + len(self.assignments)
         for k, solved in enumerate(self.systems):
             self._announce("expanding formulas", k, total)
             names = {unknown.column: unknown.name for unknown in solved.unknowns}
             ratios = expansion.of_system(solved.system, names)
-            unknowns = (u._replace(ratio=ratios.get(u.name, u.ratio)) for u in solved.unknowns)
+            unknowns = (
+                unknown._replace(ratio=ratios.get(unknown.name, unknown.ratio))
+                for unknown in solved.unknowns
+            )
             self.systems[k] = solved._replace(unknowns=tuple(unknowns))
         for k, assignment in enumerate(self.assignments):
             self._announce("expanding formulas", len(self.systems) + k, total)
@@ -187,28 +204,36 @@ class _Writer:
             self.progress(Progress(stage, done, total))
 
     def formulas(self) -> Formulas:
-        result, atoms, written = self.result, self.atoms, self._written()
-        edges = [e for e in result.edges if atoms.one_block and atoms.effect(*e[:2]) not in written]
-        rows = self._subjects().values() if result.parameters else ()
-        others: list[tuple[Atom, ParameterVerdict | QuantityVerdict]] = [
-            *zip(map(atoms.quantity, self.quantities), result.quantities, strict=True),
-            *zip(rows, result.parameters, strict=False),
-        ]
+        """Return the formulas so far, with the reason for each one that is missing."""
+        written = self._written()
         return Formulas(
-            result.graph,
-            tuple(MissingEffect(e.tail, e.head, e.status, self._why_not(e)) for e in edges),
+            self.result.graph,
+            tuple(self._missing_effects(written)),
             tuple(self.warnings),
             tuple(self.systems),
-            result.model,
-            tuple(
-                MissingFormula(
-                    _KINDS[name.kind], Text().title(name), verdict.status, self._why_not(verdict)
-                )
-                for name, verdict in others
-                if name not in written and name.kind != LAMBDA
-            ),
+            self.result.model,
+            tuple(self._others_missing(written)),
             tuple(self.assignments),
         )
+
+    def _missing_effects(self, written: set[Atom]) -> Iterator[MissingEffect]:
+        # With several blocks, the effects count among the parameters.
+        if not self.atoms.one_block:
+            return
+        for edge in self.result.edges:
+            if self.atoms.effect(edge.tail, edge.head) not in written:
+                yield MissingEffect(edge.tail, edge.head, edge.status, self._why_not(edge))
+
+    def _others_missing(self, written: set[Atom]) -> Iterator[MissingFormula]:
+        result, atoms = self.result, self.atoms
+        named: list[tuple[Atom, ParameterVerdict | QuantityVerdict]] = [
+            *zip(map(atoms.quantity, self.quantities), result.quantities, strict=True),
+            *zip(map(atoms.row, result.model.scope.parameters), result.parameters, strict=False),
+        ]
+        for name, verdict in named:
+            if name not in written and name.kind != LAMBDA:
+                title, why = Text().title(name), self._why_not(verdict)
+                yield MissingFormula(_KINDS[name.kind], title, verdict.status, why)
 
     def _why_not(self, verdict: EdgeVerdict | ParameterVerdict | QuantityVerdict) -> str:
         if verdict.status == NOT_IDENTIFIABLE:
@@ -216,8 +241,8 @@ class _Writer:
         if verdict.status == FINITE_TO_ONE:
             return "finite-to-one: several values give the same covariances"
         if verdict.status == IDENTIFIED:
-            if tool := {GROEBNER: "a Groebner basis", COUNTING: "counting"}.get(str(verdict.by)):
-                return f"identified by {tool}, which gives no formula"
+            if verdict.by in _TOOLS:
+                return f"identified by {_TOOLS[verdict.by]}, which gives no formula"
             if self.finished:
                 return "identified, but the result holds no formula for it"
             return "identified, but the writing of formulas was cut short"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 
 from ..model.expressions import Expression, Node
 from .arithmetic import Product, summands
 from .atoms import DEFINED, INTERMEDIATE, LAMBDA, MEAN, SIGMA, SIGN, TOTAL, Atom
-from .polynomials import ONE, Matrix, Polynomial, Ratio
+from .polynomials import ONE, Matrix, Polynomial, Ratio, is_symbol
 
 # R's functions, each with a number of arguments, that SymPy has too. Any other stays unevaluated.
 _SAME_IN_BOTH = "sqrt exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh sign"
@@ -30,7 +30,8 @@ _LATEX_OPERATORS = {
     "->": r"\to",
 }
 
-_GREEK = {SIGMA: ("σ", "sigma"), MEAN: ("μ", "mu"), LAMBDA: ("λ", "lambda")}
+_GREEK = {SIGMA: "σ", MEAN: "μ", LAMBDA: "λ"}
+_LATEX_GREEK = {SIGMA: r"\sigma", MEAN: r"\mu", LAMBDA: r"\lambda"}
 _LATEX_ESCAPES = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -41,17 +42,31 @@ _LATEX_ESCAPES = {c: f"\\{c}" for c in "#$%&_{}"} | {
 }
 
 
-class Text:
-    """Plain text. The other notations change the pieces."""
+def _added(terms: Iterable[tuple[bool, str]]) -> str:
+    """Join the terms of a sum. Each comes with whether it is negative.
 
-    times, plus_minus, parentheses = " ", "±", "({})"
+    >>> _added([(False, "a"), (True, "b")]), _added([(True, "a"), (False, "b")])
+    ('a - b', '-a + b')
+    """
+    text = " ".join([f"- {term}" if is_negative else f"+ {term}" for is_negative, term in terms])
+    if text.startswith("- "):
+        return "-" + text.removeprefix("- ")
+    return text.removeprefix("+ ")
+
+
+class Text:
+    """Formulas as plain text. The other notations replace some of the pieces."""
+
+    times = " "
+    plus_minus = "±"
+    parentheses = "({})"
 
     def __init__(self) -> None:
         # A large system repeats a few symbols very many times.
         self._cached_atom = cache(self.atom)
 
     def name(self, name: str) -> str:
-        """Quoted where it could be taken for part of the formula."""
+        """Write a name, in quotes if it could be taken for part of the formula."""
         if re.fullmatch(r"[\w.]+", name):
             return name
         return json.dumps(name, ensure_ascii=not name.isprintable())
@@ -67,13 +82,18 @@ class Text:
         return self.bracketed(self.title(atom._replace(block=0)), atom.block)
 
     def title(self, atom: Atom) -> str:
-        """A parameter as lavaan names it, or a quantity."""
+        """Name a parameter as lavaan does, or a quantity as `identify` does."""
         if atom.kind == DEFINED:
             return self.name(atom.first)
-        left, right = (atom.second, atom.first) if atom.kind == LAMBDA else atom[1:3]
-        words = self.name(left), self.operator("->" if atom.kind == TOTAL else atom.op)
-        block = f"{atom.block}: " * bool(atom.block)
-        return block + " ".join([*words, self.name(right)] if right else words)
+        left, right = atom.first, atom.second
+        if atom.kind == LAMBDA:
+            # The row of an effect has the head on its left.
+            left, right = right, left
+        op = "->" if atom.kind == TOTAL else atom.op
+        title = f"{self.name(left)} {self.operator(op)}"
+        if right:
+            title += f" {self.name(right)}"
+        return f"{atom.block}: {title}" if atom.block else title
 
     def operator(self, op: str) -> str:
         return op
@@ -82,10 +102,12 @@ class Text:
         return f"t{number}"
 
     def greek(self, kind: str, names: str, block: int) -> str:
-        return f"{_GREEK[kind][0]}{f'_{block}' * bool(block)}({names})"
+        """Write a covariance, a mean or an effect. A `block` of 0 is not shown."""
+        return f"{_GREEK[kind]}_{block}({names})" if block else f"{_GREEK[kind]}({names})"
 
     def bracketed(self, title: str, block: int) -> str:
-        return f"[{title}]" + f"_{block}" * bool(block)
+        """Write a parameter or a quantity by its title. A `block` of 0 is not shown."""
+        return f"[{title}]_{block}" if block else f"[{title}]"
 
     def equation(self, name: Atom, value: str) -> str:
         return f"{self.atom(name)} = {value}"
@@ -94,25 +116,28 @@ class Text:
         return f"    (this chooses the sign of {', '.join(map(self.name, latents))})"
 
     def sum(self, expression: Expression) -> str:
-        terms = (f"{'+-'[p.number < 0]} {self._product(p)}" for p in summands(expression))
-        return re.sub(r"^\+ |(?<=^-) ", "", " ".join(terms))
+        """Write any expression, as a sum of fractions."""
+        return _added((part.number < 0, self._product(part)) for part in summands(expression))
 
     def _product(self, product: Product) -> str:
-        number = abs(product.number)
-        above, below = (
-            [str(whole)] * (whole != 1)
-            + [self._factor(f, k * side) for f, k in product.factors.items() if k * side > 0]
-            for whole, side in ((number.numerator, 1), (number.denominator, -1))
-        )
-        if not any(product.factors.values()):
+        """Write a product without its sign."""
+        number, factors = abs(product.number), product.factors
+        if not any(factors.values()):
             return self.number(number)
-        return self.quotient(above or ["1"], below) if below else self.times.join(above)
+        above = [self._factor(node, power) for node, power in factors.items() if power > 0]
+        below = [self._factor(node, -power) for node, power in factors.items() if power < 0]
+        if number.numerator != 1 or not above:
+            above.insert(0, str(number.numerator))
+        if number.denominator != 1:
+            below.insert(0, str(number.denominator))
+        return self.quotient(above, below) if below else self.times.join(above)
 
     def _factor(self, node: Node, exponent: int) -> str:
         if isinstance(node, Atom):
             base = self.atom(node)
         elif node[0] == "call":
-            base = self.call(node[1], [self.sum(operand) for operand in node[2:]])
+            _, function, *arguments = node
+            base = self.call(function, [self.sum(argument) for argument in arguments])
         else:
             base = self.parentheses.format(self.sum(node))
         return self.power(base, exponent) if exponent > 1 else base
@@ -121,6 +146,7 @@ class Text:
         return str(number)
 
     def quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
+        """Write one product of factors over another."""
         denominator = below[0] if len(below) == 1 else f"({self.times.join(below)})"
         return f"{self.times.join(above)}/{denominator}"
 
@@ -130,42 +156,47 @@ class Text:
     def power(self, base: str, exponent: int) -> str:
         return f"{base}^{exponent}"
 
-    def grouped(self, polynomial: Polynomial) -> str:
-        text = self.polynomial(polynomial)
-        return f"({text})" if len(polynomial) > 1 else text
-
     def polynomial(self, polynomial: Polynomial) -> str:
-        terms = (f"{'-+'[k > 0]} {self._term(term, abs(k))}" for term, k in polynomial.items())
-        return re.sub(r"^\+ |(?<=^-) ", "", " ".join(terms))
+        return _added(
+            [(number < 0, self._term(term, abs(number))) for term, number in polynomial.items()]
+        )
 
-    def _term(self, term: tuple[Atom, ...], factor: int) -> str:
-        powers = ((self._cached_atom(atom), term.count(atom)) for atom in dict.fromkeys(term))
-        parts = [self.power(base, k) if k > 1 else base for base, k in powers]
-        return self.times.join([str(factor)] * (factor != 1 or not parts) + parts)
+    def _term(self, term: tuple[Atom, ...], number: int) -> str:
+        parts = [] if number == 1 and term else [str(number)]
+        for atom in dict.fromkeys(term):
+            base, exponent = self._cached_atom(atom), term.count(atom)
+            parts.append(self.power(base, exponent) if exponent > 1 else base)
+        return self.times.join(parts)
 
     def ratio(self, ratio: Ratio) -> str:
         above, below = ratio
-        if below == ONE:
-            return self.polynomial(above)
-        single = [(len(term), k) for term, k in below.items()] == [(1, 1)]
-        return self.fraction(above, below, single)
+        return self.polynomial(above) if below == ONE else self.fraction(above, below)
 
-    def fraction(self, above: Polynomial, below: Polynomial, single: bool) -> str:
-        denominator = self.polynomial(below) if single else f"({self.polynomial(below)})"
-        return f"{self.grouped(above)}/{denominator}"
+    def fraction(self, above: Polynomial, below: Polynomial) -> str:
+        """Write one polynomial over another."""
+        numerator, denominator = self.polynomial(above), self.polynomial(below)
+        if len(above) > 1:
+            numerator = f"({numerator})"
+        if not is_symbol(below):
+            denominator = f"({denominator})"
+        return f"{numerator}/{denominator}"
 
     def cramer(self, step: int, column: int) -> str:
+        """Write the unknown at a column of a step's system, by Cramer's rule."""
         return f"det(A{step} with b{step} as column {column + 1})/det(A{step})"
 
     def system(self, step: int, system: Matrix) -> list[str]:
-        """The lines that define A and b."""
+        """Write the lines that define the matrix A and the right side b of a step."""
         cells = [[self.polynomial(entry) for entry in row] for row in system]
         rows = [f"  [{', '.join(row[:-1])}]," for row in cells]
         return [f"A{step} = [", *rows, "]", f"b{step} = [{', '.join(row[-1] for row in cells)}]"]
 
 
 class Latex(Text):
-    plus_minus, parentheses = r"\pm", r"\left({}\right)"
+    """Formulas as lines of an `align*` environment."""
+
+    plus_minus = r"\pm"
+    parentheses = r"\left({}\right)"
 
     def name(self, name: str) -> str:
         text = super().name(name)
@@ -178,12 +209,13 @@ class Latex(Text):
         return f"t_{{{number}}}"
 
     def greek(self, kind: str, names: str, block: int) -> str:
-        symbol = f"\\{_GREEK[kind][1]}_{{{names}}}"
+        symbol = f"{_LATEX_GREEK[kind]}_{{{names}}}"
         return f"{{{symbol}^{{({block})}}}}" if block else symbol
 
     def bracketed(self, title: str, block: int) -> str:
         # The braces keep the line break before it from taking the brackets for its argument.
-        return f"{{[{title}]}}" + f"_{{{block}}}" * bool(block)
+        symbol = f"{{[{title}]}}"
+        return f"{symbol}_{{{block}}}" if block else symbol
 
     def equation(self, name: Atom, value: str) -> str:
         return f"{self.atom(name)} &= {value}"
@@ -195,9 +227,10 @@ class Latex(Text):
         return f"\\frac{{{self._whole(above)}}}{{{self._whole(below)}}}"
 
     def _whole(self, factors: Sequence[str]) -> str:
-        """A sum that stands alone above or below the line needs no parentheses."""
-        inside = len(factors) == 1 and re.fullmatch(r"\\left\((.*)\\right\)", factors[0])
-        return inside[1] if inside else " ".join(factors)
+        """Write all that stands above or below a line. A lone sum needs no parentheses there."""
+        if len(factors) == 1 and (inside := re.fullmatch(r"\\left\((.*)\\right\)", factors[0])):
+            return inside[1]
+        return " ".join(factors)
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == "sqrt" and len(arguments) == 1:
@@ -207,7 +240,7 @@ class Latex(Text):
     def power(self, base: str, exponent: int) -> str:
         return f"{base}^{{{exponent}}}"
 
-    def fraction(self, above: Polynomial, below: Polynomial, single: bool) -> str:
+    def fraction(self, above: Polynomial, below: Polynomial) -> str:
         return f"\\frac{{{self.polynomial(above)}}}{{{self.polynomial(below)}}}"
 
     def cramer(self, step: int, column: int) -> str:
@@ -224,7 +257,7 @@ class Latex(Text):
 
 
 class Python(Text):
-    """Source that needs the definitions in `PREAMBLE`."""
+    """Formulas as SymPy source, which needs the definitions in `PREAMBLE`."""
 
     times = "*"
 
@@ -232,13 +265,16 @@ class Python(Text):
         if atom.kind == INTERMEDIATE:
             return self.intermediate(atom.first)
         arguments = atom.arguments.encode("ascii", "backslashreplace").decode()
-        return f"{'lam' if atom.kind == LAMBDA else atom.kind}({arguments})"
+        # Python keeps the word lambda for itself.
+        function = "lam" if atom.kind == LAMBDA else atom.kind
+        return f"{function}({arguments})"
 
     def equation(self, name: Atom, value: str) -> str:
         if name.kind == INTERMEDIATE:
             return super().equation(name, value)
-        dicts = ["effects"] * (name.kind == LAMBDA) + ["formulas"]
-        return " = ".join([*(f"{each}[{self.atom(name)}]" for each in dicts), value])
+        key = self.atom(name)
+        line = f"formulas[{key}] = {value}"
+        return f"effects[{key}] = {line}" if name.kind == LAMBDA else line
 
     def sign_remark(self, latents: Sequence[str]) -> str:
         return f"  # 1 or -1: the sign of {', '.join(map(ascii, latents))}"

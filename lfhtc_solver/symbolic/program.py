@@ -24,7 +24,10 @@ _SHORT = 6
 
 
 class Assignment(NamedTuple):
-    """`signs` names the latents whose sign a square root in the expression chooses."""
+    """A symbol with the expression that gives it.
+
+    `signs` names the latents whose sign a square root in the expression chooses.
+    """
 
     name: Atom
     expression: Expression
@@ -32,7 +35,7 @@ class Assignment(NamedTuple):
 
 
 def replaced(expression: Expression, new: Callable[[Node], Expression | None]) -> Expression:
-    """With each outermost part replaced for which `new` has something, and constants folded."""
+    """Replace each outermost part for which `new` has something, and fold the constants."""
     if not isinstance(expression, tuple):
         return expression
     if (other := new(expression)) is not None:
@@ -40,19 +43,27 @@ def replaced(expression: Expression, new: Callable[[Node], Expression | None]) -
     if expression[0] not in OPERATORS:
         return expression
     inner = [replaced(operand, new) for operand in operands(expression)]
-    node = (*expression[: len(expression) - len(inner)], *inner)
-    if node[0] != "call" and not any(isinstance(operand, tuple) for operand in inner):
+    if expression[0] == "call":
+        return "call", expression[1], *inner
+    node = expression[0], *inner
+    if not any(isinstance(operand, tuple) for operand in inner):
         with suppress(ZeroDivisionError):
             return evaluate(node, lambda _: Fraction(0), Fraction)
     return node
 
 
 class Program:
-    """`known` holds the effects that graphical and linear steps have given already."""
+    """The assignments that one derivation gives.
+
+    `known` holds the effects that graphical and linear steps have given already.
+    """
 
     def __init__(self, atoms: Atoms, derivation: Derivation, known: Collection[Atom]) -> None:
-        self._atoms, self._derivation, self._defined = atoms, derivation, set(known)
+        self._atoms, self._derivation = atoms, derivation
+        self._defined = set(known)
+        # For each subject that has a formula, the step that gives it.
         self._claims = dict(derivation.claims)
+        # For each step so far, what stands for it in later ones.
         self._values: dict[int, Expression] = {}
         self._waiting: list[Assignment] = []
         self._intermediates = 0
@@ -60,45 +71,65 @@ class Program:
     def assignments(
         self, subjects: Mapping[Subject, Atom], quantities: Sequence[Quantity], clock: Clock
     ) -> Iterator[Assignment]:
-        """Those of the subjects and quantities that have a formula, in solving order."""
-        claims, names = self._claims, dict[int, list[Atom]]()
-        wanted = [*subjects.items(), *((q.expression, self._atoms.quantity(q)) for q in quantities)]
-        for subject, name in wanted:
-            if subject in claims:
-                names.setdefault(claims[subject], []).append(name)
-        others = [q for q in quantities if q.expression not in claims]
-        others = [q for q in others if all(p in claims or isinstance(p, Fraction) for p in q.parts)]
-        uses = self._uses([*names, *(claims[p] for q in others for p in q.parts if p in claims)])
+        """Yield assignments for the subjects and quantities with a formula, in solving order."""
+        claims = self._claims
+        names = self._names_by_step(subjects, quantities)
+        composed = [quantity for quantity in quantities if self._is_composed(quantity)]
+        parts = [claims[part] for quantity in composed for part in quantity.parts if part in claims]
+        uses = self._uses([*names, *parts])
         for step in sorted(uses):
             clock.check()
             self._write(step, names.get(step, []), uses[step])
             yield from self._waiting
             self._waiting.clear()
-        for quantity in others:
-            value = replaced(
-                quantity.expression, lambda part: self._values.get(claims.get(part, -1))
-            )
+        for quantity in composed:
+            value = replaced(quantity.expression, self._claimed_value)
             yield Assignment(self._atoms.quantity(quantity), value)
 
+    def _names_by_step(
+        self, subjects: Mapping[Subject, Atom], quantities: Sequence[Quantity]
+    ) -> dict[int, list[Atom]]:
+        wanted = list(subjects.items())
+        wanted += [(quantity.expression, self._atoms.quantity(quantity)) for quantity in quantities]
+        names: dict[int, list[Atom]] = {}
+        for subject, name in wanted:
+            if subject in self._claims:
+                names.setdefault(self._claims[subject], []).append(name)
+        return names
+
+    def _is_composed(self, quantity: Quantity) -> bool:
+        """Tell whether no step gives a quantity, but each of its parts has one or is a number."""
+        if quantity.expression in self._claims:
+            return False
+        return all(part in self._claims or isinstance(part, Fraction) for part in quantity.parts)
+
+    def _claimed_value(self, subject: Node) -> Expression | None:
+        if subject not in self._claims:
+            return None
+        return self._values.get(self._claims[subject])
+
     def _uses(self, goals: Sequence[int]) -> Counter[int]:
-        """How often each step is needed. One that is not is left out."""
+        """Count how often each step is needed for the goals. One that is not is left out."""
         uses = Counter(goals)
         for step in reversed(range(len(self._derivation.steps))):
             if step in uses:
                 found = leaves(self._derivation.steps[step])
+                # Both kinds of leaf end with the number of an earlier step.
                 uses.update(leaf[-1] for leaf in found if leaf[0] in ("step", "root"))
         return uses
 
     def _write(self, step: int, names: Sequence[Atom], uses: int) -> None:
+        """Assign a step to its names, or to a short name if it deserves one."""
         value = replaced(self._derivation.steps[step], self._leaf)
         size = sum(1 for _ in leaves(value))
-        atomic = isinstance(value, (Atom, Fraction))
-        if not names and not atomic and (uses > 1 or size > _SHORT):
+        if not names and not _is_atomic(value) and (uses > 1 or size > _SHORT):
             self._intermediates += 1
             names = [Atom(INTERMEDIATE, f"{self._intermediates}", "")]
         for name in names:
             self._assign(Assignment(name, value))
-            value, atomic = value if atomic else name, True
+            if not _is_atomic(value):
+                # Further names, and later steps, refer to the first name.
+                value = name
         self._values[step] = value
 
     def _assign(self, assignment: Assignment) -> None:
@@ -107,6 +138,7 @@ class Program:
             self._waiting.append(assignment)
 
     def _leaf(self, node: Node) -> Expression | None:
+        """Return what a leaf of the derivation is written as, or None for any other node."""
         match node:
             case ("step", step):
                 return self._values[step]
@@ -121,10 +153,14 @@ class Program:
         return None
 
     def _root(self, row: int, square: Expression) -> Atom:
-        """A root is always named, so that its sign is chosen once."""
+        """Assign a square root to its row. It is always named, so its sign is chosen once."""
         name = self._atoms.row(row)
         flip = next(flip for flip in self._derivation.flips if flip.row == row)
         latents = tuple(dict.fromkeys(latent.name for latent in flip.latents))
         value = "*", name._replace(kind=SIGN), ("call", "sqrt", square)
         self._assign(Assignment(name, value, latents))
         return name
+
+
+def _is_atomic(expression: Expression) -> bool:
+    return isinstance(expression, (Atom, Fraction))

@@ -19,15 +19,17 @@ def symbol(atom: Atom) -> Any:
 
 
 def quotient(ratio: Ratio) -> Any:
-    return _polynomial(ratio[0]) / _polynomial(ratio[1])
+    above, below = ratio
+    return _polynomial(above) / _polynomial(below)
 
 
 def cramer(system: Matrix, column: int) -> Any:
+    """Return the unknown at a column by Cramer's rule, with the determinants unevaluated."""
     return _determinant(square(system, column)) / _determinant(square(system))
 
 
 def assigned(assignments: Iterable[Assignment]) -> Iterator[tuple[Any, Any]]:
-    """Each name with its value. Intermediate results are written in."""
+    """Yield each name with its value. Intermediate results are written in."""
     intermediates: dict[Node, Any] = {}
 
     def value(expression: Expression) -> Any:
@@ -36,8 +38,8 @@ def assigned(assignments: Iterable[Assignment]) -> Iterator[tuple[Any, Any]]:
     def leaf(node: Node) -> Any:
         if isinstance(node, Atom):
             return intermediates[node] if node.kind == INTERMEDIATE else symbol(node)
-        name = SYMPY_FUNCTIONS.get((node[1], len(node) - 2))
-        return (getattr(sympy, name) if name else sympy.Function(node[1]))(*map(value, node[2:]))
+        _, function, *arguments = node
+        return _function(function, len(arguments))(*map(value, arguments))
 
     for name, expression, _ in assignments:
         if name.kind == INTERMEDIATE:
@@ -46,8 +48,16 @@ def assigned(assignments: Iterable[Assignment]) -> Iterator[tuple[Any, Any]]:
             yield symbol(name), value(expression)
 
 
+def _function(name: str, arguments: int) -> Any:
+    """Return SymPy's counterpart of a function of R, or else an unknown function of that name."""
+    if known := SYMPY_FUNCTIONS.get((name, arguments)):
+        return getattr(sympy, known)
+    return sympy.Function(name)
+
+
 def _polynomial(polynomial: Polynomial) -> Any:
-    return sympy.Add(*(sympy.Mul(k, *map(symbol, term)) for term, k in polynomial.items()))
+    terms = (sympy.Mul(number, *map(symbol, term)) for term, number in polynomial.items())
+    return sympy.Add(*terms)
 
 
 def _determinant(matrix: Matrix) -> Any:

@@ -72,18 +72,26 @@ class Unknown(NamedTuple):
 
 
 class SolvedSystem(NamedTuple):
+    """The linear system of the step at position `step`, and the effects that it gives."""
+
     step: int
     system: Matrix
     unknowns: tuple[Unknown, ...]
 
     def definitions(self, notation: Text) -> list[str]:
+        """Write the matrix and the right side, unless every unknown is a plain ratio."""
         needed = any(unknown.ratio is None for unknown in self.unknowns)
         return notation.system(self.step + 1, self.system) if needed else []
 
     def written(self, unknown: Unknown, notation: Text) -> str:
+        """Write the right-hand side for one of the unknowns."""
         if unknown.ratio:
             return notation.ratio(unknown.ratio)
         return notation.cramer(self.step + 1, unknown.column)
+
+    def formula(self, unknown: Unknown) -> Formula:
+        text, latex = self.written(unknown, Text()), self.written(unknown, Latex())
+        return Formula(unknown.name.first, unknown.name.second, self.step, text, latex)
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,12 +114,9 @@ class Formulas(Viewable, view="formulas"):
 
     @cached_property
     def effects(self) -> tuple[Formula, ...]:
+        """The formulas of the effects between observed variables, in solving order."""
         solved = (
-            Formula(
-                u.name.first, u.name.second, s.step, s.written(u, Text()), s.written(u, Latex())
-            )
-            for s in self._systems
-            for u in s.unknowns
+            system.formula(unknown) for system in self._systems for unknown in system.unknowns
         )
         derived = (
             Formula(name.first, name.second, None, Text().sum(value), Latex().sum(value))
@@ -122,10 +127,12 @@ class Formulas(Viewable, view="formulas"):
 
     @cached_property
     def parameters(self) -> tuple[NamedFormula, ...]:
+        """The formulas of the free rows that are not among the `effects`."""
         return self._named(PARAMETER)
 
     @cached_property
     def quantities(self) -> tuple[NamedFormula, ...]:
+        """The formulas of total effects and definitions."""
         return self._named(TOTAL, DEFINED)
 
     def _named(self, *kinds: str) -> tuple[NamedFormula, ...]:
@@ -137,7 +144,7 @@ class Formulas(Viewable, view="formulas"):
 
     @cached_property
     def _assignments(self) -> list[Assignment]:
-        """Without the intermediate results that expansion has made needless."""
+        """The program without the intermediate results that expansion has made needless."""
         needed: set[object] = set()
         kept = []
         for assignment in reversed(self._program):
@@ -147,33 +154,34 @@ class Formulas(Viewable, view="formulas"):
         return kept[::-1]
 
     def symbols_used(self) -> set[Atom]:
-        """The symbols that a legend must explain. Two stand for all those of the linear systems."""
+        """Return the symbols that a legend must explain. Two stand for all in the systems."""
         found = {Atom(SIGMA, "", ""), Atom(LAMBDA, "", "")} if self._systems else set()
         for name, value, _ in self._assignments:
-            found.update((name, *(leaf for leaf in leaves(value) if isinstance(leaf, Atom))))
+            found.add(name)
+            found.update(leaf for leaf in leaves(value) if isinstance(leaf, Atom))
         return found
 
     def to_text(self) -> str:
+        """Write the formulas as plain text, in solving order."""
         return "\n".join(self._lines(Text()))
 
     def to_latex(self) -> str:
-        """An `align*` environment, which needs amsmath."""
+        """Write an `align*` environment, which needs amsmath."""
         body = " \\\\\n".join(self._lines(Latex()))
         return f"\\begin{{align*}}\n{body}\n\\end{{align*}}" if body else ""
 
     def to_python(self) -> str:
-        """A script that builds `formulas`, which `to_sympy` returns, and its part `effects`."""
+        """Write a script that builds `formulas`, as `to_sympy` does, and its part `effects`."""
         return "\n".join([PREAMBLE, *self._lines(Python())])
 
     def to_sympy(self) -> dict[Any, Any]:
-        """The expression for each symbol, in solving order. Determinants are left for `doit`."""
+        """Map each symbol to its expression, in solving order. Determinants wait for `doit`."""
         from .sympy_values import assigned, cramer, quotient, symbol
 
-        solved = {
-            symbol(u.name): quotient(u.ratio) if u.ratio else cramer(s.system, u.column)
-            for s in self._systems
-            for u in s.unknowns
-        }
+        solved = {}
+        for system in self._systems:
+            for name, column, ratio in system.unknowns:
+                solved[symbol(name)] = quotient(ratio) if ratio else cramer(system.system, column)
         return solved | dict(assigned(self._assignments))
 
     def _lines(self, notation: Text) -> Iterator[str]:
@@ -186,32 +194,33 @@ class Formulas(Viewable, view="formulas"):
             yield notation.equation(name, notation.sum(value)) + remark
 
     def covariance_symbol(self, a: Name, b: Name, block: int = 1) -> Any:
-        """The SymPy symbol of a covariance."""
+        """Return the SymPy symbol of a covariance."""
         return _symbol(self._atoms.covariance(self._observed(a), self._observed(b), block))
 
     def mean_symbol(self, a: Name, group: int = 1) -> Any:
-        """The SymPy symbol of a mean."""
+        """Return the SymPy symbol of a mean."""
         return _symbol(self._atoms.mean(self._observed(a), group))
 
     def effect_symbol(self, tail: Name, head: Name) -> Any:
-        """The SymPy symbol of an effect between observed variables."""
+        """Return the SymPy symbol of an effect between observed variables."""
         tail, head = self._observed(tail), self._observed(head)
-        if (basis := self.graph or self.model.diagram) is None:
+        basis = self.model.scope.basis
+        if basis is None:
             return self.parameter_symbol(head, "~", tail)
         if tail not in basis.parents[head]:
             raise GraphError(f"the graph has no edge {tail!r} -> {head!r}")
         return _symbol(self._atoms.effect(tail, head))
 
     def parameter_symbol(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> Any:
-        """The SymPy symbol of a row, such as ("f", "=~", "x2")."""
+        """Return the SymPy symbol of a row, such as ("f", "=~", "x2")."""
         return _symbol(self._row(Row(str(lhs), op, str(rhs), block)))
 
     def sign_symbol(self, lhs: Name, op: str, rhs: Name = "", block: int = 1) -> Any:
-        """The SymPy symbol, 1 or -1, for the sign of a row whose formula is a square root."""
+        """Return the SymPy symbol, 1 or -1, for the sign of a row that a square root gives."""
         return _symbol(self._row(Row(str(lhs), op, str(rhs), block))._replace(kind=SIGN))
 
     def quantity_symbol(self, name: str, block: int = 1) -> Any:
-        """The SymPy symbol of a definition, or of a total effect "x -> y"."""
+        """Return the SymPy symbol of a definition, or of a total effect "x -> y"."""
         atom = self._atoms.quantity(quantities(self.model, [name])[0])
         return _symbol(atom._replace(block=block) if atom.block else atom)
 
@@ -220,6 +229,7 @@ class Formulas(Viewable, view="formulas"):
         return Atoms(self.model)
 
     def _observed(self, name: Name) -> str:
+        """Return the observed variable called `name`, or raise GraphError."""
         found = self.graph.observed_node(name) if self.graph else self.model.variable(name)
         if found in self.model.latent:
             raise GraphError(f"{found!r} is latent, and an observed variable is needed")

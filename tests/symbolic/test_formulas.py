@@ -81,7 +81,7 @@ def test_size_is_linear_along_a_chain():
 
 
 def test_what_is_too_long_stays_short(monkeypatch):
-    monkeypatch.setattr("lfhtc_solver.symbolic.expansion._MOST_WORK", 100_000)
+    monkeypatch.setattr("lfhtc_solver.symbolic.ring._MOST_WORK", 100_000)
     found = formulas(ability(), expand=True)
     assert "not expanded" in found.warnings[0]
     assert len(found.effects) == len(ability().effects)
