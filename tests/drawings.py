@@ -31,7 +31,7 @@ def crash(*_):
 
 
 def awkward():
-    """Figure 3a with awkward names, and one more node."""
+    """Identify Figure 3a with awkward names, and one more node."""
     g = lf.example("figure-3a")
     new = dict(zip(g.observed + g.latent, AWKWARD_NAMES, strict=False))
     edges = [(new[a], new[b]) for a, b in g.edges] + [(AWKWARD_NAMES[-1], new["5"])]
@@ -40,7 +40,7 @@ def awkward():
 
 
 def every_verdict():
-    """Four figures side by side. The finite-to-one verdicts are written in, to need no extra."""
+    """Identify four figures at once. Finite-to-one verdicts are written in, to need no extra."""
     parts = dict(zip("abcd", ("figure-3a", "figure-3b", "figure-5", "figure-3b"), strict=True))
     graphs = [(prefix, lf.example(name)) for prefix, name in parts.items()]
     result = lf.identify(
@@ -57,7 +57,7 @@ def every_verdict():
 
 
 def groups(picture, key):
-    """The SVG groups of the nodes or the links, by their tooltips."""
+    """Find the SVG groups of the nodes or the links, by their tooltips."""
     found = ElementTree.fromstring(picture.data).iter(f"{SVG}g")
     return {g.find(f"{SVG}title").text: g for g in found if f"data-{key}" in g.attrib}
 
@@ -69,7 +69,7 @@ def words(element):
 
 
 def banded(picture):
-    """The tooltips of the links that lie on a highlighted band."""
+    """Find the tooltips of the links that lie on a highlighted band."""
     found = ElementTree.fromstring(picture.data).iter(f"{SVG}g")
     routes = {g.find(f"{SVG}path").get("d") for g in found if "band" in g.get("class", "")}
     links = groups(picture, "link").items()

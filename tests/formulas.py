@@ -14,7 +14,7 @@ FOLDER = Path(__file__).parent.parent / "instances"
 
 
 def pigeonhole(holes):
-    """One pigeon more than there are holes, and no two in a hole."""
+    """Write clauses that seat one pigeon more than there are holes, and no two in a hole."""
     seats = [range(p * holes + 1, (p + 1) * holes + 1) for p in range(holes + 1)]
     apart = [[-a, -b] for hole in zip(*seats, strict=True) for a, b in combinations(hole, 2)]
     return [*map(list, seats), *apart]
@@ -28,7 +28,7 @@ def is_satisfiable(clauses):
 
 
 def first_3sat(variables, satisfiable, start=0):
-    """The random formula with the lowest seed that has the given answer."""
+    """Find the random formula with the lowest seed that has the given answer."""
     formulas = (random_3sat(seed, variables) for seed in range(start, start + 1000))
     return next(f for f in formulas if is_satisfiable(f) == satisfiable)
 
@@ -51,7 +51,10 @@ def instance_text(name):
 
 @st.composite
 def formulas(draw, most_variables=3, most_clauses=6):
-    """With empty clauses, tautologies, repeated literals and unused variables."""
+    """Draw a formula, which may have unused variables.
+
+    Its clauses may be empty, be tautologies or repeat a literal.
+    """
     variables = draw(st.integers(1, most_variables))
     literal = st.integers(-variables, variables).filter(bool)
     clauses = draw(st.lists(st.lists(literal, min_size=1, max_size=3), max_size=most_clauses))

@@ -8,7 +8,7 @@ from tests.sem_families import random_sem
 
 
 def broken_models(**options):
-    """The texts of `random_sem` that can be read and are not identifiable."""
+    """Yield the texts of `random_sem` that can be read and are not identifiable."""
     for seed in count():
         text = random_sem(seed, **options)
         try:
@@ -20,14 +20,14 @@ def broken_models(**options):
 
 
 def works(model, target=None):
-    """Whether `identify` finds a row, or else every free row, locally identifiable."""
+    """Tell whether `identify` finds a row, or else every free row, locally identifiable."""
     result = lf.identify(model)
     verdicts = [result.parameter(*target[:4])] if target else result.parameters
     return all(v.status == "identified" or v.locally_identifiable for v in verdicts)
 
 
 def fewest_removals(model, target=None, most=3):
-    """The size of the smallest removal that works and leaves nothing dangling, or None."""
+    """Find the size of the smallest removal that works and leaves nothing dangling, or None."""
     links = [row for row in model.free_rows if row.rhs not in ("", row.lhs) and row != target]
     for size in range(1, most + 1):
         for gone in combinations(links, size):
@@ -40,12 +40,15 @@ def fewest_removals(model, target=None, most=3):
 
 
 def pasted(text, edits):
-    """Equations after the edits. A term that is replaced keeps its place."""
+    """Make the edits in equations. A term that is replaced keeps its place."""
     lines = []
     for statement in re.split("[;\n]", text):
         found = re.fullmatch(r"\s*([\w.]+)\s*(=~|~~|~)(.*)", statement)
-        terms = found[3].split("+") if found else ()
-        lines += [f"{found[1]} {found[2]} {term.strip()}" for term in terms] or [statement]
+        if found:
+            left, op, right = found.groups()
+            lines += [f"{left} {op} {term.strip()}" for term in right.split("+")]
+        else:
+            lines.append(statement)
     for edit in edits:
         if edit.action == "add":
             lines.append(edit.line)
@@ -58,11 +61,11 @@ def pasted(text, edits):
 
 def _key(line):
     found = re.match(r"([\w.]+) (=~|~~|~) (?:[^+]*\*)?\s*([\w.:]+)", line)
-    return found and lf.Row(*found.groups()).key
+    return lf.Row(*found.groups()).key if found else None
 
 
 def meaning(model):
-    """The fixed values, and which rows are equal, whatever their labels."""
+    """Return the fixed values, and which rows are equal, whatever their labels."""
     classes = {}
     for row in model.free_rows:
         classes.setdefault(row.label or row.key, set()).add(row.key)

@@ -51,9 +51,8 @@ def test_the_textbook_remedy_is_among_the_first_three(text, options, remedies):
     reading = {name: value for name, value in options.items() if name != "target"}
     advice = lf.advise(lf.parse_model(text, **reading), options.get("target"))
     first = {frozenset(summary(s)): s for s in advice.suggestions[:3]}
-    assert [first[frozenset(remedy)].identification for remedy in remedies] == ["full"] * len(
-        remedies
-    )
+    for remedy in remedies:
+        assert first[frozenset(remedy)].identification == "full"
     assert all(lf.parse_model(s.model) == s.changed for s in advice.suggestions)
 
 
@@ -62,7 +61,8 @@ def test_removals_work_and_are_as_few_as_by_brute_force():
         model = lf.parse_model(text)
         open_row = next(p for p in lf.identify(model).parameters if p.status != "identified")
         for target in (None, lf.Row(*open_row[1:4])):
-            found = lf.advise(model, target and target.name, allow="remove", most=2).suggestions
+            name = target.name if target else None
+            found = lf.advise(model, name, allow="remove", most=2).suggestions
             assert all(works(lf.parse_model(s.model), target) for s in found)
             assert fewest_removals(model, target, 2) == (found[0].size if found else None)
             assert all(s.proved_smallest == (s.size == found[0].size) for s in found)
@@ -112,6 +112,27 @@ def test_an_arrow_is_the_edge_unless_the_total_is_asked_for():
     assert (total.target_kind, total.status) == ("total_effect", "identified")
 
 
+def test_a_diagram_has_a_place_only_for_measurements_and_removals():
+    advice = advice_on("dag { x -> y x <-> y }", allow="equate,remove,fix")
+    assert (advice.target_kind, advice.allow) == ("effects", ("equate", "remove", "fix"))
+    assert {c.kind for s in advice.suggestions for c in s.changes} == {"remove"}
+    assert advice.notes[0].startswith("a diagram has no place for equate or fix")
+
+
+@pytest.mark.parametrize(
+    ("target", "kind", "note"),
+    [
+        (None, "effects", "the diagram has no such effects"),
+        ("a <-> a", "parameter", "a <-> a is not an effect"),
+        ("f =~ a", "parameter", "f -> a depends on the scale of f"),
+    ],
+)
+def test_a_diagram_says_what_it_cannot_be_asked(target, kind, note):
+    advice = advice_on("dag { f [latent] f -> {a b c} }", target)
+    assert advice.target_kind == kind
+    assert advice.notes[0].startswith(note)
+
+
 def test_groups():
     model = lf.parse_model("f =~ a + c(1, NA)*b")
     assert lf.advise(model, "1: a ~~ a", allow="equate").status == "identified"
@@ -143,7 +164,7 @@ def test_several_values_get_advice_too():
 )
 def test_the_converse_agrees_with_identify(text, target):
     model = lf.parse_model(text)
-    advice = lf.advise(model, target and target.name)
+    advice = lf.advise(model, target.name if target else None)
     n, links = len(model.observed + model.latent), sum(r.lhs != r.rhs for r in model.rows)
     assert len(advice.can_free + advice.rests_on) == 3 * n * (n - 1) // 2 - links
     assert advice.can_free and advice.rests_on and not advice.suggestions

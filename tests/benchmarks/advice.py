@@ -35,9 +35,10 @@ def main(number=60):
             f"{sum(works(lf.parse_model(s.model)) for s in offered)} of {len(offered)} work",
         )
     firsts = [one.suggestions[0] if one.suggestions else None for one in advice]
+    sizes = [first.size if first else None for first in firsts]
     same = sum(
-        fewest_removals(one.model, most=first.size if first else 3) == (first and first.size)
-        for one, first in zip(advice, firsts, strict=True)
+        fewest_removals(one.model, most=3 if size is None else size) == size
+        for one, size in zip(advice, sizes, strict=True)
     )
     proved = sum(first.proved_smallest for first in firsts if first)
     print(f"removals: {same} of {number} as by brute force, {proved} proved smallest,")

@@ -32,7 +32,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Opens HTML from a file. It must load nothing else, and log no error."""
+    """Open HTML from a file. It must load nothing else, and log no error."""
     page, path = browser.new_page(), tmp_path / "page.html"
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -103,7 +103,7 @@ def test_names_stay_text(visit, view):
         shown = result if view == "identify" else lf.decide(result.graph, AWKWARD_NAMES[3])
         page = visit('<meta charset="utf-8">' + shown._repr_html_())
     assert page.evaluate("window.ran") is None
-    assert page.locator("script, img, b:not(p > b)").count() == (view == "page")
+    assert page.locator("script, img, b:not(p > b)").count() == (1 if view == "page" else 0)
     labels = page.locator("g[data-node] > text:first-of-type").all_text_contents()
     assert sorted(labels) == sorted(AWKWARD_NAMES)
     if view != "decide":

@@ -40,7 +40,8 @@ def test_verdicts_differ_without_colour_and_are_in_the_legend():
         look = len(paths), paths[0].get("stroke-width"), paths[0].get("stroke-dasharray")
         looks.setdefault(title.split(": ")[1], set()).add(look)
     verdicts = {"identified", "finite-to-one", "not identifiable", "undecided"}
-    assert set(looks) == {*verdicts, "latent's effect"} <= set(words(picture))
+    assert set(looks) == {*verdicts, "latent's effect"}
+    assert set(looks) <= set(words(picture))
     assert sum(map(len, looks.values())) == len(set.union(*looks.values())) == 5
     assert looks["latent's effect"].pop()[2]
     assert {"a3 -> a4: identified", "c3 -> c5: not identifiable"} <= set(groups(picture, "link"))

@@ -28,7 +28,7 @@ MODELS = {
 
 
 def truth(model, found):
-    """The value of every symbol at a rational point, from the model's matrices."""
+    """Compute the value of every symbol at a rational point, from the model's matrices."""
     structure, source, known = model.structure, Random(1), {}
     point = {p: Fraction(source.randint(2, 99), 7) for p in structure.parameters}
     values = [row_value(structure, i, point.get, Fraction) for i in range(len(model.rows))]
@@ -57,7 +57,7 @@ def truth(model, found):
                 known[found.covariance_symbol(a, b, block)] = covariance[at[a], at[b]]
                 if a != b:
                     known[found.quantity_symbol(f"{a} -> {b}", block)] = total[at[b], at[a]]
-        for a, b in model.diagram.effects if model.diagram else ():
+        for a, b in model.scope.summed_effects:
             known[found.effect_symbol(a, b)] = semi_direct[at[b], at[a]]
     for name, text in model.definitions:
         known[found.quantity_symbol(name)] = sympy.sympify(text, {k: known[k] for k in "pq"})
@@ -68,7 +68,7 @@ def truth(model, found):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_printed_source_gives_the_true_values(name, expand):
     model = lf.parse_model(MODELS[name][0], **MODELS[name][1])
-    result = lf.identify(model, quantities=["x -> y"] * ("x" in model.observed))
+    result = lf.identify(model, quantities=["x -> y"] if "x" in model.observed else [])
     found, scope = lf.formulas(result, expand=expand), {}
     exec(found.to_python(), scope)
     known = truth(model, found)
@@ -78,7 +78,8 @@ def test_the_printed_source_gives_the_true_values(name, expand):
             values[symbol] = sympy.sympify(expression).xreplace(values).doit()
             assert values[symbol] == known[symbol], symbol
         asked = [*(result.parameters or result.edges), *result.quantities]
-        assert len(formulas) == sum(verdict.status == "identified" for verdict in asked) > 0
+        assert len(formulas) == sum(verdict.status == "identified" for verdict in asked)
+        assert formulas
         assert len(formulas) + len(found.missing) + len(found.others_missing) == len(asked)
     assert not expand or (not found.warnings and "t1" not in found.to_text())
 
