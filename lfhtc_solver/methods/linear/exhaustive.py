@@ -1,7 +1,9 @@
-"""Every square system of a small graph, at once.
+"""A search for linear steps that tries every square system of a small graph, at once.
 
-By Cramer's rule, the unknown of the column p is det[R_v, C'] / det[p, C'] over the chosen rows. All
-minors of the terms' covariance matrix follow from those one size smaller, by Laplace expansion.
+The *terms* that may be rows and columns are the residuals R_u and the variables X_u, as in
+`systems`. By Cramer's rule, the unknown of the column p is det[R_v, C'] / det[p, C'] over the
+chosen rows, where C' are the other columns. All minors of the terms' covariance matrix follow from
+those one size smaller, by Laplace expansion.
 """
 
 from __future__ import annotations
@@ -22,6 +24,7 @@ from .systems import Systems
 # Small enough that a sum of a dozen products fits in 64 bits. Each hit is confirmed at the large
 # prime, so a stray zero costs only time.
 PRIME = 2**29 - 3
+# The X_u join the R_u as terms only while there are at most this many in all.
 MOST_TERMS = 12
 
 Table = NDArray[np.int64]
@@ -39,10 +42,16 @@ class _Subsets(NamedTuple):
 def find_step(
     small: Systems, exact: Systems, nodes: Sequence[str], wanted: Collection[Edge], clock: Clock
 ) -> LinearStep | None:
-    """A smallest step for a wanted effect within `nodes`. `small` is at a point modulo PRIME."""
+    """Find a smallest step for a wanted effect within `nodes`.
+
+    The search runs on `small`, whose point is modulo PRIME, and `exact` confirms what it finds.
+    """
     residuals = [small.residual(node) for node in nodes]
     both = list(dict.fromkeys([*residuals, *map(Term, nodes)]))
-    for terms in [residuals] + [both] * (len(nodes) < len(both) <= MOST_TERMS):
+    choices = [residuals]
+    if len(residuals) < len(both) <= MOST_TERMS:
+        choices.append(both)
+    for terms in choices:
         for node, rows, columns in _hits(small, terms, len(nodes), wanted, clock):
             if step := exact.step(node, rows, columns):
                 return step
@@ -52,18 +61,23 @@ def find_step(
 def _hits(
     systems: Systems, terms: list[Term], rank: int, wanted: Collection[Edge], clock: Clock
 ) -> Iterator[tuple[str, list[Term], list[Term]]]:
+    """Yield the node, rows and columns of each system that gives a wanted effect its true value.
+
+    The smallest come first, and all are smaller than `rank`, that of the terms' covariances.
+    """
     matrix = np.array([systems.covariances(terms, term) for term in terms], dtype=np.int64)
     minors = np.ones((1, 1), dtype=np.int64)
     for size in range(1, rank):
         subsets = _subsets(len(terms), size)
         minors = _expand(matrix, minors, subsets)
         for tail, head in wanted:
-            above = _with_column(minors, subsets, terms.index(systems.residual(head)))
+            numerators = _with_column(minors, subsets, terms.index(systems.residual(head)))
             for column in (i for i, term in enumerate(terms) if term.node == tail):
                 clock.check()
-                below = _with_column(minors, subsets, column)
-                same = (above - systems.point.weight[tail, head] * below) % PRIME == 0
-                for rest, rows in np.argwhere(same & (below != 0)):
+                denominators = _with_column(minors, subsets, column)
+                effect = systems.point.weight[tail, head]
+                agrees = (numerators - effect * denominators) % PRIME == 0
+                for rest, rows in np.argwhere(agrees & (denominators != 0)):
                     others = _subsets(len(terms), size - 1).members[rest] if size > 1 else ()
                     yield (
                         head,
@@ -73,27 +87,31 @@ def _hits(
 
 
 def _expand(matrix: Table, smaller: Table, subsets: _Subsets) -> Table:
-    """minors[columns, rows], expanded along the first row."""
-    first, rest = matrix[:, subsets.members[:, 0]], smaller[:, subsets.without[:, 0]]
-    total = np.zeros((len(subsets.members),) * 2, dtype=np.int64)
-    for position in range(subsets.members.shape[1]):
+    """Return the minors by columns and rows, each expanded along its first row into `smaller`."""
+    first = matrix[:, subsets.members[:, 0]]
+    rest = smaller[:, subsets.without[:, 0]]
+    count, size = subsets.members.shape
+    total = np.zeros((count, count), dtype=np.int64)
+    for position in range(size):
         product = first[subsets.members[:, position]] * rest[subsets.without[:, position]]
         total += -product if position % 2 else product
     return total % PRIME
 
 
 def _with_column(minors: Table, subsets: _Subsets, column: int) -> Table:
-    """det[column, C'] by C' and rows."""
+    """Return det[column, C'], by the set C' of the other columns and by the set of rows."""
     table: Table = minors[subsets.joined[column]] * subsets.sign[column][:, None]
     return table
 
 
 @cache
 def _subsets(count: int, size: int) -> _Subsets:
+    """Return the tables for the subsets of a given size among `count` terms."""
     smaller = {subset: i for i, subset in enumerate(combinations(range(count), size - 1))}
     members = list(combinations(range(count), size))
     without = [[smaller[s[:j] + s[j + 1 :]] for j in range(size)] for s in members]
-    joined, sign = (np.zeros((count, len(smaller)), dtype=np.int64) for _ in range(2))
+    joined = np.zeros((count, len(smaller)), dtype=np.int64)
+    sign = np.zeros_like(joined)
     for i, subset in enumerate(members):
         for position, term in enumerate(subset):
             joined[term, without[i][position]] = i

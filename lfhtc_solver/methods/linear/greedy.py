@@ -1,9 +1,12 @@
-"""A search for linear steps that scales.
+"""A search for linear steps that scales to large graphs.
 
-Take a set T of v and some further nodes Z. A combination of their noise terms can cancel one latent
-for each node of Z. The columns are the R_z and the open parents of T. The rows are every R_y that
-holds no noise term of T and no latent that is left over. The search looks for a T whose rows
-outnumber its columns: it grows one greedily, and then swaps nodes by simulated annealing.
+A *team* is a node v with some further nodes Z. A combination of their noise terms can *cancel* one
+latent for each node of Z. The columns of the team's system are the residuals R_z and the open
+parents of its members, as `systems` defines them. The rows are every R_y that is not *spoiled*:
+that holds no noise term of the team, and no latent of it that is left over.
+
+The search looks for a team whose rows outnumber its columns. It grows one greedily, and then swaps
+nodes by simulated annealing.
 """
 
 from __future__ import annotations
@@ -19,15 +22,21 @@ from ..criteria.bitgraph import BitGraph, members
 from ..criteria.routing import match
 from .systems import Systems
 
-# A small system may identify one effect even with fewer rows than columns.
+# A system with up to this many columns may identify one effect even if it has fewer rows.
 _ALWAYS_TRIED = 6
+# A system with more rows than this beyond its columns is thinned out.
 _SPARE_ROWS = 200
+# Only so many children of a latent are considered for cancelling it.
 _CANDIDATES = 200
+# Annealing accepts a swap that raises the cost by d with the probability exp(-d / this).
 _TEMPERATURE = 0.35
 
 
 class Greedy:
-    """The search within one connected component."""
+    """The search within one connected component, which `blocks` select from the `outline`.
+
+    Nodes are numbered as in `bits`. A team is a list with v first, and other sets are bitsets.
+    """
 
     def __init__(
         self,
@@ -40,58 +49,63 @@ class Greedy:
         self.systems, self.source, self.clock = systems, source, clock
         self.bits = BitGraph(outline, 3, clock, blocks)
         self._everything = (1 << self.bits.size) - 1
+        # For each node, its open parents and its residual. A node with open parents is unfinished.
         self._open = [0] * self.bits.size
-        self._unfinished = list(range(self.bits.size))
         self._residuals = [Term(name) for name in self.bits.names[: self.bits.size]]
+        self._unfinished = list(range(self.bits.size))
+        # The number of steps in the ledger when these tables were last brought up to date.
         self._version = -1
         self._spoiled: dict[int, int] = {}
         self._tried: set[tuple[int, int, int]] = set()
 
-    def grow(self, node: str, noise: float) -> LinearStep | None:
-        """Add the cheapest node for the most harmful latent, again and again."""
+    def grow(self, node: str, randomness: float) -> LinearStep | None:
+        """Grow a team for a node: add the cheapest partner for the worst latent, again and again.
+
+        `randomness`, from 0 to 1, blurs both choices, so that another try finds another team.
+        """
         self._refresh()
-        v = self.bits.number[node]
-        team, cancelled = [v], 0
+        team = [self.bits.number[node]]
+        cancelled = 0
         while True:
             rows, latents = self._rows(team, cancelled)
             if step := self._try(team, rows & ~self._spoiled_by(latents)):
                 return step
             if not latents or rows.bit_count() <= len(team):
                 return None
-            latent = max(
-                members(latents),
-                key=lambda h: (
-                    (self._spoils(h) & rows).bit_count() * (1 + noise * self.source.random())
-                ),
-            )
-            partner = self._cheapest(team, latent, rows, latents | cancelled, noise)
+            latent = self._most_harmful(latents, rows, randomness)
+            partner = self._cheapest(team, latent, rows, latents | cancelled, randomness)
             if partner is None:
                 return None
             team.append(partner)
             cancelled |= 1 << latent
 
     def anneal(self, moves: int) -> LinearStep | None:
-        """Look for any T that cancels all the latents of the open effects' heads."""
+        """Look for any team that cancels all the latents of the unfinished nodes."""
         self._refresh()
         latents = 0
         for u in self._unfinished:
             latents |= self.bits.latents[u]
-        size, count = latents.bit_count() + 1, self.bits.size
-        if not 1 < size <= count // 2:
+        size = latents.bit_count() + 1
+        node_count = self.bits.size
+        if not 1 < size <= node_count // 2:
             return None
-        order = self.source.sample(range(count), count)
+        # The team is the first `size` nodes of this order, and a move swaps one in and one out.
+        order = self.source.sample(range(node_count), node_count)
         cost = self._shortfall(order[:size])
         for _ in range(moves):
             self.clock.check()
-            i, j = self.source.randrange(size), self.source.randrange(size, count)
-            order[i], order[j] = order[j], order[i]
+            leaving = self.source.randrange(size)
+            joining = self.source.randrange(size, node_count)
+            order[leaving], order[joining] = order[joining], order[leaving]
             proposed = self._shortfall(order[:size])
             if proposed > cost and self.source.random() > exp((cost - proposed) / _TEMPERATURE):
-                order[i], order[j] = order[j], order[i]
+                order[leaving], order[joining] = order[joining], order[leaving]
                 continue
             cost = proposed
-            if cost <= 0 and (step := self._try_each(order[:size])):
-                return step
+            if cost <= 0:
+                step = self._try_each(order[:size])
+                if step:
+                    return step
         return None
 
     def _refresh(self) -> None:
@@ -109,7 +123,7 @@ class Greedy:
         self._tried.clear()
 
     def _spoils(self, x: int) -> int:
-        """The y whose R_y is correlated with the noise of the node x, or with the latent x."""
+        """Return the y whose R_y is correlated with the noise of a node x, or with a latent x."""
         if x not in self._spoiled:
             self.clock.check()
             shadow = self.bits.shadow[x]
@@ -118,34 +132,46 @@ class Greedy:
         return self._spoiled[x]
 
     def _spoiled_by(self, latents: int) -> int:
+        """Return the rows that any of the latents spoils."""
         spoiled = 0
         for h in members(latents):
             spoiled |= self._spoils(h)
         return spoiled
 
     def _rows(self, team: Sequence[int], cancelled: int) -> tuple[int, int]:
-        """The rows that the team's own noise leaves, and its latents that are not cancelled."""
+        """Return the rows that the team's own noise leaves, and its latents not yet cancelled."""
         spoiled = latents = 0
         for u in team:
             spoiled |= self._spoils(u)
             latents |= self.bits.latents[u]
         return self._everything & ~spoiled, latents & ~cancelled
 
-    def _carried(self, team: Sequence[int]) -> tuple[int, int]:
-        """The open parents of the team, and its members whose R_u is not among them."""
+    def _columns(self, team: Sequence[int]) -> tuple[int, int]:
+        """Return the open parents of a team, and the number of columns of its system."""
         parents = 0
         for u in team:
             parents |= self._open[u]
-        return parents, sum([bool(self._residuals[u].minus) or not parents >> u & 1 for u in team])
+        # If R_u is plain X_u and u is an open parent, the two are one column.
+        separate = [u for u in team if self._residuals[u].minus or not parents >> u & 1]
+        # One member's residual is the right-hand side.
+        return parents, parents.bit_count() + len(separate) - 1
 
     def _shortfall(self, team: Sequence[int]) -> int:
-        """Columns less rows, if every latent is cancelled. A team with nothing to gain is bad."""
-        parents, others = self._carried(team)
-        shortfall = parents.bit_count() + others - 1 - self._rows(team, 0)[0].bit_count()
+        """Return a team's cost in annealing: columns less rows, if every latent is cancelled.
+
+        A team with no private parent has nothing to gain, so its cost is at least 1.
+        """
+        _, width = self._columns(team)
+        rows, _ = self._rows(team, 0)
+        shortfall = width - rows.bit_count()
         return shortfall if self._private(team) else max(shortfall, 0) + 1
 
     def _private(self, team: Sequence[int]) -> int:
-        """The open parents of exactly one member. Only their effects come out unmixed."""
+        """Return the private parents of a team: those that are open parents of exactly one member.
+
+        Only their effects come out unmixed. A member whose R_u is plain X_u is a column already,
+        and so is no private parent either.
+        """
         once = twice = 0
         for u in team:
             twice |= once & self._open[u]
@@ -154,56 +180,85 @@ class Greedy:
                 twice |= 1 << u
         return once & ~twice
 
+    def _most_harmful(self, latents: int, rows: int, randomness: float) -> int:
+        """Pick the latent that spoils the most rows."""
+
+        def harm(h: int) -> float:
+            return (self._spoils(h) & rows).bit_count() * (1 + randomness * self.source.random())
+
+        return max(members(latents), key=harm)
+
     def _cheapest(
-        self, team: list[int], latent: int, rows: int, known: int, noise: float
+        self, team: list[int], latent: int, rows: int, latents_met: int, randomness: float
     ) -> int | None:
-        parents, private = self._carried(team)[0], self._private(team) & self._open[team[0]]
+        """Pick the child of a latent that joins the team at the least cost, if any can.
+
+        A child costs the columns and latents that it adds, the rows that it spoils, and the
+        private parents of v that it shares. It must leave v at least one of these.
+        """
+        parents, _ = self._columns(team)
+        private = self._private(team) & self._open[team[0]]
         best, best_cost = None, 0.0
         for z in members(self.bits.direct[latent])[:_CANDIDATES]:
-            if z in team or not private & ~(
-                self._open[z] | (0 if self._residuals[z].minus else 1 << z)
-            ):
+            if z in team:
                 continue
-            cost = noise * 3 * self.source.random() + (self._open[z] & ~parents).bit_count()
+            shared = self._open[z]
+            if not self._residuals[z].minus:
+                shared |= 1 << z
+            if not private & ~shared:
+                continue
+            cost = randomness * 3 * self.source.random() + (self._open[z] & ~parents).bit_count()
             cost += (self._spoils(z) & rows).bit_count() + (self._open[z] & private).bit_count()
-            cost += (self.bits.latents[z] & ~known).bit_count() * (1 - noise)
+            cost += (self.bits.latents[z] & ~latents_met).bit_count() * (1 - randomness)
             if best is None or cost < best_cost:
                 best, best_cost = z, cost
         return best
 
     def _try_each(self, team: list[int]) -> LinearStep | None:
+        """Try as v each member with a private parent, if the others can cancel all the latents."""
         rows, latents = self._rows(team, 0)
         private = self._private(team)
         for v in team:
             others = [u for u in team if u != v]
-            short = match(self.bits, members(latents), sum(1 << u for u in others))[1]
-            if self._open[v] & private and not short and (step := self._try([v, *others], rows)):
-                return step
+            _, wanted = match(self.bits, members(latents), sum(1 << u for u in others))
+            if self._open[v] & private and not wanted:
+                step = self._try([v, *others], rows)
+                if step:
+                    return step
         return None
 
     def _try(self, team: list[int], rows: int) -> LinearStep | None:
-        """Solve the system of the team's first node."""
+        """Solve the system of the team's first node, unless it is hopeless or was tried before."""
         self.clock.check()
-        parents, others = self._carried(team)
-        width, height = parents.bit_count() + others - 1, rows.bit_count()
-        key = team[0], sum([1 << u for u in team]), rows
-        if height < len(team) or _ALWAYS_TRIED < width > height or key in self._tried:
+        v = team[0]
+        parents, width = self._columns(team)
+        height = rows.bit_count()
+        is_large = width > _ALWAYS_TRIED
+        lacks_rows = height < width
+        if height < len(team) or (is_large and lacks_rows):
             return None
-        self._tried.add(key)
-        names = self.bits.names
+        in_team = sum([1 << u for u in team])
+        if (v, in_team, rows) in self._tried:
+            return None
+        self._tried.add((v, in_team, rows))
         if height > width + _SPARE_ROWS:
-            rows = self._correlated(rows, parents | key[1], width)
-        own = self._open[team[0]]
+            rows = self._correlated(rows, parents | in_team, width)
+        names = self.bits.names
+        own = self._open[v]
         columns = [self._residuals[z] for z in team[1:]]
         columns += [Term(names[p]) for p in (*members(parents & ~own), *members(own))]
         terms = [self._residuals[y] for y in members(rows)]
-        return self.systems.step(names[team[0]], terms, list(dict.fromkeys(columns)))
+        return self.systems.step(names[v], terms, list(dict.fromkeys(columns)))
 
     def _correlated(self, rows: int, columns: int, width: int) -> int:
-        """Of very many rows, some that are correlated with each column."""
-        number, kept = self.bits.number, 0
+        """Thin out very many rows: keep some that are correlated with each column, or else one."""
+        number = self.bits.number
+        rows_per_column = width + _SPARE_ROWS // 10
+        kept = 0
         for u in members(columns):
             self.clock.check()
             near = (number[name] for name in self.systems.point.with_noise(self.bits.names[u]))
-            kept |= sum([1 << y for y in near if rows >> y & 1][: width + _SPARE_ROWS // 10])
-        return kept or rows & -rows
+            kept |= sum([1 << y for y in near if rows >> y & 1][:rows_per_column])
+        if kept:
+            return kept
+        return 1 << members(rows)[0]

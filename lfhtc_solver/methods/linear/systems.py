@@ -1,10 +1,12 @@
-"""Linear steps: single effects from a linear system in Σ.
+"""Linear steps: single effects from a linear system in the covariances Σ.
 
-R_u is X_u less its identified parent effects. For rows Y and columns C among the X_u and R_u, the
-solution of Cov(Y, C) x = Cov(Y, R_v) is a rational function of Σ. If one of its entries equals the
-true effect at a random point, that function identifies the effect. So any search for Y and C is
-sound. Carrying unidentified parents along as nuisance columns follows Hochsprung, Sturma, Runge,
-Drton and Gerhardus, arXiv:2605.28105.
+The *residual* R_u is X_u less its identified parent effects, and the other parents of u are *open*.
+For rows Y and columns C among the X_u and R_u, the solution of Cov(Y, C) x = Cov(Y, R_v) is a
+rational function of Σ. If one of its entries equals the true effect at a random point, that
+function identifies the effect. So any search for Y and C is sound.
+
+Carrying open parents along as nuisance columns follows Hochsprung, Sturma, Runge, Drton and
+Gerhardus, arXiv:2605.28105.
 """
 
 from __future__ import annotations
@@ -21,22 +23,24 @@ from ...support.clock import Clock
 
 
 class Systems:
-    """Tries systems at one point, against what a ledger knows so far."""
+    """The linear systems at one random point, given the effects that a ledger knows so far."""
 
     def __init__(self, ledger: Ledger[Diagram], point: Point[Diagram], clock: Clock) -> None:
         self.ledger, self.point, self.graph, self.clock = ledger, point, ledger.graph, clock
+        # For a column, its covariances with the observed nodes, and with the rows asked so far.
         self._columns: dict[Term, tuple[Vector, dict[Term, int]]] = {}
 
     def open_parents(self, node: str) -> list[str]:
+        """List the parents of a node whose effects on it are not identified yet."""
         return [p for p in self.graph.parents[node] if not self.ledger.knows(p, node)]
 
     def residual(self, node: str) -> Term:
-        """R_node."""
-        return Term(
-            node, tuple([p for p in self.graph.parents[node] if self.ledger.knows(p, node)])
-        )
+        """Return R_node: the node less the effects on it that are identified."""
+        known = [p for p in self.graph.parents[node] if self.ledger.knows(p, node)]
+        return Term(node, tuple(known))
 
     def covariances(self, rows: Sequence[Term], column: Term) -> list[int]:
+        """List the covariance of each row with a column, at the point."""
         self.clock.check()
         if column not in self._columns:
             self._columns[column] = self.point.with_observed(column), {}
@@ -47,7 +51,7 @@ class Systems:
         return [known[row] for row in rows]
 
     def step(self, node: str, rows: Sequence[Term], columns: Sequence[Term]) -> LinearStep | None:
-        """A square part of the system that identifies open effects into `node`, if there is one.
+        """Find a square part of a system that identifies open effects into `node`, if one does.
 
         Earlier rows and columns are preferred.
         """
@@ -55,6 +59,7 @@ class Systems:
         table = [self.covariances(rows, column) for column in (*columns, target)]
         echelon, rank = nmod_mat(table, self.point.prime).transpose().rref()
         pivots = pivot_columns(echelon, rank)
+        # A pivot in the target's own column means that the system has no solution.
         if not pivots or pivots[-1] == len(columns):
             return None
         solution = {j: int(echelon[i, len(columns)]) for i, j in enumerate(pivots)}
@@ -62,6 +67,7 @@ class Systems:
         hits = [j for j, value in solution.items() if value == effects.get(columns[j].node)]
         if not hits:
             return None
+        # The step keeps the columns that the solution uses, and as many independent rows.
         used = hits + [j for j, value in solution.items() if value and j not in hits]
         independent = pivot_columns(*nmod_mat([table[j] for j in used], self.point.prime).rref())
         parents = tuple(columns[j].node for j in hits)

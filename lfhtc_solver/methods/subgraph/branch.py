@@ -8,6 +8,8 @@ the first time that the cut is as large as Z, is a solution too.
 Each trek into Z passes exactly one vertex of the cut, so the sources that are left must have
 disjoint paths to pa(v) and the cut, and also to pa(v) and Z. Both tests are flows, and prune the
 tree. They let a trek into Z use any arc, so the last branches take away the arcs that it may not.
+
+`network` defines sources, feeders, latent arcs, the cut and the exposed vertices.
 """
 
 from __future__ import annotations
@@ -28,21 +30,21 @@ class OutOfWork(Exception):
 
 @dataclass(slots=True)
 class _Branch:
-    """`frontier` feeds exposed vertices and is undecided. `controls` may yet join Z, `chosen`."""
+    """The choices made so far, as bitsets, and the two flows that they must leave room for."""
 
-    to_cut: DisjointPaths
-    to_chosen: DisjointPaths | None
-    controls: int
-    chosen: int = 0
+    to_cut: DisjointPaths  # the paths to pa(v) and the cut
+    to_chosen: DisjointPaths | None  # the paths to pa(v) and Z, once Z is being chosen
+    controls: int  # the nodes that may yet join Z
+    chosen: int = 0  # the nodes of Z
     cut: int = 0
     exposed: int = 0
-    frontier: int = 0
-    barred: int = 0
+    frontier: int = 0  # the feeders of exposed vertices that are still to be exposed or cut
+    barred: int = 0  # the sources that cannot be in Y
 
     def copy(self) -> _Branch:
         return _Branch(
             self.to_cut.copy(),
-            self.to_chosen and self.to_chosen.copy(),
+            None if self.to_chosen is None else self.to_chosen.copy(),
             self.controls,
             self.chosen,
             self.cut,
@@ -53,31 +55,33 @@ class _Branch:
 
 
 class BranchingSearch:
-    """One query. `budget` counts visits to vertices, so every run has the same answer."""
+    """The search on one query. Its `budget` is in visits to vertices, so every run ends alike."""
 
     def __init__(
         self, query: SubgraphQuery, clock: Clock, budget: float, cut_first: bool = False
     ) -> None:
-        self.query, self.network, self.clock, self._budget = query, query.network, clock, budget
+        self.query, self.network, self.clock = query, query.network, clock
+        self._budget = budget
         self._cut_first = cut_first
 
     def without_cut(self) -> LscStep | None:
-        """The search for an empty cut, which the network's tables reduce to one flow."""
+        """Search for a step with an empty cut, which the network's tables reduce to one flow."""
         query, network = self.query, self.network
-        barred = network.ends[query.node] | network.shadow[query.node] & query.unsolved
+        barred = network.ends[query.node] | (network.shadow[query.node] & query.unsolved)
         paths = DisjointPaths(network, self._spend)
-        found = paths.withdraw(barred | query.parents << network.size)
-        return query.certificate(0, 0, paths.feeder) if found else None
+        if not paths.withdraw(barred | (query.parents << network.size)):
+            return None
+        return query.certificate(controls=0, cut=0, feeder=paths.feeder)
 
     def run(self) -> LscStep | None:
-        """A step, or None if there is none. Raises OutOfWork or TimeUp."""
+        """Return a step, or None if there is none. Raise OutOfWork or TimeUp if cut short."""
         query, size = self.query, self.network.size
         root = _Branch(DisjointPaths(self.network, self._spend), None, query.controls)
-        if not (
-            self._expose(root, 1 << size + query.node)
-            and root.to_cut.withdraw(query.parents << size)
-        ):
+        if not self._expose(root, 1 << (size + query.node)):
             return None
+        if not root.to_cut.withdraw(query.parents << size):
+            return None
+        # Each level of the stack yields the children of one branch, as they are needed.
         stack = [iter([root])]
         while stack:
             branch = next(stack[-1], None)
@@ -90,7 +94,7 @@ class BranchingSearch:
             elif detour := self._detour(branch):
                 stack.append(self._ban_arc(branch, detour))
             else:
-                paths = branch.to_chosen or branch.to_cut
+                paths = branch.to_cut if branch.to_chosen is None else branch.to_chosen
                 return query.certificate(branch.chosen, branch.cut, paths.feeder)
         return None
 
@@ -101,12 +105,17 @@ class BranchingSearch:
             raise OutOfWork
 
     def _expose(self, branch: _Branch, vertices: int) -> bool:
-        """Expose these and all behind them that cannot be cut. Return whether the flows last."""
+        """Expose some vertices, and all behind them that cannot be cut.
+
+        Those that can be cut join the frontier. Return whether the flows last.
+        """
         network, unsolved = self.network, self.query.unsolved
         feeders, starts, ends = network.latent_feeders, network.starts, network.ends
-        room = branch.cut.bit_count() < self.query.limit
-        cuttable, controls = network.cuttable if room else 0, branch.controls | branch.chosen
-        exposed, frontier, barred = branch.exposed, branch.frontier & ~vertices, branch.barred
+        cut_has_room = branch.cut.bit_count() < self.query.limit
+        cuttable = network.cuttable if cut_has_room else 0
+        may_be_z = branch.controls | branch.chosen
+        exposed, barred = branch.exposed, branch.barred
+        frontier = branch.frontier & ~vertices
         while vertices:
             self._spend(vertices.bit_count())
             exposed |= vertices
@@ -114,41 +123,51 @@ class BranchingSearch:
             for x in members(vertices & ~network.sources):
                 behind |= feeders[x]
             for u in members(vertices & network.sources):
-                barred |= 1 << u | network.below[u] & unsolved
+                barred |= (1 << u) | (network.below[u] & unsolved)
             vertices = behind & ~(exposed | frontier | branch.cut)
             for x in members(vertices & cuttable):
-                if ends[x] & controls and starts[x] & ~barred:
+                # A vertex of the cut lies on a trek from Y to Z.
+                if ends[x] & may_be_z and starts[x] & ~barred:
                     frontier |= 1 << x
             vertices &= ~frontier
         branch.exposed, branch.frontier, branch.barred = exposed, frontier, barred
-        return branch.to_cut.withdraw(barred) and (
-            not branch.to_chosen or branch.to_chosen.withdraw(barred)
-        )
+        if not branch.to_cut.withdraw(barred):
+            return False
+        return branch.to_chosen is None or branch.to_chosen.withdraw(barred)
 
     def _decide_vertex(self, branch: _Branch) -> Iterator[_Branch]:
         """Expose the frontier's vertex with the most sources behind it, or else cut it."""
-        starts, left = self.network.starts, ~branch.barred
+        starts = self.network.starts
+        unbarred = ~branch.barred
         self._spend(branch.frontier.bit_count())
-        x = max(members(branch.frontier), key=lambda x: (starts[x] & left).bit_count())
+        x = max(members(branch.frontier), key=lambda x: (starts[x] & unbarred).bit_count())
         first, second = (self._cut, self._expose) if self._cut_first else (self._expose, self._cut)
-        if first(child := branch.copy(), 1 << x):
+        child = branch.copy()
+        if first(child, 1 << x):
             yield child
         if second(branch, 1 << x):
             yield branch
 
-    def _cut(self, branch: _Branch, vertex: int) -> bool:
+    def _cut(self, branch: _Branch, vertex_bit: int) -> bool:
         """Cut one vertex. Return whether Z can still grow to match, and the flow lasts."""
-        branch.cut |= vertex
-        branch.frontier ^= vertex
+        branch.cut |= vertex_bit
+        branch.frontier ^= vertex_bit
         size = branch.cut.bit_count()
-        return (
-            (self._behind_cut(branch) & (branch.controls | branch.chosen)).bit_count() >= size
-            and branch.to_cut.ban(self.network.observed_right, vertex.bit_length() - 1)
-            and branch.to_cut.withdraw(vertex)
-            and (size < self.query.limit or self._expose(branch, branch.frontier))
-        )
+        may_be_z = self._behind_cut(branch) & (branch.controls | branch.chosen)
+        if may_be_z.bit_count() < size:
+            return False
+        # The vertex becomes a target, which only a latent arc may feed.
+        if not branch.to_cut.ban(self.network.observed_right, vertex_bit.bit_length() - 1):
+            return False
+        if not branch.to_cut.withdraw(vertex_bit):
+            return False
+        if size < self.query.limit:
+            return True
+        # The cut is full, so the rest of the frontier is exposed.
+        return self._expose(branch, branch.frontier)
 
     def _behind_cut(self, branch: _Branch) -> int:
+        """Return the observed nodes where a latent trek through the cut can end."""
         nodes = 0
         for x in members(branch.cut):
             nodes |= self.network.ends[x]
@@ -159,13 +178,14 @@ class BranchingSearch:
         network = self.network
         if branch.to_chosen is None:
             branch.to_chosen = DisjointPaths(network, self._spend)
-            branch.to_chosen.withdraw(branch.barred | self.query.parents << network.size)
+            branch.to_chosen.withdraw(branch.barred | (self.query.parents << network.size))
         for z in members(self._behind_cut(branch) & branch.controls):
             if (branch.controls | branch.chosen).bit_count() < branch.cut.bit_count():
                 return
             branch.controls ^= 1 << z
-            child, vertex = branch.copy(), network.size + z
+            child = branch.copy()
             child.chosen |= 1 << z
+            vertex = network.size + z
             assert child.to_chosen
             if (
                 self._expose(child, 1 << vertex)
@@ -175,7 +195,7 @@ class BranchingSearch:
                 yield child
 
     def _detour(self, branch: _Branch) -> list[int]:
-        """A path from Z back to an arc that is not latent, if there is one."""
+        """Find a path of the flow from Z back to an arc that is not latent, or return []."""
         network = self.network
         for z in members(branch.chosen):
             assert branch.to_chosen
@@ -187,9 +207,14 @@ class BranchingSearch:
         return []
 
     def _ban_arc(self, branch: _Branch, detour: list[int]) -> Iterator[_Branch]:
-        """A solution lacks a latent arc of the detour, or feeds its first latent otherwise."""
+        """Yield a child for each way to be rid of a detour, starting at its far end.
+
+        A solution lacks a latent arc of the detour, or feeds its first latent from a vertex that is
+        not the right vertex of an observed node.
+        """
+        heads = detour[:-1]
         tails = [1 << tail for tail in detour[1:-1]] + [self.network.observed_right]
-        for head, banned in reversed(list(zip(detour, tails, strict=False))):
+        for head, banned in reversed(list(zip(heads, tails, strict=True))):
             child = branch.copy()
             assert child.to_chosen
             if child.to_chosen.ban(banned, head):

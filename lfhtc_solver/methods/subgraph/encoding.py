@@ -17,26 +17,40 @@ from .network import SubgraphQuery
 
 
 class SubgraphEncoding:
-    """`size` variables under `constraints`. Only vertices with a path to a target take part."""
+    """The model of one query: `size` variables under `constraints`.
+
+    Only vertices with a path to a target take part. Each table maps a vertex x to a variable.
+
+    _in_z[x]         x is the right vertex of a node of Z
+    _cut[x]          x is in the cut
+    _exposed[x]      true at least if x is exposed
+    _used[x]         x lies on a trek
+    _arcs[x][tail]   that trek comes to x from this tail
+    """
 
     def __init__(self, query: SubgraphQuery, clock: Clock) -> None:
         self.query, self.network, self.clock = query, query.network, clock
-        self.size, self.constraints = 0, Layer()
-        network, shift = self.network, self.network.size
-        controls = query.controls << shift if query.limit else 0
-        self._in_z = self._each(controls)
+        self.size = 0
+        self.constraints = Layer()
+        network = self.network
+        # Shifting a set of nodes by the size of the network gives their right vertices.
+        controls = query.controls << network.size if query.limit > 0 else 0
+        parents = query.parents << network.size
+        node = 1 << (network.size + query.node)
         towards_z = self._behind(controls, network.latent_feeders)
+        towards_v = self._behind(node, network.latent_feeders)
+        towards_parents = self._behind(parents, network.feeders)
+
+        self._in_z = self._each(controls)
         self._cut = self._each(towards_z & network.cuttable)
-        self._exposed = self._each(
-            towards_z | self._behind(1 << shift + query.node, network.latent_feeders)
-        )
-        towards_parents = self._behind(query.parents << shift, network.feeders)
+        self._exposed = self._each(towards_z | towards_v)
         self._used = self._each(towards_z | towards_parents)
         self._arcs: dict[int, dict[int, int]] = {}
         for x in members((towards_z | towards_parents) & ~network.sources):
             clock.check()
             feeders = network.feeders if towards_parents >> x & 1 else network.latent_feeders
-            self._arcs[x] = self._each(feeders[x] & ~(query.parents << shift))
+            self._arcs[x] = self._each(feeders[x] & ~parents)
+
         self._expose()
         self._bar_sources()
         self._route()
@@ -46,10 +60,12 @@ class SubgraphEncoding:
             self.constraints.at_most.append((list(self._cut.values()), query.limit))
 
     def new(self, kind: str = "") -> int:
+        """Add a variable, and return its number. This model keeps no record of kinds."""
         self.size += 1
         return self.size
 
     def _each(self, vertices: int) -> dict[int, int]:
+        """Add a variable for each vertex of a bitset."""
         return {x: self.new() for x in members(vertices)}
 
     def _add(self, *literals: int | None) -> None:
@@ -57,7 +73,7 @@ class SubgraphEncoding:
         self.constraints.clauses.append([literal for literal in literals if literal])
 
     def _behind(self, vertices: int, feeders: list[int]) -> int:
-        """These vertices, and all with a path to one."""
+        """Return some vertices together with all that have a path to one along `feeders`."""
         found = 0
         while vertices:
             self.clock.check()
@@ -68,7 +84,7 @@ class SubgraphEncoding:
         return found
 
     def _expose(self) -> None:
-        """Z and v are exposed, and so is each latent feeder of an exposed vertex, unless cut."""
+        """Expose Z and v, and each latent feeder of an exposed vertex unless it is cut."""
         exposed = self._exposed
         self._add(exposed[self.network.size + self.query.node])
         for x, in_z in self._in_z.items():
@@ -79,7 +95,7 @@ class SubgraphEncoding:
                 self._add(-variable, exposed[tail], self._cut.get(tail))
 
     def _bar_sources(self) -> None:
-        """Y misses lr, and holds no unsolved node of elr."""
+        """Keep out of Y the exposed sources, and those of their descendants that are unsolved."""
         network = self.network
         reached = self._each(network.sources)
         for u, variable in reached.items():
@@ -93,8 +109,11 @@ class SubgraphEncoding:
                 self._add(-self._used[u], -barring[u])
 
     def _route(self) -> None:
-        """A vertex in use has one arc in and one use. Walking back from a target therefore ends at
-        a source, and cycles need no ordering."""
+        """Require disjoint paths from the sources to pa(v) and Z.
+
+        A vertex in use has one arc in and one use: an arc out, or being in Z. Walking back from a
+        target therefore ends at a source, and cycles need no ordering.
+        """
         uses = defaultdict(list, {x: [in_z] for x, in_z in self._in_z.items()})
         for x, arcs in self._arcs.items():
             self.clock.check()
@@ -111,9 +130,12 @@ class SubgraphEncoding:
             self._add(self._used[self.network.size + parent])
 
     def _keep_latent(self, towards_z: int) -> None:
-        """The right part of a trek into Z has latent arcs only."""
+        """Allow only latent arcs in the right part of a trek into Z."""
         size = self.network.size
-        into_z = self._each(towards_z >> size << size & ~self.network.observed_right) | self._in_z
+        left_vertices = (1 << size) - 1
+        right_of_latents = towards_z & ~left_vertices & ~self.network.observed_right
+        # For a right vertex, the variable that says that it lies on a trek into Z.
+        into_z = self._each(right_of_latents) | self._in_z
         for x, variable in into_z.items():
             self.clock.check()
             for tail, arc in self._arcs[x].items():
@@ -123,12 +145,14 @@ class SubgraphEncoding:
                     self._add(-variable, -arc, into_z[tail])
 
     def _pair_cut(self, towards_z: int) -> None:
-        """From each vertex of the cut a path runs on to Z, and meets the cut no more.
+        """Make the cut as large as Z.
 
-        So the cut is no larger than Z. It is no smaller, since each trek into Z must cross it.
+        From each vertex of the cut a path runs on to Z, and meets the cut no more. So the cut is no
+        larger than Z. It is no smaller, since each trek into Z must cross it.
         """
         network, cut = self.network, self._cut
         inner = towards_z & ~network.sources & ~network.observed_right
+        # For a vertex, the variable that says that it lies between the cut and Z on such a path.
         past = self._each(inner) | self._in_z
         onward: dict[int, list[int]] = defaultdict(list)
         for x, variable in past.items():
@@ -147,15 +171,19 @@ class SubgraphEncoding:
                 self._add(-cut[x], -self._exposed[x])
 
     def step(self, true: Container[int]) -> LscStep:
-        """The certificate in a solution, from its true variables."""
-        controls, cut = (
-            sum([1 << x for x, variable in variables.items() if variable in true])
-            for variables in (self._in_z, self._cut)
-        )
-        arcs = ((x, *pair) for x, options in self._arcs.items() for pair in options.items())
-        feeder = {x: tail for x, tail, arc in arcs if arc in true}
-        return self.query.certificate(controls >> self.network.size, cut, feeder)
+        """Read the certificate from the true variables of a solution."""
+        controls = _true_among(self._in_z, true) >> self.network.size
+        feeder = {
+            x: tail for x, arcs in self._arcs.items() for tail, arc in arcs.items() if arc in true
+        }
+        return self.query.certificate(controls, _true_among(self._cut, true), feeder)
+
+
+def _true_among(variables: dict[int, int], true: Container[int]) -> int:
+    """Return the bitset of the vertices whose variables are true."""
+    return sum([1 << x for x, variable in variables.items() if variable in true])
 
 
 def _present(variables: Iterable[int | None]) -> list[int]:
+    """List the variables that exist."""
     return [variable for variable in variables if variable]

@@ -30,7 +30,7 @@ _BRIEF_TRIES = 4
 
 
 class SubgraphRecursion(Recursion[LscStep]):
-    """Solves the nodes of any diagram by the latent-subgraph criterion."""
+    """The search that solves the nodes of any diagram by the latent-subgraph criterion."""
 
     stage = "latent-subgraph criterion"
 
@@ -64,9 +64,10 @@ class SubgraphRecursion(Recursion[LscStep]):
         return self._try(node, engine_round=number + 1)
 
     def _end_turns(self) -> None:
-        """Each round starts afresh, so there is nothing to release."""
+        """Release nothing, since each round starts afresh."""
 
     def _try(self, node: str, engine_round: int) -> bool:
+        """Give a node one round of the engines. Return whether that settled it."""
         query = self._query(node)
         try:
             step = attempt(query, self.settings, self.clock, engine_round)
