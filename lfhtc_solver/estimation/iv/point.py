@@ -57,8 +57,7 @@ class MatrixPoint(Point):
         2⁻⁶⁴, so whole parts overflow and drop out. Rounding them up adds less than 2¹⁶ units for
         each piece, and a sum that is not zero gets that small with a chance of 2⁻⁴⁸ for each.
         """
-        prime = self.prime
-        fractions = [unit for factor, _ in terms for unit in _fractional_parts(factor, prime)]
+        fractions = _fractional_parts([factor for factor, _ in terms], self.prime)
         vectors = np.array([vector for _, vector in terms])
         shifted = vectors[:, None] >> np.array(_SHIFTS, np.uint64)[:, None]
         pieces = shifted & np.uint64(_PIECE - 1)
@@ -70,9 +69,10 @@ class MatrixPoint(Point):
         return pivot_columns(*nmod_mat(matrix, self.prime).rref())
 
 
-def _fractional_parts(factor: int, prime: int) -> list[int]:
-    """Return the fractional part of factor · 2^shift / prime for each piece's shift.
+def _fractional_parts(factors: Sequence[int], prime: int) -> list[int]:
+    """List the fractional part of factor · 2^shift / prime, for each factor and each piece.
 
     Each is in units of 2⁻⁶⁴, and adding prime - 1 before the division rounds it up.
     """
-    return [((factor << shift) % prime * 2**64 + prime - 1) // prime for shift in _SHIFTS]
+    remainders = [(factor << shift) % prime for factor in factors for shift in _SHIFTS]
+    return [((remainder << 64) + prime - 1) // prime for remainder in remainders]
