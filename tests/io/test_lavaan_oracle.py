@@ -8,12 +8,17 @@ import re
 import shutil
 import subprocess
 from collections import Counter, defaultdict
+from itertools import combinations, permutations
+from random import Random
 
 import pytest
-from hypothesis import assume, example, given, settings
+from hypothesis import assume, example, given, seed, settings
+from hypothesis import strategies as st
 
 import lfhtc_solver as lf
 from lfhtc_solver.io.models import format_model, parse_model
+from lfhtc_solver.model.diagram import Diagram
+from lfhtc_solver.model.rows import Row
 from lfhtc_solver.testing import graphs, linear_models
 
 from .lavaan_texts import lavaan_cases
@@ -219,3 +224,97 @@ def test_lavaan_reads_a_written_graph_as_that_graph(lavaan, graph):
     assert Counter(row[:5] for row in rows if row[4]) == {
         (h, "~~", h, 1, 1): 1 for h in graph.latent
     }
+
+
+CHAIN = "dag { h [latent] k [latent] x->y x->k k->e k->f h->b h->d y<->a a<->b b<->c c<->d }"
+ANCHORS = "# zeros that let lavaan place a chain of covariances"
+
+
+@st.composite
+def diagrams(draw):
+    """Latents may have parents, covariances, loops or no children. Covariances form chains."""
+    source = Random(draw(st.integers(0, 2**32)))
+    observed = [f"x{i}" for i in range(source.randint(2, 9))]
+    latent = [f"h{i}" for i in range(source.randint(0, 3))]
+    nodes = observed + latent
+    edges = source.sample(list(permutations(nodes, 2)), source.randint(0, len(nodes) // 2))
+    edges += [(h, v) for h in latent for v in source.sample(observed, source.randint(0, 2))]
+    arcs = source.sample(list(combinations(nodes, 2)), source.randint(0, len(nodes) - 1))
+    return lf.LinearModel.of_diagram(Diagram(observed, latent, edges, arcs))
+
+
+def table_of(model):
+    """The table that stands for a diagram in lavaan."""
+    scales = {(h, "~~", h) for h in model.latent}
+    return model.with_rows(
+        row._replace(value=1) if row[:3] in scales else row for row in model.rows
+    )
+
+
+@st.composite
+def tables(draw):
+    """The tables of diagrams, one for each group, with some rows fixed, tied or missing."""
+    source, rows, latent = Random(draw(st.integers(0, 2**32))), [], set()
+    groups, has_means = source.choice([1, 1, 2]), source.random() < 0.3
+    model = table_of(draw(diagrams()))
+    for block in range(1, groups + 1):
+        for row in model.rows:
+            change = source.choice([{}] * 6 + [{"value": 0.5}, {"label": "k"}, None])
+            if row.lhs == row.rhs or row.value is not None:
+                rows.append(row._replace(block=block))
+            elif change is not None:
+                rows.append(row._replace(block=block, **change))
+        if has_means:
+            rows += (Row(name, "~1", block=block) for name in model.observed)
+        latent.update(model.latent)
+    return lf.LinearModel(rows, sorted(latent), groups=groups)
+
+
+def assert_lavaan_reads(lavaan, text, model):
+    """lavaan builds its matrices in setting up a fit, so a table shows that it could."""
+    table = lavaan(text, groups=model.groups)
+    assert table, f"lavaan rejects\n{text}"
+    assert meaning(parse_model(table)) == meaning(model)
+    assert meaning(parse_model(text)) == meaning(model)
+
+
+def wide_diagram():
+    """A wide graph in which latents are terminal outcomes, have parents and covary."""
+    g = wide_graph()
+    edges = [*g.edges, ("x", "k"), ("k", "i0"), ("k", "i1"), ("h0", "m"), ("m", "i5")]
+    arcs = [*g.bidirected, ("h1", "h2"), ("k", "y1"), ("h3", "i7"), ("i7", "i9")]
+    return lf.LinearModel.of_diagram(Diagram(g.observed, [*g.latent, "k", "m"], edges, arcs))
+
+
+@HALF
+@seed(1)
+@given(diagrams())
+@example(parse_model(CHAIN))
+@example(wide_diagram())
+@example(parse_model("dag { h [latent] h -> {a b c} h <-> d d <-> e e <-> a }"))
+@example(parse_model('dag { h [latent] {a b "a:b"} -> h h -> {c d} }'))
+def test_lavaan_accepts_a_written_diagram_of_any_latent_structure(lavaan, model):
+    assert_lavaan_reads(lavaan, format_model(model, "lavaan"), table_of(model))
+
+
+@HALF
+@seed(2)
+@given(tables())
+@example(table_of(parse_model(CHAIN)))
+@example(parse_model("group: 1; f =~ a+b; g =~ c+d; group: 2; g =~ c+d; f =~ a+b; f ~~ 0*g"))
+@example(parse_model("group: 1; y ~ x; z ~ x; group: 2; z ~ x; y ~ x; y ~~ 0.5*z"))
+@example(parse_model("y ~ a + b + a:b; a ~~ b"))
+@example(parse_model("y ~ a + b + a:b; a:b ~~ a:b; y ~ 1"))
+@example(parse_model("y ~ a + b + a:b; a ~~ a; b ~~ b; y ~~ 0*a:b"))
+def test_lavaan_accepts_a_written_table_and_needs_its_anchors(lavaan, model):
+    text = format_model(model, "lavaan")
+    assert_lavaan_reads(lavaan, text, model)
+    if ANCHORS in text:
+        without = re.sub(rf"{ANCHORS}\n(.* ~~ 0\*.*\n)+", "", text)
+        assert not lavaan(without, groups=model.groups)
+
+
+def test_convert_writes_a_chain_of_covariances_that_lavaan_accepts(lavaan, cli):
+    text = cli("convert", "-", "--to", "lavaan", stdin=CHAIN).out
+    assert ANCHORS in text
+    assert_lavaan_reads(lavaan, text, table_of(parse_model(CHAIN)))

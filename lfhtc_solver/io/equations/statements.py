@@ -22,6 +22,9 @@ _ORDINAL = (
 # Rows of zeros say nothing, and their number is quadratic.
 _MOST_ORTHOGONAL = 200
 
+# The names to the left and to the right of an operator.
+Sides = tuple[dict[str, None], dict[str, None]]
+
 
 class Modifier(NamedTuple):
     """What stands before the * of a term, with one entry for all groups or one for each.
@@ -64,7 +67,7 @@ class StatedBlock:
                 raise mistake(line, f"{quoted(spelled(key))} {problem}")
             self.modifiers[key] = merged
 
-    def sides(self, operator: str) -> tuple[dict[str, None], dict[str, None]]:
+    def sides(self, operator: str) -> Sides:
         """The names to the left and to the right of an operator, in the order of the file."""
         keys = [key for key in self.lines if key[1] == operator]
         return dict.fromkeys([key[0] for key in keys]), dict.fromkeys([key[2] for key in keys])

@@ -8,13 +8,13 @@ which comes to the same.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import TypeVar
 
 from ....model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row
 from ...drafts.draft import Key
-from ..statements import Modifier, StatedBlock, Statements
+from ..statements import Modifier, Sides, StatedBlock, Statements
 from .options import LavaanOptions
 from .syntax import THRESHOLD
 
@@ -24,16 +24,15 @@ T = TypeVar("T")
 class VariableRoles:
     """The part that each variable plays in a block. A term that is fixed at zero still counts.
 
-    `declared` are latents without loadings. Like `f =~ 0`, which makes f its own indicator, they
-    are correlated with nothing by default.
+    `sides` gives the names on each side of an operator. `declared` are the block's latents without
+    loadings. Like `f =~ 0`, which makes f its own indicator, they are correlated with nothing by
+    default. An outcome is terminal if it neither predicts nor indicates anything.
     """
 
-    def __init__(self, block: StatedBlock, declared: Collection[str] = ()) -> None:
-        self.block = block
-        self.factors, self.indicators = block.sides(LOADING)
-        self.outcomes, self.predictors = block.sides(EFFECT)
-        named = {name for key in block.lines for name in key[::2]} if declared else ()
-        self.latent = self.factors | dict.fromkeys(name for name in declared if name in named)
+    def __init__(self, sides: Callable[[str], Sides], declared: Iterable[str]) -> None:
+        self.factors, self.indicators = sides(LOADING)
+        self.outcomes, self.predictors = sides(EFFECT)
+        self.latent = self.factors | dict.fromkeys(declared)
         dependent = self.indicators | self.outcomes
         self.exogenous_factors = [f for f in self.factors if f not in dependent]
         terminal = [y for y in self.outcomes if not (y in self.indicators or y in self.predictors)]
@@ -43,9 +42,9 @@ class VariableRoles:
         # A product that holds an outcome is not exogenous.
         products = [x for x in self.predictors if ":" in x and self._holds_outcome(x)]
         self._regressed = dependent | dict.fromkeys(products) | self.predictors
-        lefts, rights = block.sides(COVARIANCE)
+        lefts, rights = sides(COVARIANCE)
         modelled = {*dependent, *products, *self.latent, *lefts, *rights}
-        modelled.update(block.sides(INTERCEPT)[0])
+        modelled.update(sides(INTERCEPT)[0])
         self.covariates = [x for x in self.predictors if x not in modelled]
 
     def _holds_outcome(self, product: str) -> bool:
@@ -56,6 +55,10 @@ class VariableRoles:
         pairs = [key for key in keys if key[1] == COVARIANCE]
         others = [key[0] for key in pairs] + [key[2] for key in pairs]
         others += [key[0] for key in keys if key[1] in (INTERCEPT, THRESHOLD)]
+        return self.observed_in_order(others)
+
+    def observed_in_order(self, others: Iterable[str]) -> list[str]:
+        """List the observed variables of paths, as lavaan orders them, and then the `others`."""
         return [name for name in self._regressed | dict.fromkeys(others) if name not in self.latent]
 
 
@@ -65,14 +68,17 @@ class BlockRows:
     def __init__(
         self,
         equations: Statements,
+        block: StatedBlock,
         roles: VariableRoles,
         options: LavaanOptions,
         rank: dict[str, int],
         means: bool,
     ) -> None:
-        self._equations, self._roles, self._options = equations, roles, options
+        self._equations = equations
+        self._block = block
+        self._roles = roles
+        self._options = options
         self._who = f"lavaan's {options.function}()"
-        block = roles.block
         self._stated = {_turned(key, rank): key for key in block.lines}
         self.observed = roles.observed(self._stated)
         self.modifiers = {
@@ -133,7 +139,7 @@ class BlockRows:
 
     def _covariances(self) -> list[Key]:
         roles, options = self._roles, self._options
-        self._equations.correlate(roles.block, roles.covariates, self._who, "exogenous covariates")
+        self._equations.correlate(self._block, roles.covariates, self._who, "exogenous covariates")
         keys = []
         if options.auto_cov_lv_x:
             apart = options.orthogonal or options.orthogonal_x
@@ -145,8 +151,8 @@ class BlockRows:
 
     def _among(self, names: list[str], apart: bool, whom: str) -> list[Key]:
         if apart:
-            return self._unstated(self._equations.keep_apart(self._roles.block, names), 0.0)
-        return self._equations.correlate(self._roles.block, names, self._who, whom)
+            return self._unstated(self._equations.keep_apart(self._block, names), 0.0)
+        return self._equations.correlate(self._block, names, self._who, whom)
 
     def _among_outcomes(self, apart: bool) -> list[Key]:
         """`apart` concerns only the pairs of two factors."""
@@ -155,7 +161,7 @@ class BlockRows:
             return self._among(factors + observed, False, "terminal outcomes")
         self._equations.draft.expect(len(factors) * len(observed))
         mixed = [(f, COVARIANCE, y) for f in factors for y in observed]
-        mixed = [key for key in mixed if not self._roles.block.states(*key[::2])]
+        mixed = [key for key in mixed if not self._block.states(*key[::2])]
         for key in mixed:
             note = f"{self._who} adds covariances of latent with observed outcomes"
             self._equations.draft.note_each(note, " ".join(key))
@@ -180,12 +186,12 @@ class BlockRows:
         if self._options.std_lv:
             self.fixed.update(((f, COVARIANCE, f), 1.0) for f in self._roles.latent)
         if self._options.auto_fix_first:
-            self.fixed.update((keys[0], 1.0) for keys in self._roles.block.loadings().values())
+            self.fixed.update((keys[0], 1.0) for keys in self._block.loadings().values())
 
     def _fix_single_indicators(self) -> None:
         if not (self._options.auto_var and self._options.auto_fix_single):
             return
-        loadings = self._roles.block.loadings().values()
+        loadings = self._block.loadings().values()
         uses = Counter(key[2] for keys in loadings for key in keys)
         for (factor, _, indicator), *others in loadings:
             alone = not others and indicator != factor and uses[indicator] == 1

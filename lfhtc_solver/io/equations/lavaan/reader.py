@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from ....model.linear import LinearModel
 from ....model.reading import WARNING
 from ....model.rows import COVARIANCE, INTERCEPT, MAX_GROUPS, Row
@@ -39,7 +41,7 @@ class LavaanTable:
         self.groups = self._count_groups()
         declared = dict.fromkeys(map(self.draft.declared, self.draft.named_latent))
         self._roles = {
-            place: VariableRoles(block, declared) for place, block in equations.blocks.items()
+            place: _roles_in(block, declared) for place, block in equations.blocks.items()
         }
         self.latent = dict.fromkeys(f for roles in self._roles.values() for f in roles.latent)
         first = [self._roles[self._named[0], level] for level in self.levels]
@@ -57,8 +59,8 @@ class LavaanTable:
     def rows(self) -> list[Row]:
         rank, means = self._rank(), self._has_means()
         blocks = {
-            place: BlockRows(self.equations, roles, self.options, rank, means)
-            for place, roles in self._roles.items()
+            place: BlockRows(self.equations, block, self._roles[place], self.options, rank, means)
+            for place, block in self.equations.blocks.items()
         }
         self._leave_means_to_level_two(blocks)
         if self.groups > len(self._named):
@@ -132,10 +134,12 @@ class LavaanTable:
     def _rank(self) -> dict[str, int]:
         """Latents come first. A name must be latent in every block that has it, or in none."""
         observed = []
-        for roles in self._roles.values():
-            observed += (names := roles.observed(roles.block.lines))
-            for name in filter(self.latent.__contains__, names):
-                line = next(line for key, line in roles.block.lines.items() if name in key)
+        for place, block in self.equations.blocks.items():
+            names = self._roles[place].observed(block.lines)
+            observed += names
+            name = next(filter(self.latent.__contains__, names), None)
+            if name is not None:
+                line = next(line for key, line in block.lines.items() if name in key)
                 raise mistake(
                     line,
                     f"{quoted(name)} is observed here and latent in another block: rename one, "
@@ -180,6 +184,14 @@ class LavaanTable:
         if self.groups > 1 and {"intercepts", "thresholds"} & set(self.options.group_equal):
             scales = f"equal thresholds free the scales of {some(equations.ordinal)}"
             self.draft.refuse("response", scales, 0)
+
+
+def _roles_in(block: StatedBlock, declared: Collection[str]) -> VariableRoles:
+    """Return the roles in a block. Of the `declared` latents, it has those that it names."""
+    if declared:
+        named = {name for left, _, right in block.lines for name in (left, right)}
+        declared = [name for name in declared if name in named]
+    return VariableRoles(block.sides, declared)
 
 
 def _layout(equations: Statements) -> tuple[list[str], list[str]]:
