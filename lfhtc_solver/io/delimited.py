@@ -8,17 +8,31 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+SEPARATING_SIGNS = ("\t", ";", ",", "|")
 # A space stands for any run of blanks.
-SEPARATORS = ("\t", ";", ",", "|", " ")
+SEPARATORS = (*SEPARATING_SIGNS, " ")
 
+# The number of the line on which a row starts, and its cells.
 Row = tuple[int, list[str]]
 
 # A last line of our own. A quotation mark left open swallows it, and so gives itself away.
 _END = "\uffff"
-# A spreadsheet computes a cell that starts with one of these, unless it is a plain number.
-_FORMULA = re.compile(r"'*+(?![-+][\d.]+$)[=+\-@\t\r]")
-_DOUBLED_QUOTES = re.compile(r'(?:[^"]++|"(?:[^"]++|"")*+"(?![^\s,;|]))*+')
-_ESCAPED_QUOTES = re.compile(r'(?:[^"]++|"(?:[^"\\]++|\\"?)*+"(?![^\s,;|]))*+')
+_DOS_END_OF_FILE = "\x1a"
+_FORMULA = re.compile(
+    r"""
+    '*+                 # the apostrophes of text that is guarded already
+    (?![-+][\d.]+$)     # unless it is a plain number,
+    [=+\-@\t\r]         # a spreadsheet computes a cell that starts with one of these
+    """,
+    re.VERBOSE,
+)
+# A quoted cell ends with a mark before a blank, a separator or the end of the line.
+_CLOSING_QUOTE = r'"(?![^\s,;|])'
+# Whole lines whose quoted cells write a quotation mark as "", or as \".
+_DOUBLED_QUOTES = re.compile(rf'(?: [^"]++ | " (?:[^"]++|"")*+ {_CLOSING_QUOTE} )*+', re.VERBOSE)
+_ESCAPED_QUOTES = re.compile(
+    rf'(?: [^"]++ | " (?:[^"\\]++|\\"?)*+ {_CLOSING_QUOTE} )*+', re.VERBOSE
+)
 
 
 class MalformedRow(ValueError):
@@ -30,7 +44,7 @@ class MalformedRow(ValueError):
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
-    """The cells of each row, with its line number. A row of bare separators has no cells.
+    """Yield the cells of each row, with its line number. A row of bare separators has no cells.
 
     >>> list(split_rows(['a,"b,c"', "", ",", '1,"2"'], ","))
     [(1, ['a', 'b,c']), (3, []), (4, ['1', '2'])]
@@ -46,7 +60,7 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
                 return
             if row and row[-1].endswith(_END):
                 raise MalformedRow(number, "a quotation mark is never closed")
-            if any(map(str.strip, row)) and row != ["\x1a"]:
+            if any(map(str.strip, row)) and row != [_DOS_END_OF_FILE]:
                 yield number, row
             elif len(row) > 1:
                 yield number, []
@@ -56,29 +70,36 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The cells of a line that is read alone, so that a stray quote cannot swallow the next."""
+    """Split a line by itself, so that a stray quote cannot swallow the next line."""
     if '"' not in line:
         return line.split(None if separator == " " else separator)
-    return next(split_rows([line], separator), (0, []))[1]
+    _, cells = next(split_rows([line], separator), (0, []))
+    return cells
 
 
 def usual_separator(lines: Iterable[str]) -> str:
-    """The separator that most of the lines hold. A comma may be a decimal mark or prose."""
+    """Return the sign that most of the lines hold, or else a space.
+
+    A few lines are not enough, since a comma may be a decimal mark or prose.
+    """
     sample = [re.sub(r'"[^"]*"', "x", line[:10_000]) for line in lines]
-    counts = {sign: sum(sign in line for line in sample) for sign in SEPARATORS[:-1]}
+    counts = {sign: sum(sign in line for line in sample) for sign in SEPARATING_SIGNS}
     best = max(counts, key=counts.__getitem__)
     return best if 2 * counts[best] >= len(sample) else " "
 
 
 def _requoted(line: str) -> str:
-    """R's write.table puts a backslash before a quotation mark, where CSV doubles the mark."""
+    """Double the quotation marks within cells, as CSV does, if a backslash escapes them.
+
+    R's write.table writes them that way.
+    """
     if _ESCAPED_QUOTES.fullmatch(line) and not _DOUBLED_QUOTES.fullmatch(line):
         return line.replace('\\"', '""')
     return line
 
 
 def guarded(text: str) -> str:
-    """Text with an apostrophe before it, if a spreadsheet would take it for a formula.
+    """Put an apostrophe before the text, if a spreadsheet would take it for a formula.
 
     >>> guarded("=1+1"), guarded("-1"), unguarded(guarded("'=a"))
     ("'=1+1", '-1', "'=a")
@@ -87,12 +108,12 @@ def guarded(text: str) -> str:
 
 
 def unguarded(cell: str) -> str:
-    """The text that `guarded` was given."""
+    """Return the text that `guarded` was given."""
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
 def csv_line(cells: Iterable[object], separator: str = ",") -> str:
-    """One row with its line feed. No text in it becomes a formula."""
+    """Write one row with its line feed. No text in it becomes a formula."""
     line = io.StringIO()
     writer = csv.writer(line, delimiter=separator, lineterminator="\r\n")
     writer.writerow(guarded(cell) if isinstance(cell, str) else cell for cell in cells)

@@ -13,7 +13,7 @@ from .source import label, read_text
 
 
 def read_result_document(path: PathLike) -> dict[str, Any]:
-    """The JSON document of a saved result, known to be well formed."""
+    """Read the JSON document of a saved result, and make sure that it is well formed."""
     text = read_text(path)
     try:
         document: dict[str, Any] = parse_json(text)

@@ -22,11 +22,13 @@ from .files import PathLike, note_input
 
 MAX_BYTES = 256 * 2**20
 
+# The format and the encoding are told from so many first bytes.
 _HEAD = 256
 _CHUNK = 2**20
+# The module that unpacks a file, and the pattern with which such a file starts.
 _COMPRESSED = {"gzip": rb"\x1f\x8b", "lzma": rb"\xfd7zXZ\x00", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)"}
 # The little-endian mark of UTF-32 starts with that of UTF-16, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -40,6 +42,7 @@ _NOT_TEXT = {
     b"%PDF-": "a PDF document, not a text file",
     b"{\\rtf": "rich text: save it as plain text",
 }
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*\sencoding\s*=\s*[\"']([\w.-]+)")
 
 
 class EncodingError(FormatError):
@@ -47,18 +50,18 @@ class EncodingError(FormatError):
 
 
 def label(path: PathLike) -> str:
-    """What error messages call a path."""
+    """Return what error messages call a path."""
     return "standard input" if path == "-" else os.fspath(path)
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """The text of a file, or of standard input for "-". A byte-order mark overrides `encoding`."""
+    """Read a file, or standard input for "-". A byte-order mark overrides `encoding`."""
     return decode(read_bytes(path), label(path), encoding)
 
 
 @contextmanager
 def open_text(path: PathLike, encoding: str | None = None) -> Iterator[TextIO]:
-    """The text that `read_text` gives, as a stream that cannot seek and has no size limit."""
+    """Open the text that `read_text` gives, as a stream that cannot seek and has no size limit."""
     with _open_bytes(path) as stream:
         codec = _codec(stream.head, stream.name, encoding)
         binary: Any = stream
@@ -70,7 +73,7 @@ def open_text(path: PathLike, encoding: str | None = None) -> Iterator[TextIO]:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, decompressed, if it is within the size limit."""
+    """Read the content of a file, decompressed, if it is within the size limit."""
     content = io.BytesIO()
     with _open_bytes(path, MAX_BYTES) as stream:
         while chunk := stream.read(_CHUNK):
@@ -79,7 +82,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def first_bytes(path: PathLike, unpacked: bool = False) -> bytes:
-    """The start of a regular file, from which to tell its format. A pipe is left unread."""
+    """Read the start of a regular file, from which to tell its format. A pipe is left unread."""
     if path == "-" or not os.path.isfile(path):
         return b""
     with _open_bytes(path, unpack=unpacked) as stream:
@@ -87,7 +90,7 @@ def first_bytes(path: PathLike, unpacked: bool = False) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """The text in `data`. Error messages call it `name`."""
+    """Return the text in `data`. Error messages call it `name`."""
     try:
         text = data.decode(_codec(data[:_HEAD], name, encoding))
     except UnicodeDecodeError as error:
@@ -98,16 +101,24 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def normalised(text: str) -> str:
-    """Text with line feeds, and without a byte-order mark or the end-of-file mark of DOS."""
+    """End each line in a line feed, and drop a byte-order mark and the end-of-file mark of DOS."""
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 class _Bytes(io.BufferedIOBase):
-    """A stream whose first bytes can be looked at, and whose failures are our own errors."""
+    """A stream whose first bytes can be looked at, and whose failures are our own errors.
+
+    `head` has the first bytes. `line_feeds` counts those that were read, so that an error can name
+    its line.
+    """
 
     def __init__(self, stream: Any, name: str, limit: int | None, unpacked: bool = False) -> None:
-        self.name, self.line_feeds = name, 0
-        self._stream, self._limit, self._unpacked, self._size = stream, limit, unpacked, 0
+        self.name = name
+        self.line_feeds = 0
+        self._stream = stream
+        self._limit = limit
+        self._unpacked = unpacked
+        self._size = 0
         self.head = self._unread = self._pull(_HEAD)
 
     def readable(self) -> bool:
@@ -125,6 +136,7 @@ class _Bytes(io.BufferedIOBase):
         return self.read(_CHUNK if size < 0 else size)
 
     def _pull(self, size: int) -> bytes:
+        """Read from the stream underneath, within the limit."""
         from lzma import LZMAError
 
         try:
@@ -140,6 +152,7 @@ class _Bytes(io.BufferedIOBase):
 
 @contextmanager
 def _open_bytes(path: PathLike, limit: int | None = None, unpack: bool = True) -> Iterator[_Bytes]:
+    """Open a file, or standard input for "-", and decompress it if need be."""
     if not isinstance(path, (str, os.PathLike)):
         raise OptionError(f"a path is needed, not a {type(path).__name__}")
     name = label(path)
@@ -163,24 +176,35 @@ def _open_bytes(path: PathLike, limit: int | None = None, unpack: bool = True) -
 
 
 def too_large(what: str) -> LimitError:
+    """Return the error for input beyond `MAX_BYTES`."""
     return LimitError(f"{what} is larger than the limit of {MAX_BYTES // 2**20} MiB")
 
 
 def _codec(head: bytes, name: str, encoding: str | None) -> str:
+    """Choose the codec for a file that starts with `head`, or raise if it holds no text."""
     if encoding is not None and not _is_encoding(encoding):
         raise OptionError(f"unknown encoding {encoding!r}: try utf-8, cp1252, cp1251 or shift_jis")
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
             raise FormatError(f"{name} is {kind}")
-    for mark, codec in _MARKS.items():
+    for mark, codec in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return codec
-    if b"\0" in head and not codecs.lookup(encoding or "ascii").name.endswith(("-le", "-be")):
+    if b"\0" in head and not _states_byte_order(encoding):
         return _unmarked_utf16(head, name)
-    declared = re.match(rb"\s*<\?xml[^>]*\sencoding\s*=\s*[\"']([\w.-]+)", head)
+    return encoding or _declared_encoding(head)
+
+
+def _states_byte_order(encoding: str | None) -> bool:
+    return encoding is not None and codecs.lookup(encoding).name.endswith(("-le", "-be"))
+
+
+def _declared_encoding(head: bytes) -> str:
+    """Return the code page that an XML declaration names, or else UTF-8."""
+    declared = _XML_ENCODING.match(head)
     claim = declared[1].decode() if declared else "utf-8"
     # A declaration that can be read as ASCII is wrong if it claims UTF-16.
-    return encoding or (claim if _is_encoding(claim) and "utf" not in claim.lower() else "utf-8")
+    return claim if _is_encoding(claim) and "utf" not in claim.lower() else "utf-8"
 
 
 def _is_encoding(name: str) -> bool:
@@ -192,15 +216,23 @@ def _is_encoding(name: str) -> bool:
 
 
 def _unmarked_utf16(head: bytes, name: str) -> str:
-    """Spaces, digits and operators put their zero bytes on one side of each pair."""
+    """Find the byte order of UTF-16 that has no mark, or raise if the bytes are no such text.
+
+    Spaces, digits and operators put their zero bytes on one side of each pair.
+    """
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) < max(len(head) // 8, 8 * min(even, odd)):
+    frequent = max(even, odd) >= len(head) // 8
+    one_sided = max(even, odd) >= 8 * min(even, odd)
+    if not (frequent and one_sided):
         raise FormatError(f"{name} holds NUL bytes, so it is not a text file")
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _undecodable(error: UnicodeDecodeError, name: str, line_feeds: int) -> EncodingError:
-    """`line_feeds` counts those up to the end of the bytes that `error` holds."""
+    """Return the error that shows where the decoding failed, and what to do about it.
+
+    `line_feeds` counts the line feeds up to the end of the bytes that `error` holds.
+    """
     data, start = bytes(error.object), error.start
     if error.encoding != "utf-8":
         return EncodingError(
@@ -208,7 +240,8 @@ def _undecodable(error: UnicodeDecodeError, name: str, line_feeds: int) -> Encod
         )
     line = line_feeds - data.count(b"\n", start) + 1
     before = re.split(rb"[\r\n]", data[max(0, start - 20) : start])[-1]
-    sample = (before + data[start : start + 20].splitlines()[0]).decode("cp1252", "replace")
+    after = data[start : start + 20].splitlines()[0]
+    sample = (before + after).decode("cp1252", "replace")
     return EncodingError(
         f"{name}: line {line} is not UTF-8, and the file does not say which code page it uses. "
         f"In Windows-1252 it reads {sample.strip()!r}: if that is right, use --encoding cp1252; "

@@ -24,13 +24,29 @@ from ..source import EncodingError, decode, label, normalised, read_bytes
 
 _T = TypeVar("_T")
 
-# A comment is a line that starts with c, or the rest of a line after a clause's closing 0.
-_GAP = r"(?:^[^\S\n]*+c.*+|(?<=\s0)[ \t]++c(?!\S).*+|[^\S\n]++|\n)*+"
-_WORD = re.compile(rf"{_GAP}(\S+)", re.MULTILINE)
+# The next word, as group 1, after any blanks and comments.
+_WORD = re.compile(
+    r"""
+    (?: ^[^\S\n]*+ c .*+                # a line that starts with c is a comment,
+      | (?<=\s0) [ \t]++ c(?!\S) .*+    # and so is a c with the rest of a line after a closing 0
+      | [^\S\n]++
+      | \n
+    )*+
+    (\S+)
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 _HEADER = re.compile(
-    r"p[^\S\n]+cnf[^\S\n]+([0-9]{1,18})[^\S\n]+([0-9]{1,18})[^\S\n]*$", re.MULTILINE
+    r"""
+    p [^\S\n]+ cnf
+    [^\S\n]+ ([0-9]{1,18})      # the number of variables
+    [^\S\n]+ ([0-9]{1,18})      # the number of clauses
+    [^\S\n]* $
+    """,
+    re.MULTILINE | re.VERBOSE,
 )
 _LITERAL = re.compile(r"[-+]?0*[1-9][0-9]{0,17}|0")
+# What a letter in the place of a literal means.
 _OTHER_FORMATS = {
     "p": "there is a second header",
     "a": "quantifiers (QDIMACS) are not supported",
@@ -76,13 +92,13 @@ def read_numbers(path: PathLike, parse: Callable[[str], _T]) -> _T:
 
 
 def is_dimacs(text: str) -> bool:
-    """Whether the first line that is not a comment is a DIMACS header."""
+    """Tell whether the first line that is not a comment is a DIMACS header."""
     first = _WORD.match(text)
     return bool(first and _HEADER.match(text, first.start(1)))
 
 
 def parse_dimacs(text: str) -> Cnf:
-    """The formula in a string. Its counts must be those of its header."""
+    """Read the formula in a string. Its counts must be those of its header."""
     text = normalised(text)
     header = _header(text)
     variables, expected = int(header[1]), int(header[2])
@@ -118,18 +134,19 @@ def _words(text: str, position: int) -> Iterator[re.Match[str]]:
 
 
 def _body(text: str, position: int) -> Iterator[re.Match[str]]:
-    """The words up to SATLIB's closing %. The 0 after that is not an empty clause."""
+    """Yield the words up to SATLIB's closing %. The 0 after that is not an empty clause."""
     words = _words(text, position)
     for word in words:
         if word[1] == "%":
             break
         yield word
     for count, word in enumerate(words):
-        if count or word[1] != "0":
+        if count > 0 or word[1] != "0":
             _fail(word, f"{word[1][:40]!r} follows the % that ends the formula")
 
 
 def _clauses(words: Iterator[re.Match[str]], variables: int, expected: int) -> Iterator[Clause]:
+    """Yield the clauses, of which there may be no more than `expected`."""
     clause: list[int] = []
     done = 0
     for count, word in enumerate(words):
@@ -142,7 +159,8 @@ def _clauses(words: Iterator[re.Match[str]], variables: int, expected: int) -> I
             clause.append(literal)
         else:
             yield tuple(clause)
-            clause, done = [], done + 1
+            clause = []
+            done += 1
     if clause:
         _fail(word, "the last clause has no closing 0: the file may be cut short")
 
@@ -164,5 +182,6 @@ def _too_large(place: re.Match[str], what: str) -> NoReturn:
 
 
 def _fail(place: re.Match[str], reason: str, kind: type[FormatError] = FormatError) -> NoReturn:
+    """Raise an error that names the line of a word or of the header."""
     line = place.string.count("\n", 0, place.start(1)) + 1
     raise kind(f"line {line}: {reason}")

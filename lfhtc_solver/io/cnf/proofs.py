@@ -14,6 +14,7 @@ from ...support.errors import FormatError, OptionError
 from ..files import PathLike, atomic_file
 
 _SUFFIXES = ".cnf", ".drat", ".drup"
+# An encoded query has a comment that starts like this.
 _MARK = f'c {{"format":"{FORMAT}"'.encode()
 
 
@@ -62,7 +63,8 @@ def write_proof(
     """
     if not isinstance(decision, Decision) or decision.answer != "no":
         raise OptionError('only a result of `decide` whose answer is "no" has a refutation')
-    files, clock = proof_files(path), Clock(time_limit)
+    files = proof_files(path)
+    clock = Clock(time_limit)
     settings = make_settings("sat", decision.max_latents, decision.min_children, False, False, 1)
     try:
         encoding = encode_within(clock, decision.graph, decision.node, decision.solved, settings)
@@ -76,7 +78,7 @@ def write_proof(
 
 
 def proof_files(path: PathLike) -> ProofFiles:
-    """The two file names, once it is clear that writing them loses no formula of the user's."""
+    """Name the two files, once it is clear that writing them loses no formula of the user's."""
     name = os.fspath(path)
     if name == "-" or not os.path.basename(name):
         raise OptionError(f"a proof is two files, NAME.cnf and NAME.drat: {name!r} is not a NAME")
@@ -93,6 +95,7 @@ def proof_files(path: PathLike) -> ProofFiles:
 
 
 def _may_replace(path: str) -> bool:
+    """Tell whether a file is empty, or holds an encoded query."""
     try:
         with open(path, "rb") as stream:
             return not stream.peek(1) or any(line.startswith(_MARK) for line in stream)

@@ -44,6 +44,7 @@ def read_solution(path: PathLike) -> tuple[int, ...]:
 
 
 def parse_solution(text: str) -> tuple[int, ...]:
+    """Read the literals of the model in a solver's output, without the closing 0."""
     literals: list[int] = []
     closed = False
     for number, word in _values(text):
@@ -51,19 +52,23 @@ def parse_solution(text: str) -> tuple[int, ...]:
             raise FormatError(f"line {number}: {word[:40]!r} is not a literal")
         if closed:
             raise FormatError(f"line {number}: literals follow the 0 that ends the model")
-        closed = not int(word)
-        literals.append(int(word))
-    if not literals:
+        if literal := int(word):
+            literals.append(literal)
+        else:
+            closed = True
+    if not literals and not closed:
         raise FormatError('there is no model: expected lines such as "v 1 -2 0"')
-    return tuple(filter(None, literals))
+    return tuple(literals)
 
 
 def _values(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each word that should be a literal, with the number of its line."""
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
         if not words or words[0].startswith("c"):
             continue
-        words = words[words[0] in ("s", "v") :]
+        if words[0] in ("s", "v"):
+            words = words[1:]
         status = " ".join(words).upper()
         if status in _NO_MODEL:
             raise FormatError(f"line {number}: the solver says {status}, so there is no model")
@@ -72,7 +77,7 @@ def _values(text: str) -> Iterator[tuple[int, str]]:
 
 
 def competition_lines(answer: FormulaAnswer) -> str:
-    """An answer in the output format of the SAT competitions."""
+    """Write an answer in the output format of the SAT competitions."""
     lines = [f"s {_STATUS[answer.satisfiable]}"]
     if answer.assignment is not None:
         literals = " ".join(map(str, [*answer.assignment, 0]))
