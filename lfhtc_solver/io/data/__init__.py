@@ -1,4 +1,13 @@
-"""Reading data and covariance matrices, from files or from memory."""
+"""Reading data and covariance matrices, from files or from memory.
+
+A source first becomes one of two things. Delimited text and sheets become a *grid*, whose cells are
+text (grid.py). The files of statistics programs become a DataFrame (statistical.py), as do data in
+memory. Either may hold *cases*, the rows of raw data, or a matrix:
+
+              cases       matrix
+    grid      rows.py     covariance.py
+    frame     frames.py   frames.py
+"""
 
 from __future__ import annotations
 
@@ -17,9 +26,10 @@ from .coding import Coding
 from .covariance import read_matrix
 from .frames import FrameCases, matrix_sample
 from .grid import Grid, open_grid
+from .header import data_separator
 from .options import DataOptions
 from .printed import matrix_separator
-from .rows import GridCases, data_separator
+from .rows import GridCases
 from .statistical import read_frame
 
 __all__ = ["DataOptions", "read_covariance", "read_groups", "read_sample"]
@@ -35,7 +45,10 @@ def read_sample(
     options: DataOptions,
     model_order: Sequence[str] | None = None,
 ) -> Sample:
-    """The sample of `variables` in `data`, or in `covariance` with its `n`. Close it after use."""
+    """Read the sample of `variables` from `data`, or from `covariance` with its `n`.
+
+    Close it after use.
+    """
     if (data is None) == (covariance is None):
         raise OptionError("give either data, or a covariance matrix with its n")
     if data is None:
@@ -52,10 +65,11 @@ def read_groups(
     options: DataOptions,
     labels: Sequence[str] = (),
 ) -> dict[str, RawSample]:
-    """A sample for each value of the column `group`, in order of first appearance, or for `labels`.
+    """Read a sample for each value of the column `group`, or for each of `labels`.
 
-    Without a group the one key is "". The first sample carries the notes and warnings about the
-    whole source. Close each sample after use.
+    Without labels the groups come in order of first appearance. Without a group the one key is "".
+    The first sample carries the notes and warnings about the whole source. Close each sample after
+    use.
     """
     if isinstance(options.missing, Iterator):
         options = options._replace(missing=list(options.missing))
@@ -76,7 +90,8 @@ def read_groups(
             return from_frame(frame)
     separator = partial(data_separator, wanted) if options.names is None else matrix_separator
     samples, notes = _read_grid(data, wanted, separator, from_grid, options)
-    next(iter(samples.values())).notes += notes
+    first = next(iter(samples.values()))
+    first.notes += notes
     return samples
 
 
@@ -87,7 +102,10 @@ def read_covariance(
     options: DataOptions,
     model_order: Sequence[str] | None = None,
 ) -> MatrixSample:
-    """The sample in a matrix. One without names follows `options.names`, or else `model_order`."""
+    """Read the sample in a matrix.
+
+    The rows of a matrix without names follow `options.names`, or else `model_order`.
+    """
     default = variables if model_order is None else model_order
     order = default if options.names is None else options.names
     if not isinstance(matrix, (str, os.PathLike)):
@@ -108,7 +126,7 @@ def _refuse_file_options(options: DataOptions) -> None:
 
 
 def _with_names(data: Any, names: Sequence[str] | None) -> Any:
-    """An array as columns with the given names."""
+    """Turn an array into columns with the given names, if any are given."""
     if names is None:
         return data
     if isinstance(data, Mapping) or hasattr(data, "columns"):
@@ -120,6 +138,7 @@ def _with_names(data: Any, names: Sequence[str] | None) -> Any:
 
 @contextmanager
 def _naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before the message of an error in its data."""
     try:
         yield
     except (DataError, MalformedRow) as error:
@@ -133,7 +152,7 @@ def _read_grid(
     reader: Callable[[Grid], _Read],
     options: DataOptions,
 ) -> tuple[_Read, tuple[str, ...]]:
-    """What `reader` makes of the file, and a note if its code page was guessed."""
+    """Return what `reader` makes of the file, and a note if its code page was guessed."""
 
     def attempt(codec: str | None) -> _Read:
         with _naming(path), open_grid(path, names, separator, codec, options.sheet) as grid:

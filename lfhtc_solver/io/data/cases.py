@@ -29,13 +29,16 @@ class CaseBlock(NamedTuple):
 
 
 def group_label(cell: object) -> str:
-    """The name of a group. The numbers 1 and 1.0 name the same one."""
+    """Return the name of the group in a cell. The numbers 1 and 1.0 name the same one."""
     whole = isinstance(cell, Real) and not isinstance(cell, bool) and float(cell).is_integer()
     return f"{cell:.0f}" if whole else tidy(cell)
 
 
 def picked_groups(labels: Sequence[str], names: Mapping[str, str]) -> list[str]:
-    """The groups that a script's group.label asks for. `names` maps each spelling to its group."""
+    """List the groups that a script's group.label asks for.
+
+    `names` maps each spelling to its group.
+    """
     loosely = {spelling.casefold(): name for spelling, name in names.items()}
     picked = [names.get(label) or loosely.get(label.casefold(), "") for label in labels]
     for label, name in zip(labels, picked, strict=True):
@@ -48,7 +51,11 @@ def picked_groups(labels: Sequence[str], names: Mapping[str, str]) -> list[str]:
 
 
 class Cases(ABC):
-    """A source of rows. It adds to `notes` and `warnings` while it is read."""
+    """A source of rows. It adds to `notes` and `warnings` while it is read.
+
+    `positions` are the columns of the variables `names`, and `group_position` is that of `group`.
+    `group_names` maps the codes in that column to their value labels.
+    """
 
     positions: list[int]
     group_position: int | None = None
@@ -57,24 +64,26 @@ class Cases(ABC):
         group = coding.group
         if group in coding.names:
             raise OptionError(f"{group!r} is a variable of the model, so it cannot form the groups")
-        self.coding, self.names, self.group = coding, coding.names, group
-        self.wanted = coding.columns
+        self.coding = coding
+        self.names = coding.names
+        self.group = group
         self.group_names: Mapping[str, str] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
     @abstractmethod
     def blocks(self) -> Iterator[CaseBlock]:
-        """The rows of the columns at `positions`."""
+        """Yield the rows of the columns at `positions`."""
 
     def find_columns(self, labels: Sequence[object]) -> None:
+        """Set the positions from the headings of the table."""
         self.positions = locate(self.names, labels)
         if self.group is not None:
             (self.group_position,) = locate([self.group], labels, "group column", advice="")
-        self.notes += case_notes(self.wanted, labels)
+        self.notes += case_notes(self.coding.columns, labels)
 
     def samples(self, labels: Sequence[str] = ()) -> dict[str, RawSample]:
-        """The groups in order of first appearance, or those of `labels` in their order.
+        """Read the groups in order of first appearance, or those of `labels` in their order.
 
         Without a group column the one key is "". The first sample carries the notes and warnings
         about the source as a whole.
@@ -90,13 +99,17 @@ class Cases(ABC):
 
     def _group_samples(self, labels: Sequence[str]) -> dict[str, RawSample]:
         parts = self._by_group()
-        if strays := sum(map(len, parts.pop("", []))):
+        without_group = parts.pop("", [])
+        if strays := sum(map(len, without_group)):
             self.warnings.append(
                 f"rows without a value of {self.group!r} were left out: {strays:,}"
             )
         if not parts:
             raise DataError(f"the group column {self.group!r} is empty")
-        parts, samples = self._picked(parts, labels) if labels else parts, {}
+        if labels:
+            parts = self._picked(parts, labels)
+        samples = {}
+        # If one group fails, the samples before it are closed.
         with ExitStack() as opened:
             for label, blocks in parts.items():
                 try:
@@ -110,19 +123,21 @@ class Cases(ABC):
     def _picked(
         self, parts: dict[str, list[Array]], labels: Sequence[str]
     ) -> dict[str, list[Array]]:
-        """A label may be a group's code in the file, or its value label."""
+        """Keep the groups of `labels`, each of which is a code in the file or its value label."""
         codes = {code: name for code, name in self.group_names.items() if name in parts}
         picked = picked_groups(labels, codes | {name: name for name in parts})
-        if rows := sum(len(block) for name in parts if name not in picked for block in parts[name]):
+        left_out = [block for name in parts if name not in picked for block in parts[name]]
+        if rows := sum(map(len, left_out)):
             self.notes.append(f"rows of groups outside group.label were left out: {rows:,}")
         return {name: parts[name] for name in picked}
 
     def _group_name(self, cell: str) -> str:
-        """Nothing if the cell, or its value label, marks a missing value."""
+        """Return the group of a cell, or "" if it or its value label marks a missing value."""
         name = self.group_names.get(cell, cell)
         return "" if any(map(self.coding.is_missing_group, (cell, name))) else name
 
     def _by_group(self) -> dict[str, list[Array]]:
+        """Sort the rows into blocks for each group. Those without a group come under ""."""
         parts: dict[str, list[Array]] = {}
         for values, groups in self.blocks():
             names = {cell: self._group_name(cell) for cell in set(groups)}

@@ -20,6 +20,9 @@ from .value_labels import NON_ANSWERS
 _BLOCK_ROWS = 1 << 16
 # A matrix may have rows of means, deviations and counts too.
 _STATISTICS = 3
+# NumPy's letters for the kinds of type: Booleans, integers and reals; times and complex numbers.
+_NUMERIC_KINDS = "biuf"
+_REFUSED_KINDS = "mMc"
 
 
 class FrameCases(Cases):
@@ -34,8 +37,14 @@ class FrameCases(Cases):
         for column, at in enumerate(self.positions):
             coding.watch(column, labelled.get(self.frame.columns[at], {}))
         self._refuse_matrix()
+        self._refuse_summary()
+
+    def _refuse_summary(self) -> None:
         labels = self.frame.index
-        if len(labels) and STATISTIC.fullmatch(last := str(labels[-1])) and labels.is_unique:
+        if len(labels) == 0:
+            return
+        last = str(labels[-1])
+        if STATISTIC.fullmatch(last) and labels.is_unique:
             raise DataError(
                 f"the last row is called {last!r}, and looks like a summary of the rows above it: "
                 "remove it, or rename it if it is a case"
@@ -55,7 +64,9 @@ class FrameCases(Cases):
     def blocks(self) -> Iterator[CaseBlock]:
         for start in range(0, len(self.frame), _BLOCK_ROWS):
             part = self.frame.iloc[start : start + _BLOCK_ROWS]
-            columns = [self._numbers(j, part.iloc[:, at]) for j, at in enumerate(self.positions)]
+            columns = [
+                self._numbers(index, part.iloc[:, at]) for index, at in enumerate(self.positions)
+            ]
             yield CaseBlock(self.coding.decoded(np.column_stack(columns)), self._groups(part))
 
     def _groups(self, part: Any) -> list[str]:
@@ -66,18 +77,21 @@ class FrameCases(Cases):
         return ["" if absent else group_label(cell) for cell, absent in cells]
 
     def _numbers(self, index: int, column: Any) -> Array:
+        """Return the values of a column, which belongs to the variable at `index`."""
         name = column.name
-        if column.dtype.kind in "mMc":
+        if column.dtype.kind in _REFUSED_KINDS:
             raise DataError(f"the column {name!r} is not numeric: its type is {column.dtype}")
-        if column.dtype.kind in "biuf":
+        if column.dtype.kind in _NUMERIC_KINDS:
             values: Array = column.to_numpy(dtype=float, na_value=np.nan)
         else:
             values = self._parsed(index, column.astype(object))
-        for position in np.flatnonzero(np.isinf(values))[:1]:
-            raise DataError(f"the column {name!r} is infinite in row {column.index[position]}")
+        infinite = np.flatnonzero(np.isinf(values))
+        if infinite.size:
+            raise DataError(f"the column {name!r} is infinite in row {column.index[infinite[0]]}")
         return values
 
     def _parsed(self, index: int, column: Any) -> Array:
+        """Return the values of a column of objects, which may be numbers as text, or words."""
         import pandas as pd
 
         numbers = pd.to_numeric(column, errors="coerce")
@@ -96,13 +110,12 @@ class FrameCases(Cases):
 def matrix_sample(
     names: Sequence[str], matrix: Any, n: int | None, order: Sequence[str]
 ) -> MatrixSample:
-    """The sample of a DataFrame that holds a matrix, or of an array whose rows follow `order`."""
+    """Read the matrix in a DataFrame, or in an array whose rows follow `order`."""
     rows = columns = list(order)
     if isinstance(matrix, Mapping) or hasattr(matrix, "columns"):
         matrix = _frame(matrix)
         columns = list(matrix.columns)
-        unlabelled = list(matrix.index) == list(range(len(columns)))
-        rows = columns if unlabelled and set(matrix.index) != set(columns) else list(matrix.index)
+        rows = _row_names(matrix)
     try:
         values = np.asarray(matrix, dtype=float)
     except (TypeError, ValueError) as error:
@@ -116,6 +129,13 @@ def matrix_sample(
     sample = MatrixSample(names, values[chosen], n)
     sample.notes += case_notes(names, columns)
     return sample
+
+
+def _row_names(frame: Any) -> list[Any]:
+    """List the names of a matrix's rows. Rows that are only numbered follow the columns."""
+    rows, columns = list(frame.index), list(frame.columns)
+    numbered = rows == list(range(len(columns)))
+    return columns if numbered and set(rows) != set(columns) else rows
 
 
 def _frame(data: Any) -> Any:

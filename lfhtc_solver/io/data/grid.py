@@ -19,7 +19,11 @@ HEAD_ROWS = 100
 
 
 class Grid(NamedTuple):
-    """Rows with their line numbers. `separator` is None for a sheet."""
+    """The rows of a table, with their line numbers.
+
+    `separator` is None for a sheet. `starts_quoted` says that one of the first lines starts with a
+    quotation mark, as those that R writes do.
+    """
 
     rows: Iterator[Row]
     separator: str | None
@@ -27,9 +31,11 @@ class Grid(NamedTuple):
 
     @property
     def usual_mark(self) -> str:
+        """The decimal mark that goes with the separator."""
         return "," if self.separator == ";" else "."
 
     def place(self, number: int) -> str:
+        """Return what messages call the row with this number."""
         return f"{'line' if self.separator else 'row'} {number}"
 
 
@@ -41,10 +47,11 @@ def open_grid(
     encoding: str | None,
     sheet: str | None,
 ) -> Iterator[Grid]:
-    """The table in a file. In a workbook it is on `sheet`, or else on the sheet with `names`."""
+    """Open the table in a file. In a workbook it is on `sheet`, or on the sheet with `names`."""
     if is_workbook(path):
         with open_workbook(path) as sheets:
-            yield Grid(sheets[_title(sheets, names, sheet)](), None)
+            read_rows = sheets[_title(sheets, names, sheet)]
+            yield Grid(read_rows(), None)
         return
     if sheet is not None:
         raise OptionError(f"a sheet was named, but {label(path)} is not an Excel workbook")
@@ -56,10 +63,13 @@ def open_grid(
 
 
 def names_found(names: Sequence[str], cells: Sequence[str]) -> int:
-    return sum(map(bool, matches(names, list(map(unguarded, cells))).values()))
+    """Count the names that are among the cells."""
+    found = matches(names, list(map(unguarded, cells)))
+    return sum(1 for positions in found.values() if positions)
 
 
 def _title(sheets: Sheets, names: Sequence[str], wanted: str | None) -> str:
+    """Choose the sheet that is wanted, or else the one that has the most of `names` in a row."""
     if wanted is not None:
         if wanted not in sheets:
             raise DataError(f"there is no sheet {wanted!r}{suggestion(str(wanted), sheets)}")
@@ -74,7 +84,7 @@ def _title(sheets: Sheets, names: Sequence[str], wanted: str | None) -> str:
 
 
 def best_fitting(scores: Mapping[str, int], kind: str) -> str:
-    """The one sheet or table that holds the most of the model's names."""
+    """Choose the one sheet or table that holds the most of the model's names."""
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) > 1:
         listing = ", ".join(map(repr, best))

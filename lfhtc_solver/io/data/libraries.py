@@ -13,13 +13,14 @@ from ..source import label
 
 
 def library(module: str, formats: str) -> Any:
-    """A module of the extra `data`, which `formats` need."""
+    """Import a module of the extra `data`, which is needed to read `formats`."""
     try:
         return import_module(module)
     except ImportError:
+        package = module.partition(".")[0].replace("_", "-")
         raise MissingDependencyError(
             f"reading {formats} files needs the extra `data`: run pip install '.[data]' in a "
-            f"checkout, or pip install {module.partition('.')[0].replace('_', '-')}"
+            f"checkout, or pip install {package}"
         ) from None
 
 

@@ -22,13 +22,11 @@ _Mirrors = Sequence[tuple[int, Sequence[str]]]
 
 
 def refuse_matrix(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """`rows` are the first of the table. They are a matrix if they mirror its columns."""
+    """Raise if the first `rows` of a table mirror its columns, as those of a matrix do."""
     columns = {tidy(name): at for at, name in enumerate(header) if tidy(name)}
     table = [[*map(tidy, row), *[""] * (len(header) - len(row))] for row in rows if row]
-    ways: list[_Mirrors] = [
-        [(columns[row[at]], row) for row in table if row[at] in columns and not is_number(row[at])]
-        for at in range(min(_LABEL_COLUMNS, len(header)))
-    ]
+    # Rows may be paired with columns by their names, or by their order.
+    ways = [_by_name(table, at, columns) for at in range(min(_LABEL_COLUMNS, len(header)))]
     if len(table) == len(columns):
         ways.append(list(zip(columns.values(), table, strict=True)))
     if any(len(table) <= _ROWS_A_VARIABLE * len(way) and _is_symmetric(way) for way in ways):
@@ -38,9 +36,17 @@ def refuse_matrix(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         )
 
 
+def _by_name(table: list[list[str]], at: int, columns: dict[str, int]) -> _Mirrors:
+    """Pair each row whose cell `at` is the name of a column with that column."""
+    return [
+        (columns[row[at]], row) for row in table if row[at] in columns and not is_number(row[at])
+    ]
+
+
 def _is_symmetric(rows: _Mirrors) -> bool:
-    """One triangle may be empty."""
-    if not _LEAST_VARIABLES <= len(rows) == len(dict(rows)):
+    """Tell whether the rows form a symmetric matrix, of which one triangle may be empty."""
+    repeats_a_column = len({column for column, _ in rows}) < len(rows)
+    if len(rows) < _LEAST_VARIABLES or repeats_a_column:
         return False
     pairs = [(first[j], second[i]) for (i, first), (j, second) in combinations(rows, 2)]
     return all(len({cell.casefold() for cell in pair} - _EMPTY) == 1 for pair in pairs)

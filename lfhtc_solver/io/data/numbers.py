@@ -17,23 +17,31 @@ from .coding import MISSING_WORDS
 # Stands in a sheet for a formula that was never computed.
 UNCOMPUTED = "\ufffe"
 
-_BLANKS = dict.fromkeys(MISSING_WORDS, "nan")
+_MISSING_AS_NAN = dict.fromkeys(MISSING_WORDS, "nan")
+# A typeset minus sign or en dash, and the narrow or unbreakable spaces between thousands.
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
-_OTHER = {".": ",", ",": "."}
+_OTHER_MARK = {".": ",", ",": "."}
+# For each decimal mark, the form of a number.
 _GRAMMAR = {
     mark: re.compile(
-        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+(?:[{mark}]\d*)?"
-        rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?)"
+        rf"""
+        [-+]?
+        (?: [1-9]\d{{0,2}} (?:[{other} '’]\d{{3}})+ (?:[{mark}]\d*)?    # in groups of thousands
+          | (?: \d+ (?:[{mark}]\d*)? | [{mark}]\d+ ) (?:[eE][-+]?\d+)?  # or without groups
+        )
+        """,
+        re.VERBOSE,
     )
-    for mark, other in _OTHER.items()
+    for mark, other in _OTHER_MARK.items()
 }
-# Codes for a missing value, such as 888 or 997, are left out.
+# For each decimal mark, the translation of such a number into what `float` reads.
+_TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
+# A number of three digits. Codes for a missing value, such as 888 or 997, are left out.
 _HUNDREDS = re.compile(r"(?!99|(\d)\1\1)[1-9]\d\d")
-_GROUPING = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER.items()}
 
 
 class BadCell(ValueError):
-    """`position` is the place of the cell among those given."""
+    """A cell that cannot be read as a number. `position` is its place among those given."""
 
     def __init__(self, message: str, position: int = 0) -> None:
         super().__init__(message)
@@ -45,12 +53,12 @@ def _clean(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number under either decimal mark."""
+    """Tell whether the cell is a number under either decimal mark."""
     return any(grammar.fullmatch(_clean(cell)) for grammar in _GRAMMAR.values())
 
 
 def shown_mark(cell: str) -> str:
-    """The decimal mark, if the cell is a number under only one."""
+    """Return the decimal mark if the cell is a number under only one, and otherwise ""."""
     marks = [mark for mark, grammar in _GRAMMAR.items() if grammar.fullmatch(_clean(cell))]
     return marks[0] if len(marks) == 1 else ""
 
@@ -64,16 +72,18 @@ def _doubt(cell: str, position: int) -> BadCell:
 
 
 class Numbers:
-    """Reads the cells of one file. Its decimal mark is settled by the first cells that show it.
+    """A reader of the cells of one file, whose decimal mark the first cells that show it settle.
 
     `usual` is the mark that goes with the file's separator. It decides 1.234 or 1,234 when that is
-    the mark in them, and nothing else says more.
+    the mark in them, and nothing else says more. `grouped` is the first number that was read with
+    the other mark between its thousands.
     """
 
     def __init__(self, decimal: str | None, usual: str) -> None:
         if decimal not in (None, ".", ","):
             raise OptionError(f"the decimal mark must be '.' or ',', not {decimal!r}")
-        self.mark, self._usual = decimal, usual
+        self.mark = decimal
+        self._usual = usual
         self.grouped = ""
 
     def notes(self) -> Iterator[str]:
@@ -83,38 +93,45 @@ class Numbers:
             yield f"numbers such as {self.grouped} were read as having a thousands separator"
 
     def settle(self, cells: Iterable[str]) -> bool:
-        """Look for the decimal mark, unless it is known. True if the usual one was assumed."""
-        doubtful: dict[bool, tuple[int, str]] = {}
-        for position, cell in enumerate(() if self.mark else cells):
-            if "." in cell or "," in cell:
-                if mark := shown_mark(cell):
-                    self.mark = mark
-                    return False
-                if is_number(cell):
-                    doubtful.setdefault(self._usual in cell, (position, cell.strip()))
-        if False in doubtful:
-            position, cell = doubtful[False]
-            raise _doubt(cell, position)
-        if doubtful:
+        """Look for the decimal mark, unless it is known. Tell whether the usual one was assumed."""
+        if self.mark:
+            return False
+        assumed = False
+        doubt = None
+        for position, cell in enumerate(cells):
+            if "." not in cell and "," not in cell:
+                continue
+            if mark := shown_mark(cell):
+                self.mark = mark
+                return False
+            if not is_number(cell):
+                continue
+            # This is a number under both marks, so a later cell may still settle it.
+            if self._usual in cell:
+                assumed = True
+            elif doubt is None:
+                doubt = _doubt(cell.strip(), position)
+        if doubt is not None:
+            raise doubt
+        if assumed:
             self.mark = self._usual
-        return bool(doubtful)
+        return assumed
 
     def require_undisputed(self, cells: Sequence[str], shown: set[str]) -> None:
-        """Where only the separator spoke for the mark, nothing may speak against it.
+        """Raise if anything speaks against a mark for which only the separator spoke.
 
         A column does if it has 950 beside 1.250. `shown` has the marks of the file's other numbers.
         """
-        marked = next(
-            (i for i, cell in enumerate(cells) if self._usual in cell and is_number(cell)), None
-        )
-        if marked is None:
+        marked = (at for at, cell in enumerate(cells) if self._usual in cell and is_number(cell))
+        first = next(marked, None)
+        if first is None:
             return
         hundreds = {cell for cell in map(_clean, cells) if _HUNDREDS.fullmatch(cell)}
-        if len(hundreds) > 1 or shown == {_OTHER[self._usual]}:
-            raise _doubt(cells[marked].strip(), marked)
+        if len(hundreds) > 1 or shown == {_OTHER_MARK[self._usual]}:
+            raise _doubt(cells[first].strip(), first)
 
     def column(self, cells: Sequence[str], word: Callable[[str], float | None]) -> Array:
-        """The values. `word` gives the value of a cell that is not a plain number, if it can."""
+        """Read a column. `word` gives the value of a cell that is no plain number, if it can."""
         values = self._quickly(cells)
         if values is not None:
             return values
@@ -129,17 +146,21 @@ class Numbers:
         return bool(_GRAMMAR[self.mark or "."].fullmatch(_clean(cell)))
 
     def last_digit(self, cell: str) -> float:
-        """The unit to which a number is rounded: 0.01 for 3.25."""
-        digits = _clean(cell).translate(_GROUPING[self.mark or "."])
+        """Return the unit to which a number is rounded: 0.01 for 3.25."""
+        digits = _clean(cell).translate(_TO_PYTHON[self.mark or "."])
         return 10.0 ** min(int(Decimal(digits).as_tuple().exponent), 0)
 
     def _quickly(self, cells: Sequence[str]) -> Array | None:
-        """The values, if they are all plain. `float` also takes 1_000 and inf, which are not."""
-        texts = list(map(_BLANKS.get, cells, cells))
+        """Read a column in one go if all its cells are plain, and otherwise return None.
+
+        `float` also takes 1_000 and inf, which are not plain.
+        """
+        # Each cell is its own default. The joined text is searched and changed at the speed of C.
+        texts = list(map(_MISSING_AS_NAN.get, cells, cells))
         joined = "\0".join(texts)
         if self.mark == ",":
             texts = joined.replace(",", ".").split("\0")
-        if "_" not in joined and _OTHER[self.mark or "."] not in joined:
+        if "_" not in joined and _OTHER_MARK[self.mark or "."] not in joined:
             with suppress(ValueError):
                 values = np.fromiter(map(float, texts), float, len(texts))
                 if len(values) == len(cells) and not np.isinf(values).any():
@@ -147,11 +168,14 @@ class Numbers:
         return None
 
     def value(self, cell: str, position: int = 0) -> float:
-        text, mark = _clean(cell), self.mark or "."
+        """Read one number, or raise a `BadCell` with this `position`."""
+        text = _clean(cell)
+        mark = self.mark or "."
         if _GRAMMAR[mark].fullmatch(text):
-            if _OTHER[mark] in text and not self.grouped:
+            if _OTHER_MARK[mark] in text and not self.grouped:
                 self.grouped = text
-            if isfinite(value := float(text.translate(_GROUPING[mark]))):
+            value = float(text.translate(_TO_PYTHON[mark]))
+            if isfinite(value):
                 return value
             raise BadCell(f"{text[:40]!r} is too large", position)
         if text == UNCOMPUTED:

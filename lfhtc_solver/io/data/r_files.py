@@ -16,7 +16,7 @@ from .libraries import library
 
 
 def r_tables(path: PathLike, encoding: str | None) -> dict[str, Any]:
-    """By name. The one object of an rds file has the name ""."""
+    """Read the tables of a file, by name. The one object of an rds file has the name ""."""
     rdata = library("rdata", "R")
     classes = {
         **rdata.conversion.DEFAULT_CLASS_MAP,
@@ -32,11 +32,17 @@ def r_tables(path: PathLike, encoding: str | None) -> dict[str, Any]:
     if is_workspace:
         objects = {convert(tag): convert(value) for tag, value in _tables(content, convert)}
     else:
-        objects = found if isinstance(found := convert(content), dict) else {"": found}
-    return {str(n): _table(o) for n, o in objects.items() if getattr(o, "ndim", 0) == 2}
+        found = convert(content)
+        objects = found if isinstance(found, dict) else {"": found}
+    return {
+        str(name): _table(value)
+        for name, value in objects.items()
+        if getattr(value, "ndim", 0) == 2
+    }
 
 
 def _parsed(rdata: Any, path: PathLike, is_workspace: bool) -> Any:
+    """Parse the file into rdata's tree of R objects."""
     sequences = {**rdata.parser.DEFAULT_ALTREP_MAP}
     sequences[b"compact_intseq"] = partial(_whole_sequence, sequences[b"compact_intseq"])
     ending = ".rda" if is_workspace else ".rds"
@@ -52,27 +58,34 @@ def _parsed(rdata: Any, path: PathLike, is_workspace: bool) -> Any:
 
 
 def _tables(workspace: Any, convert: Callable[[Any], Any]) -> Iterator[tuple[Any, Any]]:
-    """The objects with rows. The others stay as they are, since rdata fails on many a function."""
+    """Yield the tag and the value of each object that has rows.
+
+    The others are never converted, since rdata fails on many a function.
+    """
     for tag, value in _pairs(workspace):
         if any(convert(name) in ("row.names", "dim") for name, _ in _pairs(value.attributes)):
             yield tag, value
 
 
 def _pairs(node: Any) -> Iterator[tuple[Any, Any]]:
-    """The tags and the values of one of R's linked lists."""
+    """Yield the tags and the values of one of R's linked lists."""
     while node is not None and node.tag is not None:
         yield node.tag, node.value[0]
         node = node.value[1]
 
 
 def _whole_sequence(expand: Callable[[Any], Any], state: Any) -> Any:
-    """rdata 1.1 drops the last two numbers of a falling sequence such as 6:1."""
+    """Expand a sequence such as 6:1, of which rdata 1.1 drops the last two numbers if it falls."""
     size, start, step = map(int, state.value)
-    return expand(state)[0], (start + step * np.arange(size)).astype(np.int32)
+    info, _ = expand(state)
+    return info, (start + step * np.arange(size)).astype(np.int32)
 
 
 def _data_frame(construct: Callable[[Any, Any], Any], columns: Any, attributes: Any) -> Any:
-    """A column may be a matrix. scale() gives one of width 1, and wider ones are left out."""
+    """Build a DataFrame, some of whose columns may be matrices.
+
+    scale() gives one of width 1, which is flattened. Wider ones are left out.
+    """
     flat = {
         name: np.ravel(column) if getattr(column, "ndim", 1) > 1 else column
         for name, column in columns.items()
@@ -82,18 +95,24 @@ def _data_frame(construct: Callable[[Any, Any], Any], columns: Any, attributes: 
 
 
 def _table(table: Any) -> Any:
-    """A matrix with names arrives as an array of xarray."""
+    """Turn a matrix with names, which arrives as an array of xarray, into a DataFrame."""
     return table.to_pandas() if hasattr(table, "to_pandas") else table
 
 
 def _long_integers(values: Any, attributes: dict[str, Any]) -> Any:
-    """The package bit64, which data.table's fread uses, keeps an integer in the bits of a real."""
+    """Read the integers that the package bit64 keeps in the bits of reals.
+
+    data.table's fread uses that package. The least integer is its NA.
+    """
     whole = np.asarray(values, float).view(np.int64)
     return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
 
 
 def _without_user_missing(values: Any, attributes: dict[str, Any]) -> Any:
-    """A column that R's package haven read from SPSS keeps its declared codes as attributes."""
+    """Put NaN for the declared codes of a column that R's package haven read from SPSS.
+
+    haven keeps those codes as attributes.
+    """
     import pandas as pd
 
     column = pd.Series(values)

@@ -22,14 +22,15 @@ _WORDS = (
     r"refus(ed|al|e)( to (answer|say))?|declined|(system |user )?missing( data| values?)?",
     r"unknown|inap(plicable)?|skip(ped)?|dk|n/?a|dk/?na|iap|niu",
 )
-_NON_ANSWER = re.compile(
-    rf"\b({'|'.join(_PHRASES)})\b|(^|[/(,;:])[\W\d]*({'|'.join(_WORDS)})\W*($|[/(,;:])",
-    re.IGNORECASE,
-)
+_ANY_PHRASE = rf"\b({'|'.join(_PHRASES)})\b"
+# A word stands alone if only punctuation, or a number before it, parts it from these boundaries.
+_BOUNDARY = "[/(,;:]"
+_LONE_WORD = rf"(^|{_BOUNDARY})[\W\d]*({'|'.join(_WORDS)})\W*($|{_BOUNDARY})"
+_NON_ANSWER = re.compile(f"{_ANY_PHRASE}|{_LONE_WORD}", re.IGNORECASE)
 
 
 def non_answers(labels: Mapping[object, str]) -> dict[float, str]:
-    """Those of a column's value labels that read like a missing value.
+    """Pick those of a column's value labels that read like a missing value.
 
     >>> non_answers({1: "Refused treatment", 6: "Don't know", 7: "7. Refused"})
     {6.0: "Don't know", 7.0: '7. Refused'}

@@ -18,23 +18,25 @@ from ..source import first_bytes, label
 from .libraries import library, reading_as
 from .numbers import UNCOMPUTED
 
+# For each title, a function that gives the filled rows of that sheet.
 Sheets = dict[str, Callable[[], Iterator[Row]]]
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _KIND = "an Excel workbook"
 # A cell of an ods file that has a formula, and no value in its attributes.
 _BARE_FORMULA = re.compile(rb"<table:table-cell(?![^>]*value-type=)[^>]*table:formula=[^>]*/>")
 
 
 def is_workbook(path: PathLike) -> bool:
-    """Told from the content, since some programs write plain text into a .xls file."""
+    """Tell a workbook by its content, since some programs write plain text into a .xls file."""
     archive = os.fspath(path).lower().endswith(".zip")
     return first_bytes(path).startswith((_ZIP, _OLD_OFFICE)) and not archive
 
 
 @contextmanager
 def open_workbook(path: PathLike) -> Iterator[Sheets]:
-    """For each title, a function that gives the filled rows of that sheet."""
+    """Open the sheets of a workbook, each of which can be read more than once."""
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         # openpyxl warns of styles and extensions that it drops, and only values matter here.
@@ -45,6 +47,7 @@ def open_workbook(path: PathLike) -> Iterator[Sheets]:
 
 
 def _sheets(path: PathLike, stack: ExitStack) -> dict[str, Callable[[], Iterable[Any]]]:
+    """Return for each title a function that gives the rows of values. `stack` closes the files."""
     if first_bytes(path).startswith(_ZIP):
         archive = stack.enter_context(ZipFile(path))
         parts = set(archive.namelist())
@@ -67,12 +70,17 @@ def _calamine_rows(book: Any, title: str) -> Any:
 
 
 def _xlsx_sheets(path: PathLike, stack: ExitStack, never_computed: bool) -> dict[str, Any]:
+    """Open the sheets of an xlsx file.
+
+    `never_computed` says that the file asks Excel to compute its formulas when it is opened.
+    """
     from openpyxl import load_workbook
 
     @cache
     def book(values: bool) -> Any:
         stream = stack.enter_context(open(path, "rb"))  # noqa: SIM115
-        return stack.enter_context(closing(load_workbook(stream, True, data_only=values)))
+        opened = load_workbook(stream, read_only=True, data_only=values)
+        return stack.enter_context(closing(opened))
 
     def cells(title: str, values: bool) -> Iterator[Any]:
         # Some programs record a wrong extent, which would silently cut the table short.
@@ -96,22 +104,31 @@ def _xlsx_sheets(path: PathLike, stack: ExitStack, never_computed: bool) -> dict
 
 
 def _result(cell: Any, never_computed: bool) -> object:
-    """Programs that cannot compute store nothing, or store 0 and leave the rest to Excel."""
+    """Return the stored value of a formula, or `UNCOMPUTED`.
+
+    Programs that cannot compute store nothing, or store 0 and leave the rest to Excel.
+    """
     absent = cell.value is None and cell.data_type != "str"
     return UNCOMPUTED if absent or (never_computed and cell.value == 0) else cell.value
 
 
 def _filled(rows: Callable[[], Iterable[Any]], path: PathLike) -> Iterator[Row]:
+    """Yield the rows that are not empty, as text and with their numbers."""
     with reading_as(_KIND, path):
         for number, values in enumerate(rows(), 1):
-            if any(cells := list(map(_text, values))):
+            cells = list(map(_text, values))
+            if any(cells):
                 yield number, cells
 
 
 def _text(value: object) -> str:
-    """A cell as text. A fraction gets an exponent, so that its point cannot separate thousands."""
-    if isinstance(value, float):
-        return (
-            str(int(value)) if value.is_integer() else repr(value) + "e0" * ("e" not in repr(value))
-        )
-    return "" if value is None else str(value).strip()
+    """Write a cell as text.
+
+    A fraction gets an exponent, so that its point cannot be taken to separate thousands.
+    """
+    if not isinstance(value, float):
+        return "" if value is None else str(value).strip()
+    if value.is_integer():
+        return str(int(value))
+    text = repr(value)
+    return text if "e" in text else f"{text}e0"

@@ -35,8 +35,10 @@ def write_data(path: PathLike, names: Sequence[str], blocks: Blocks, group: str 
 
 
 def _pieces(names: Sequence[str], blocks: Blocks, group: str, separator: str) -> Iterator[str]:
+    """Yield the header, and then the text of each block."""
     if isinstance(blocks, Mapping):
         yield csv_line([*names, group], separator)
+        # The rows of each part end alike: in the name of their group, or only in a line feed.
         parts = {csv_line(["", label], separator): part for label, part in blocks.items()}
     else:
         yield csv_line(names, separator)
