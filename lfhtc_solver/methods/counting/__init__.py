@@ -1,1 +1,4 @@
-"""Counting solutions with one unknown, which needs no Gröbner basis."""
+"""Counting: how many values of a subject give the same moments?
+
+This method reduces the equations to one unknown, so it needs no Gröbner basis.
+"""

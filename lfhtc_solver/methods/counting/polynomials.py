@@ -10,7 +10,11 @@ from ..elimination.trace import Traced
 
 
 class TracedPolynomial:
-    """The coefficients run from the constant term up. It has what `Ratio` needs."""
+    """A polynomial in one unknown, with the operations that `Ratio` needs.
+
+    The coefficients run from the constant term up. The last is not zero, so the zero polynomial has
+    none, and its degree is -1.
+    """
 
     def __init__(self, coefficients: Iterable[Traced], zero: Traced, budget: Budget) -> None:
         self.coefficients = [c if c.value else zero for c in coefficients]
@@ -20,6 +24,7 @@ class TracedPolynomial:
         budget.spend(len(self.coefficients))
 
     def _like(self, coefficients: Iterable[Traced]) -> TracedPolynomial:
+        """Return a polynomial that shares this one's zero and budget."""
         return TracedPolynomial(coefficients, self.zero, self.budget)
 
     def __getitem__(self, power: int) -> Traced:
@@ -47,7 +52,9 @@ class TracedPolynomial:
         return self._like(product)
 
     def __divmod__(self, other: TracedPolynomial) -> tuple[TracedPolynomial, TracedPolynomial]:
-        rest, quotient = list(self.coefficients), []
+        """Do long division. The quotient's coefficients arise from the highest power down."""
+        rest = list(self.coefficients)
+        quotient = []
         *lower, lead = other.coefficients
         while len(rest) > len(lower):
             self.budget.spend(len(lower) + 1)
@@ -58,12 +65,16 @@ class TracedPolynomial:
         return self._like(reversed(quotient)), self._like(rest)
 
     def __floordiv__(self, other: TracedPolynomial) -> TracedPolynomial:
-        return divmod(self, other)[0]
+        quotient, _ = divmod(self, other)
+        return quotient
 
     def __mod__(self, other: TracedPolynomial) -> TracedPolynomial:
-        return divmod(self, other)[1]
+        _, remainder = divmod(self, other)
+        return remainder
 
     def gcd(self, other: TracedPolynomial) -> TracedPolynomial:
-        while other.degree() >= 0:
-            self, other = other, self % other
-        return self
+        """Return a greatest common divisor, by Euclid's algorithm. It need not be monic."""
+        a, b = self, other
+        while b.degree() >= 0:
+            a, b = b, a % b
+        return a

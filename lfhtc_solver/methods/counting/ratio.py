@@ -6,15 +6,18 @@ from typing import Any
 
 
 class Ratio:
-    """A quotient in lowest terms. Dividing by the zero function raises ZeroDivisionError."""
+    """A quotient of polynomials in lowest terms. A zero `bottom` raises ZeroDivisionError."""
 
     __slots__ = ("bottom", "top")
 
     def __init__(self, top: Any, bottom: Any) -> None:
-        if bottom.degree() < 0:
+        degree = bottom.degree()
+        if degree < 0:
             raise ZeroDivisionError
-        if bottom.degree() > 0 and (common := top.gcd(bottom)).degree() > 0:
-            top, bottom = top // common, bottom // common
+        if degree > 0:
+            common = top.gcd(bottom)
+            if common.degree() > 0:
+                top, bottom = top // common, bottom // common
         self.top, self.bottom = top, bottom
 
     def __add__(self, other: Ratio) -> Ratio:

@@ -1,7 +1,8 @@
-"""When elimination stalls, call one unknown t and go on.
+"""The search for one unknown in which the solutions can be counted.
 
-If the others follow, the equations that are left over are polynomials in t. One common root gives
-a formula for t, and several give a certificate of their number.
+When elimination stalls, one unknown is called t and treated as known. If the others then follow,
+the equations that are left over are polynomials in t. One common root gives a formula for t, and
+several give a certificate of their number.
 
 Where one unknown is not enough, a second joins it. With t taken as known, the same method gives the
 second a formula in t. Putting that in leaves polynomials in t alone, as a resultant would.
@@ -13,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import chain, islice
+from itertools import islice
 
 from ...model.expressions import evaluate
 from ...model.rows import EFFECT
@@ -26,14 +27,20 @@ from ..elimination.trace import Traced, history
 from ..elimination.transcript import transcribe
 from .condition import Condition
 
-# How many pairs are tried before the search gives up, and with how many partners each unknown is.
-_MOST_PAIRS, _MOST_PARTNERS = 60, 2
+# The search gives up after so many pairs, and tries each unknown with only so many partners.
+_MOST_PAIRS = 60
+_MOST_PARTNERS = 2
 
+# The one or two unknowns that are treated as known. The first is t.
 Choice = tuple[int, ...]
 
 
 class Counting:
-    """`free` are unknowns that parametrize the fibre, and `moving` all that vary along it."""
+    """The search that goes on where the elimination `search` has stalled.
+
+    The fibre is the set of parameter values with the same moments. `moving` are all the unknowns
+    that vary along it, and `free` are enough of them to parametrize it.
+    """
 
     def __init__(self, search: Elimination, free: Sequence[int], moving: set[int]) -> None:
         self.search, self.free, self.moving = search, free, moving
@@ -41,7 +48,10 @@ class Counting:
         self._tried: set[Choice] = set()
 
     def run(self, hopeful: Callable[[], list[Subject]], pairs: bool) -> Iterator[Count]:
-        """Add formulas to the search, and yield counts, while some subject is `hopeful`."""
+        """Add formulas to the search, and yield counts, while some subject is `hopeful`.
+
+        It tries single unknowns, and then, if `pairs` says so, pairs of them.
+        """
         search, tried = self.search, self._tried
 
         def wanted() -> list[Subject]:
@@ -55,41 +65,54 @@ class Counting:
             before = search.equations
             yield from self._try(choice, subjects)
             if search.equations is not before:
+                # The choice got a formula, so elimination goes on and old choices may work.
                 tried.clear()
                 search.derive(wanted(), thorough=True)
 
     def _choices(self, subjects: list[Subject], pairs: bool) -> Iterator[Choice]:
-        """Single unknowns, those of the subjects first, and then pairs."""
+        """Yield single unknowns, those of the subjects first, and then pairs if they are wanted."""
         system = self.search.equations.system
-        order = (
-            sorted(self.search.unknowns(subjects), key=system.rank, reverse=True) + self.unknowns
-        )
-        usable = [u for u in dict.fromkeys(order) if u not in system.known and u not in self.moving]
-        return chain(zip(usable), islice(self._pairs(usable), _MOST_PAIRS if pairs else 0))
+        own = sorted(self.search.unknowns(subjects), key=system.rank, reverse=True)
+        order = dict.fromkeys(own + self.unknowns)
+        usable = [u for u in order if u not in system.known and u not in self.moving]
+        for unknown in usable:
+            yield (unknown,)
+        if pairs:
+            yield from islice(self._pairs(usable), _MOST_PAIRS)
 
     def _pairs(self, unknowns: list[int]) -> Iterator[Choice]:
-        """Effects with a common end, such as two loadings of a factor, meet in many equations."""
-        places = self.search.structure.places
-        ends = {u: places[u][1:] for u in unknowns if u < len(places) and places[u][0] == EFFECT}
+        """Yield pairs of effects with a common end, such as two loadings of a factor.
+
+        Such effects meet in many equations.
+        """
+        ends: dict[int, set[int]] = {}
+        for unknown in unknowns:
+            if unknown < self.search.equations.first_multiplier:
+                op, head, tail = self.search.structure.places[unknown]
+                if op == EFFECT:
+                    ends[unknown] = {head, tail}
         for first in list(ends):
-            own = set(ends.pop(first))
-            partners = (u for u, others in ends.items() if own.intersection(others))
-            yield from ((first, second) for second in islice(partners, _MOST_PARTNERS))
+            own = ends.pop(first)
+            partners = (u for u, others in ends.items() if not own.isdisjoint(others))
+            for second in islice(partners, _MOST_PARTNERS):
+                yield first, second
 
     def _condition(self, trial: Equations, choice: Choice) -> Condition | None:
-        """Go on as if the choice were known, and see what that says about its first unknown."""
-        search, system, leaves = self.search, trial.system, []
-        vanished = system.vanished = []
+        """Go on as if the choice were known, and return what that says about its first unknown."""
+        search, system = self.search, trial.system
+        vanished: list[Traced] = []
+        system.vanished = vanished
+        leaves = []
         for unknown in choice:
             if unknown in system.known:
                 return None
-            leaves.append(
-                trial.leaf(("unknown",), search.point.value(search.gauged_truth(unknown)))
-            )
-            system.assume(unknown, leaves[-1])
+            leaf = trial.leaf(("unknown",), search.point.value(search.gauged_truth(unknown)))
+            leaves.append(leaf)
+            system.assume(unknown, leaf)
             while system.advance(thorough=True):
                 pass
         system.vanished = None
+        # The second of a pair must get a formula in the first, before that gets its condition.
         while True:
             condition = Condition(leaves.pop(), trial.number(1), vanished, search.budget)
             if condition.polynomial.degree() < 1:
@@ -100,72 +123,98 @@ class Counting:
                 return None
 
     def _try(self, choice: Choice, subjects: list[Subject]) -> Iterator[Count]:
+        """Try a choice on a copy of the equations, which replaces them if t gets a formula.
+
+        If t has several candidates, the subjects that are the same for all get formulas. The others
+        that follow from t get a count.
+        """
         search = self.search
         search.equations.complete(search.unknowns(subjects))
         trial = search.equations.fork()
-        if not (condition := self._condition(trial, choice)):
+        condition = self._condition(trial, choice)
+        if condition is None:
             return
         if condition.solve():
             search.equations = trial
             return
-        t, meaning = condition.unknown, search.gauged_truth(choice[0])
-        values = self._values(trial, subjects, t)
+        values = self._values(trial, subjects)
         fixed = [s for s in subjects if s in values and condition.fixes(values[s])]
-        for subject, formula in zip(
-            fixed, condition.formulas([values[s] for s in fixed]), strict=False
-        ):
+        formulas = condition.formulas([values[s] for s in fixed])
+        for subject, formula in zip(fixed, formulas, strict=False):
             search.found[subject] = formula
             del values[subject]
         if values:
             bound, steps = transcribe(values, [*condition.vanished, *condition.quotients])
-            yield Count(
-                meaning, bound, steps[: len(condition.vanished)], self._completion(trial, t)
-            )
+            zero_steps = steps[: len(condition.vanished)]
+            completion = self._completion(trial, condition.unknown)
+            yield Count(search.gauged_truth(choice[0]), bound, zero_steps, completion)
 
-    def _values(
-        self, trial: Equations, subjects: list[Subject], t: Traced
-    ) -> dict[Subject, Traced]:
-        """The subjects that follow from the unknown without a square root."""
-        search = self.search
-        formula = search.formulas(trial, roots=False)
-        countable = (subject for subject in map(search.countable, subjects) if subject)
-        return {subject: value for subject in countable if (value := formula(subject))}
+    def _values(self, trial: Equations, subjects: list[Subject]) -> dict[Subject, Traced]:
+        """Find the subjects, or their squares, that follow from t without a square root."""
+        formulas = self.search.rational_formulas(trial)
+        values = {}
+        for subject in subjects:
+            countable = self.search.countable(subject)
+            if not countable:
+                continue
+            value = formulas.of(countable)
+            if value:
+                values[countable] = value
+        return values
 
     def _completion(self, trial: Equations, t: Traced) -> Derivation:
-        """The parameters as functions of the unknown. Those that it leaves open stay true."""
-        search, gauge, known = self.search, self.search.gauge, trial.system.known
+        """Write the parameters that vary with t as functions of it.
 
-        def truth(subject: Subject) -> Traced:
-            return evaluate(
-                subject, lambda leaf: trial.leaf(leaf, search.point.value(leaf)), trial.number
-            )
-
-        for batch in [self.free, *([u] for u in self.unknowns)]:
-            for unknown in (fresh := [u for u in batch if u not in known]):
-                trial.system.assume(unknown, truth(search.gauged_truth(unknown)))
-            while fresh and trial.system.advance(thorough=True):
-                pass
+        With these, the checker completes each candidate for t to a whole set of parameters.
+        """
+        gauge, known = self.search.gauge, trial.system.known
+        self._solve_the_rest(trial)
         varying = {t}
         for node in history(known[u] for u in self.unknowns):
             if not varying.isdisjoint(node.inputs):
                 varying.add(node)
 
+        def multiplier(k: int) -> Traced:
+            return known[trial.first_multiplier + k]
+
         @cache
         def anchor(row: int) -> Traced:
-            true = truth(("row", row))
-            if varying.isdisjoint(known[trial.rows + k] for k in gauge.sizes.get(row, ())):
+            """Return an anchor: its true value, unless the multipliers that size it vary."""
+            true = self._truth(trial, ("row", row))
+            if varying.isdisjoint(map(multiplier, gauge.sizes.get(row, ()))):
                 return true
-            flips = row in gauge.flips
-            size = gauge.anchor_power(
-                row, 1 + flips, lambda k: known[trial.rows + k], trial.number(1)
-            )
-            value = Traced(true.value, "sqrt", size) if flips else size
+            if row in gauge.flips:
+                square = gauge.anchor_power(row, 2, multiplier, trial.number(1))
+                value = Traced(true.value, "sqrt", square)
+            else:
+                value = gauge.anchor_power(row, 1, multiplier, trial.number(1))
             varying.add(value)
             return value
 
         changed: dict[Subject, Traced] = {}
-        for p in search.structure.parameters:
-            powers = [(anchor(a), power) for a, power in gauge.weights.get(p, {}).items()]
+        for p in self.search.structure.parameters:
+            powers = [(anchor(row), power) for row, power in gauge.weights.get(p, {}).items()]
             if known[p] in varying or any(base in varying for base, _ in powers):
                 changed["row", p] = product_of_powers(powers, known[p])
-        return transcribe(changed)[0]
+        derivation, _ = transcribe(changed)
+        return derivation
+
+    def _solve_the_rest(self, trial: Equations) -> None:
+        """Give the unknowns that t leaves open their true values, the free ones first.
+
+        The others go one at a time, since each may determine some of the rest.
+        """
+        system = trial.system
+        for batch in [self.free, *([u] for u in self.unknowns)]:
+            still_open = [u for u in batch if u not in system.known]
+            if not still_open:
+                continue
+            for unknown in still_open:
+                system.assume(unknown, self._truth(trial, self.search.gauged_truth(unknown)))
+            while system.advance(thorough=True):
+                pass
+
+    def _truth(self, trial: Equations, subject: Subject) -> Traced:
+        """Return a subject as a formula whose leaves are the true values of the rows."""
+        point = self.search.point
+        return evaluate(subject, lambda leaf: trial.leaf(leaf, point.value(leaf)), trial.number)

@@ -1,1 +1,6 @@
-"""Elimination: a formula for each parameter of any linear model."""
+"""Elimination: a formula for each parameter of any linear model.
+
+`equations` ties the parameters to the moments at a random point, and `system` solves these
+equations with numbers that `trace` their own computation. `formulas` puts the solved unknowns
+together, `transcript` writes them as a certificate, and `search` runs all this.
+"""

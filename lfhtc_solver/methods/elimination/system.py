@@ -1,11 +1,14 @@
 """A system of equations of degree at most two, solved as far as linear algebra goes.
 
 1. An equation that is linear in its one unknown solves it.
-2. Each product of two unknowns counts as one more unknown, and is eliminated first.
+2. Each product of two unknowns is treated as one more unknown, and is eliminated first.
 3. The linear relations that step 2 leaves are substituted (ElimLin, to cryptanalysts).
 4. Where an unknown divides a combination of equations, it is cancelled.
 
 Steps 1 to 3 keep every solution. Step 4 keeps the generic ones, at which no unknown is zero.
+
+Unknowns are numbers. An equation is a polynomial that must be zero. An eliminated unknown has a
+*form*: the linear polynomial that gives it in terms of the *open* ones, which are not eliminated.
 """
 
 from __future__ import annotations
@@ -20,30 +23,38 @@ from ...model.affine import CONSTANT
 from ...support.clock import Clock
 from .trace import Traced
 
-# Two unknowns, the larger first. CONSTANT fills the places that a lower degree leaves.
+# Two unknowns, the larger first. CONSTANT fills the places that a lower degree leaves, so the
+# second entry is CONSTANT unless the monomial is a product.
 Monomial = tuple[int, int]
 Polynomial = dict[Monomial, Traced]
 UNIT = CONSTANT, CONSTANT
+
+# This tells whether a monomial holds an unknown. Hot loops call it, so it is no Python function.
+_holds_unknown = UNIT.__ne__
 
 _POLL_EVERY = 2000
 
 
 class Exhausted(Exception):
-    """The allowed work is used up. Unlike time, work is the same on every machine."""
+    """The signal that the allowed work is used up. Unlike time, work is the same everywhere."""
 
 
 class Budget:
-    """Counts operations on terms, and polls the clock."""
+    """An allowance of operations on terms. Spending it also polls the clock."""
 
     def __init__(self, operations: float, clock: Clock) -> None:
         self.renew(operations, clock)
 
     def renew(self, operations: float, clock: Clock) -> None:
-        self.left, self.clock, self._until_poll = operations, clock, 0
+        """Start afresh, with a new allowance and a new clock."""
+        self.left, self.clock = operations, clock
+        self._until_poll = 0
 
     def spend(self, operations: int) -> None:
+        """Record some operations. Now and then, raise Exhausted or TimeUp if either is due."""
         self._until_poll -= operations
         if self._until_poll < 0:
+            # Everything since the last poll is charged at once.
             self.left -= _POLL_EVERY - self._until_poll
             self._until_poll = _POLL_EVERY
             self.clock.check()
@@ -52,37 +63,42 @@ class Budget:
 
 
 class QuadraticSystem:
-    """`forms` gives each eliminated unknown in terms of the others, and `known` those it solves.
+    """The equations that are left, and what the others have given.
 
-    An unknown of a lower `rank` is eliminated first. While `vanished` is a list, it gathers every
-    coefficient that cancels.
+    `forms` has the form of each eliminated unknown, and `known` the value of those whose form is a
+    constant. An unknown of a lower `rank` is eliminated first. While `vanished` is a list, it
+    gathers every coefficient that cancels.
     """
 
     def __init__(
         self, one: Traced, rank: Callable[[int], int], budget: Budget, unknowns: int
     ) -> None:
         self.one, self.rank, self.budget = one, rank, budget
-        # Forks share the numbering.
+        # This returns a number that no unknown has yet. Forks share the numbering.
         self.new_unknown = count(unknowns).__next__
         self.equations: dict[int, Polynomial] = {}
         self.forms: dict[int, Polynomial] = {}
         self.known: dict[int, Traced] = {}
         self.vanished: list[Traced] | None = None
-        # By unknown: the equations that may hold it, and as ~u the forms.
+        # By unknown: the keys of the equations that may hold it, and ~u if the form of u may.
         self._holders: dict[int, list[int]] = defaultdict(list)
+        # The keys of the equations that are so short that step 1 may apply.
         self._ready: deque[int] = deque()
-        self._count = 0
+        self._last_key = 0
 
     def fork(self) -> QuadraticSystem:
+        """Return a copy that can go on by itself. It draws on the same budget."""
         other = copy(self)
         other.equations = {key: dict(equation) for key, equation in self.equations.items()}
         other.forms = {u: form if u in self.known else dict(form) for u, form in self.forms.items()}
-        other.known, other._ready = dict(self.known), deque(self._ready)
+        other.known = dict(self.known)
+        other._ready = deque(self._ready)
         other._holders = defaultdict(list, {u: list(keys) for u, keys in self._holders.items()})
         self.budget.spend(sum(map(len, self.equations.values())) // 4)
         return other
 
     def form(self, unknown: int) -> Polynomial:
+        """Return an unknown in terms of the open ones: its form, or itself if it is open."""
         found = self.forms.get(unknown)
         return {(unknown, CONSTANT): self.one} if found is None else found
 
@@ -108,9 +124,11 @@ class QuadraticSystem:
         self.require_all([equation])
 
     def require_all(self, equations: Iterable[Polynomial]) -> None:
+        """Set several polynomials to zero, and only then draw what follows by step 1."""
         for equation in equations:
             if equation:
-                key = self._count = self._count + 1
+                self._last_key += 1
+                key = self._last_key
                 self.equations[key] = equation
                 self._index(key, equation)
                 if len(equation) <= 2:
@@ -119,15 +137,18 @@ class QuadraticSystem:
         self._propagate()
 
     def assume(self, unknown: int, value: Traced) -> None:
+        """Give an unknown a value."""
         self.equate(self.form(unknown), value)
 
     def equate(self, form: Polynomial, value: Traced) -> None:
+        """Give a polynomial in the open unknowns a value."""
         equation = dict(form)
         if value.value:
             self._add_term(equation, UNIT, -value)
         self.require(equation)
 
     def _index(self, key: int, polynomial: Polynomial) -> None:
+        """Record that the equation or form with this key holds the unknowns of a polynomial."""
         holders = self._holders
         for u, v in polynomial:
             if u != CONSTANT:
@@ -136,78 +157,102 @@ class QuadraticSystem:
                     holders[v].append(key)
 
     def _propagate(self) -> None:
+        """Take step 1 for as long as it applies, and drop the equations with no unknown left."""
         while self._ready:
             key = self._ready.popleft()
-            equation = self.equations.get(key, {})
-            if len(equation) - (UNIT in equation) == 1 and (top := max(equation))[1] == CONSTANT:
+            equation = self.equations.get(key)
+            if equation is None:
+                continue
+            terms_with_unknowns = len(equation) - 1 if UNIT in equation else len(equation)
+            if terms_with_unknowns == 0:
                 del self.equations[key]
-                self._eliminate(top[0], _solved_for(equation, top))
-            elif equation.keys() <= {UNIT}:
-                self.equations.pop(key, None)
+            elif terms_with_unknowns == 1:
+                monomial = max(equation)
+                unknown, other_factor = monomial
+                if other_factor == CONSTANT:
+                    del self.equations[key]
+                    self._eliminate(unknown, _solved_for(equation, monomial))
 
     def _eliminate(self, unknown: int, form: Polynomial) -> None:
+        """Give an unknown its form, and substitute that in every equation and form."""
         self.forms[unknown] = form
         self._index(~unknown, form)
-        self._note(unknown)
-        linear, work = unknown not in self.known, 0
+        self._note_if_known(unknown)
+        brings_unknowns = unknown not in self.known
+        work = 0
         for key in dict.fromkeys(self._holders.pop(unknown, ())):
             target = self.forms[~key] if key < 0 else self.equations.get(key)
             if target is None:
                 continue
             work += self._substitute(target, unknown, form)
-            if linear:
+            if brings_unknowns:
                 self._index(key, form)
             if key < 0:
-                self._note(~key)
+                self._note_if_known(~key)
             elif len(target) <= 2:
                 self._ready.append(key)
         # Only now is the system whole again, so that a later rung can go on with it.
         self.budget.spend(work)
 
-    def _note(self, unknown: int) -> None:
+    def _note_if_known(self, unknown: int) -> None:
+        """Enter an eliminated unknown in `known`, if its form is a constant."""
         form = self.forms[unknown]
-        if len(form) == (UNIT in form):
-            self.known[unknown] = form[UNIT] if form else self.one - self.one
+        if not form:
+            self.known[unknown] = self.one - self.one
+        elif len(form) == 1 and UNIT in form:
+            self.known[unknown] = form[UNIT]
 
     def _substitute(self, target: Polynomial, unknown: int, form: Polynomial) -> int:
-        """Return the work that it took."""
-        found = [(m, target.pop(m)) for m in [m for m in target if unknown in m]]
-        for (u, v), coefficient in found:
+        """Replace an unknown by its form in `target`. Return the work that this took."""
+        monomials = [monomial for monomial in target if unknown in monomial]
+        removed = [(monomial, target.pop(monomial)) for monomial in monomials]
+        for (u, v), coefficient in removed:
+            # The cofactor is the rest of the term. In a square, that is the form once more.
             if u == v:
-                other = {m: c * coefficient for m, c in form.items()}
+                cofactor = {monomial: c * coefficient for monomial, c in form.items()}
             else:
-                other = {(u + v - unknown, CONSTANT): coefficient}
-            self.add_product(target, other, form)
-        return len(found) * len(form) + 1 + len(target) // 8
+                cofactor = {(v if u == unknown else u, CONSTANT): coefficient}
+            self.add_product(target, cofactor, form)
+        return len(removed) * len(form) + 1 + len(target) // 8
 
     def advance(self, thorough: bool, cancel: bool = True) -> bool:
-        """One round of step 2, or else of steps 3 and 4. Return whether anything changed."""
+        """Take one round of step 2, and return whether anything changed.
+
+        If step 2 solves no unknown, a `thorough` round takes step 3. If there is no linear relation
+        for that, it first takes step 4, provided that it may `cancel`.
+        """
         rows = {key: dict(equation) for key, equation in self.equations.items()}
-        quadratic = [row for _, row in self._triangulate(rows, lambda m: m[1] != CONSTANT)]
+        quadratic = [row for _, row in self._triangulate(rows, _is_product)]
         relations = self._relations(rows)
         if not relations and thorough and cancel:
             factored = self._cancelled([*self.equations.values(), *quadratic])
             relations = self._relations(dict(enumerate(factored)))
-        solved = {u: form for u, form in relations.items() if form.keys() <= {UNIT}}
-        chosen = solved or (relations if thorough else {})
+        chosen = {u: form for u, form in relations.items() if form.keys() <= {UNIT}}
+        if thorough and not chosen:
+            chosen = relations
         for unknown, form in chosen.items():
             self._eliminate(unknown, form)
         self._propagate()
         return bool(chosen)
 
     def projected(self, kept: set[int]) -> list[Polynomial]:
-        """Independent equations, without the unknowns that are in no product and not `kept`."""
+        """List independent equations, rid of the unknowns that are in no product and not `kept`."""
         rows = {key: dict(equation) for key, equation in self.equations.items()}
         while True:
             held = kept.union(*(m for row in rows.values() for m in row if m[1] != CONSTANT))
             spare = {m for row in rows.values() for m in row if m[0] not in held} - {UNIT}
             if not self._triangulate(rows, spare.__contains__):
-                return [row for _, row in self._triangulate(rows, UNIT.__ne__)]
+                return [row for _, row in self._triangulate(rows, _holds_unknown)]
 
     def _triangulate(
         self, rows: dict[int, Polynomial], wanted: Callable[[Monomial], bool]
     ) -> list[tuple[Monomial, Polynomial]]:
-        """Clear the wanted monomials from `rows`, rarest first, and return the pivot rows."""
+        """Clear the wanted monomials from `rows` by Gaussian elimination.
+
+        Lower ranks go first, and among them the rarest monomials. The pivot rows leave `rows`, and
+        are returned with their monomials.
+        """
+        # By monomial: the keys of the rows that hold it, as an ordered set.
         holders: dict[Monomial, dict[int, None]] = defaultdict(dict)
         for key, row in rows.items():
             self.budget.spend(len(row) // 2)
@@ -218,27 +263,32 @@ class QuadraticSystem:
         pivots = []
         while heap:
             _, size, monomial = heappop(heap)
-            if len(keys := holders.get(monomial, {})) != size or not keys:
+            keys = holders.get(monomial)
+            # A monomial is pushed anew whenever its holders change, so an entry may be stale.
+            if not keys or len(keys) != size:
                 continue
             chosen = min(keys, key=lambda key: len(rows[key]))
             pivot = rows.pop(chosen)
             pivots.append((monomial, pivot))
             del holders[monomial], keys[chosen]
-            form = _solved_for(pivot, monomial) if keys else pivot
-            for key in keys:
-                self._add_multiple(rows[key], rows[key].pop(monomial), form)
+            if keys:
+                form = _solved_for(pivot, monomial)
+                for key in keys:
+                    self._add_multiple(rows[key], rows[key].pop(monomial), form)
+            # The pivot's other monomials have entered the changed rows, or have cancelled there.
             for other in filter(holders.__contains__, pivot):
-                users = holders[other]
-                del users[chosen]
+                other_keys = holders[other]
+                del other_keys[chosen]
                 for key in keys:
                     if other in rows[key]:
-                        users[key] = None
+                        other_keys[key] = None
                     else:
-                        users.pop(key, None)
-                heappush(heap, (self._rank(other), len(users), other))
+                        other_keys.pop(key, None)
+                heappush(heap, (self._rank(other), len(other_keys), other))
         return pivots
 
     def _rank(self, monomial: Monomial) -> int:
+        """Return the rank of a monomial's unknown. A product has the lowest, 0."""
         return self.rank(monomial[0]) if monomial[1] == CONSTANT else 0
 
     def _add_multiple(self, total: Polynomial, factor: Traced, polynomial: Polynomial) -> None:
@@ -247,9 +297,9 @@ class QuadraticSystem:
             self._add_term(total, monomial, factor * coefficient)
 
     def _relations(self, rows: dict[int, Polynomial]) -> dict[int, Polynomial]:
-        """Linear equations in reduced form: some unknowns in terms of the rest."""
+        """Solve linear equations for some of their unknowns, each in terms of the rest."""
         forms: dict[int, Polynomial] = {}
-        for monomial, pivot in reversed(self._triangulate(rows, UNIT.__ne__)):
+        for monomial, pivot in reversed(self._triangulate(rows, _holds_unknown)):
             form = _solved_for(pivot, monomial)
             for later in [m for m in form if m[0] in forms]:
                 self._add_multiple(form, form.pop(later), forms[later[0]])
@@ -257,22 +307,35 @@ class QuadraticSystem:
         return forms
 
     def _cancelled(self, equations: Iterable[Polynomial]) -> Iterator[Polynomial]:
-        """From x L + c = 0 and x M + d = 0 follows d L = c M."""
+        """Yield the linear equations of step 4.
+
+        With L and M linear, x L = 0 gives L = 0, and x L + c = 0 and x M + d = 0 give d L = c M.
+        """
+        # For an unknown x, the L and c of the first equation x L + c = 0.
         first: dict[int, tuple[Polynomial, Traced]] = {}
         for equation in equations:
             self.budget.spend(1 + len(equation) // 8)
             terms = [monomial for monomial in equation if monomial != UNIT]
-            for x in sorted(set(terms[0] if terms else ()).intersection(*terms) - {CONSTANT}):
-                rest = {(u + v - x, CONSTANT): equation[u, v] for u, v in terms}
+            if not terms:
+                continue
+            common_factors = set(terms[0]).intersection(*terms) - {CONSTANT}
+            for x in sorted(common_factors):
+                cofactor = {(v if u == x else u, CONSTANT): equation[u, v] for u, v in terms}
                 if UNIT not in equation:
-                    yield rest
+                    yield cofactor
                 elif x in first:
-                    self._add_multiple(rest, -equation[UNIT] / first[x][1], first[x][0])
-                    yield rest
+                    first_cofactor, first_constant = first[x]
+                    self._add_multiple(cofactor, -equation[UNIT] / first_constant, first_cofactor)
+                    yield cofactor
                 else:
-                    first[x] = rest, equation[UNIT]
+                    first[x] = cofactor, equation[UNIT]
+
+
+def _is_product(monomial: Monomial) -> bool:
+    return monomial[1] != CONSTANT
 
 
 def _solved_for(equation: Polynomial, monomial: Monomial) -> Polynomial:
+    """Return what an equation says that one of its monomials equals."""
     divisor = -equation[monomial]
     return {m: coefficient / divisor for m, coefficient in equation.items() if m != monomial}

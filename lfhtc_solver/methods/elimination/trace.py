@@ -1,4 +1,4 @@
-"""Numbers modulo a prime that remember how they were computed.
+"""Traced numbers: numbers modulo a prime that remember how they were computed.
 
 Elimination runs once, on numbers. Whatever it finds is thereby a formula.
 """
@@ -18,8 +18,17 @@ LEAF = "leaf"
 
 
 class Traced:
-    """`op` is +, -, *, / or neg on `left` and `right`; or NUMBER or LEAF, with `left` the number or
-    the leaf; or "root" or "sqrt" of `left`, with `right` the row that a root is."""
+    """A `value` modulo a prime, with the last operation of its formula. By `op`, that is
+
+    +  -  *  /    the operation on the traced numbers `left` and `right`
+    neg           the negative of `left`
+    NUMBER        the whole number or fraction `left`
+    LEAF          the leaf `left` of a derivation, such as an observed covariance
+    sqrt          any square root of `left`
+    root          the square root of `left` that is the value of the row `right`
+
+    Arithmetic on exact numbers is done at once, and a term 0 or a factor ±1 leaves no trace.
+    """
 
     __slots__ = ("left", "op", "right", "value")
 
@@ -44,7 +53,10 @@ class Traced:
     def __neg__(self) -> Traced:
         if self.op is NUMBER:
             return Traced(-self.value, NUMBER, -self.left)
-        return self.left if self.op == "neg" else Traced(-self.value, "neg", self)
+        if self.op == "neg":
+            negated: Traced = self.left
+            return negated
+        return Traced(-self.value, "neg", self)
 
     def __mul__(self, other: Traced) -> Traced:
         if other.op is NUMBER:
@@ -66,12 +78,16 @@ class Traced:
             return self * other
         if other is self:
             return Traced(value, NUMBER, 1)
-        if self.op is NUMBER and (other.op is NUMBER or not self.left):
-            return Traced(value, NUMBER, self.left and Fraction(self.left) / other.left)
+        if self.op is NUMBER:
+            if not self.left:
+                return Traced(value, NUMBER, self.left)
+            if other.op is NUMBER:
+                return Traced(value, NUMBER, Fraction(self.left) / other.left)
         return Traced(value, "/", self, other)
 
     @property
     def inputs(self) -> tuple[Traced, ...]:
+        """The traced numbers from which this one was computed directly."""
         if self.op is NUMBER or self.op is LEAF:
             return ()
         return (self.left, self.right) if isinstance(self.right, Traced) else (self.left,)
@@ -82,13 +98,18 @@ class Traced:
 
 
 def number(exact: Coefficient, value: nmod) -> Traced:
+    """Return the traced form of an exact number, whose residue is `value`."""
     return Traced(value, NUMBER, exact.numerator if exact.denominator == 1 else exact)
 
 
 def history(results: Iterable[Traced], seen: set[Traced] | None = None) -> list[Traced]:
-    """Everything that the results were computed from, inputs first, less what was `seen`."""
+    """List everything that the results were computed from, inputs first.
+
+    What is in `seen` is left out, and what is listed is added to it.
+    """
     seen = set() if seen is None else seen
     order: list[Traced] = []
+    # Each entry says whether the number's inputs have been listed.
     stack = [(result, False) for result in reversed(list(results))]
     while stack:
         node, finished = stack.pop()

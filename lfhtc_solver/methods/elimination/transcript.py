@@ -1,4 +1,8 @@
-"""From traced numbers to the steps of a derivation, pruned to what the results need."""
+"""From traced numbers to the steps of a derivation, pruned to what the results need.
+
+A derivation is a straight-line program: each step is an expression in the observed moments and the
+earlier steps.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +28,7 @@ class _Signed(NamedTuple):
     leaves: int = 1
 
     def whole(self) -> Expression:
+        """Return the expression with its sign put in."""
         if not self.negative:
             return self.body
         if isinstance(self.body, Fraction):
@@ -37,27 +42,32 @@ class _Signed(NamedTuple):
 def transcribe(
     results: Mapping[Subject, Traced], others: Sequence[Traced] = ()
 ) -> tuple[Derivation, tuple[int, ...]]:
-    """A derivation of the results, and the positions of the steps that hold the `others`."""
+    """Return a derivation of the results, and the positions of the steps that hold the `others`."""
     wanted = {*results.values(), *others}
     order = history([*results.values(), *others])
     uses = Counter(part for node in order for part in node.inputs)
+    # A square root refers to its argument by the position of a step.
     wanted.update(node.left for node in order if node.op in ("root", "sqrt"))
     steps: list[Expression] = []
     position: dict[Traced, int] = {}
     written: dict[Traced, _Signed] = {}
     for node in order:
         text = _write(node, written, position)
-        if node in wanted or (text.leaves > 1 and uses[node] > 1) or text.leaves > _MOST_LEAVES:
+        is_wanted = node in wanted
+        is_shared = text.leaves > 1 and uses[node] > 1
+        if is_wanted or is_shared or text.leaves > _MOST_LEAVES:
             position[node] = len(steps)
-            steps.append(text.whole() if node in wanted else text.body)
+            # A wanted step holds the number itself. Any other leaves its sign to its users.
+            steps.append(text.whole() if is_wanted else text.body)
             if node.op is not NUMBER:
-                text = _Signed(("step", position[node]), text.negative and node not in wanted)
+                text = _Signed(("step", position[node]), text.negative and not is_wanted)
         written[node] = text
     claims = tuple(Claim(subject, position[node]) for subject, node in results.items())
     return Derivation(tuple(steps), claims), tuple(position[node] for node in others)
 
 
 def _write(node: Traced, written: dict[Traced, _Signed], position: dict[Traced, int]) -> _Signed:
+    """Return the expression of a traced number, whose inputs are `written` already."""
     op = node.op
     if op is NUMBER:
         return _Signed(Fraction(abs(node.left)), node.left < 0)
@@ -67,6 +77,7 @@ def _write(node: Traced, written: dict[Traced, _Signed], position: dict[Traced, 
         return written[node.left].negated()
     if op in ("root", "sqrt"):
         row = [node.right] if op == "root" else []
+        # A square root passes for long, so that it gets a step of its own.
         return _Signed((op, *row, position[node.left]), leaves=_MOST_LEAVES + 1)
     left, right = written[node.left], written[node.right]
     size = left.leaves + right.leaves

@@ -1,8 +1,9 @@
 """Gröbner bases: how many values of a subject give the same moments?
 
-The equations of the fibre are shrunk by elimination, and solved for all their unknowns together,
-which avoids the implicitization step of the paper. A locally identifiable subject has as many
-complex values as the degree of its minimal polynomial.
+The *fibre* through a point is the set of parameters with the same moments. Its equations are shrunk
+by elimination, and solved for all their unknowns together, which avoids the implicitization step of
+the paper. A locally identifiable subject has as many complex values as the degree of its minimal
+polynomial. A *singular* point gives a stray number, so several random points must agree.
 
 Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Appendix C.
 """
@@ -11,7 +12,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from math import comb
 from random import Random
 from typing import NamedTuple
@@ -26,8 +26,10 @@ from ..jacobian.fibre import independent_groups
 from .fibres import Question
 from .msolve import PRIME, groebner_basis
 
+# As many points must agree as bring the chance of error down to this, within the two limits.
 WANTED_BOUND = 1e-9
-_FEWEST_POINTS, _MOST_POINTS = 2, 6
+_FEWEST_POINTS = 2
+_MOST_POINTS = 6
 
 
 class Tally(NamedTuple):
@@ -52,28 +54,36 @@ class _Shrunk:
         self._group = {u: group for group in independent_groups(supports) for u in group}
 
     def unknowns(self, subjects: Sequence[Subject]) -> list[int]:
-        """Those that hang together with the subjects."""
-        first = {self._group[u][0] for subject in subjects for u in _unknowns(self.forms[subject])}
-        return sorted(u for leader in first for u in self._group[leader])
+        """List the unknowns that hang together with the subjects."""
+        own = (u for subject in subjects for u in _unknowns(self.forms[subject]))
+        one_of_each_group = {self._group[u][0] for u in own}
+        return sorted(u for first in one_of_each_group for u in self._group[first])
 
     def count(self, subjects: Sequence[Subject], source: Random, clock: Clock) -> tuple[int, ...]:
-        """The number of values of each subject, and last of all of them together."""
+        """Count the values of each subject, and last those of all of them together."""
         unknowns = self.unknowns(subjects)
         if not unknowns:
             return (1,) * (len(subjects) + 1)
         ring = nmod_mpoly_ctx.get(("x", len(unknowns)), ordering="degrevlex", modulus=PRIME)
         # The effects come last, where the order makes their relations simplest.
         variable = dict(zip(unknowns, ring.gens()[::-1], strict=True))
-        zero, variable[CONSTANT] = ring.constant(0), ring.constant(1)
+        variable[CONSTANT] = ring.constant(1)
+        zero = ring.constant(0)
 
         def converted(polynomial: Polynomial) -> nmod_mpoly:
             return sum(
                 (variable[u] * variable[v] * int(c.value) for (u, v), c in polynomial.items()), zero
             )
 
-        generators = [converted(e) for e in self.equations if max(e)[0] in variable]
+        generators = []
+        for equation in self.equations:
+            # An equation lies within one group, so any one of its unknowns tells which.
+            unknown, _ = max(equation)
+            if unknown in variable:
+                generators.append(converted(equation))
         basis = groebner_basis(ring, generators, clock)
         forms = [converted(self.forms[subject]) for subject in subjects]
+        # A random combination has a value of its own for each set of values of the subjects.
         forms.append(sum((form * source.randrange(1, PRIME) for form in forms), zero))
         return tuple(_minimal_degree(form, basis, clock) for form in forms)
 
@@ -81,23 +91,32 @@ class _Shrunk:
 def count_solutions(
     ask: Callable[[], Question], variables: int, source: Random, clock: Clock
 ) -> Iterator[Tally]:
-    """Settle some locally identifiable subjects, a group at a time. `ask` draws a new point."""
-    point = cache(lambda _: _Shrunk(ask()))
+    """Count the values of some locally identifiable subjects, one independent group at a time.
+
+    `ask` draws a new point, and gives its equations and the subjects. `variables` is the number of
+    the model's variables.
+    """
+    # All groups use the same points, and a further one is drawn when a group first needs it.
+    points = [_Shrunk(ask())]
     groups: dict[tuple[int, ...], list[Subject]] = {}
-    for subject in point(0).forms:
-        groups.setdefault(tuple(point(0).unknowns([subject])), []).append(subject)
-    for unknowns, subjects in sorted(groups.items(), key=lambda group: len(group[0])):
+    for subject in points[0].forms:
+        groups.setdefault(tuple(points[0].unknowns([subject])), []).append(subject)
+    for unknowns in sorted(groups, key=len):
+        subjects = groups[unknowns]
         agreeing, bound = points_needed(variables, len(unknowns))
         votes: Counter[tuple[int, ...]] = Counter()
         # A singular point gives a stray answer, and is outvoted by further points.
         while max(votes.values(), default=0) < agreeing:
-            votes[point(votes.total()).count(subjects, source, clock)] += 1
-        *each, together = votes.most_common(1)[0][0]
+            turn = votes.total()
+            if turn == len(points):
+                points.append(_Shrunk(ask()))
+            votes[points[turn].count(subjects, source, clock)] += 1
+        *each, together = max(votes, key=votes.__getitem__)
         yield Tally(dict(zip(subjects, each, strict=True)), together, bound)
 
 
 def points_needed(variables: int, unknowns: int) -> tuple[int, float]:
-    """How many points must agree, and the chance that they are all singular.
+    """Return how many points must agree, and the chance that they are all singular.
 
     The singular points are taken to lie on a hypersurface whose degree is the system's Bézout
     number, plus the number of covariances, times the degree of one. That is an estimate. A wrong
@@ -106,9 +125,13 @@ def points_needed(variables: int, unknowns: int) -> tuple[int, float]:
     >>> points_needed(6, 4)[0], points_needed(20, 30)
     (2, (6, 1.0))
     """
-    once = min(1.0, (2 ** min(unknowns, 40) + variables**2) * (2 * variables + 2) / PRIME)
+    # The cap keeps the number small. It is far above the prime already.
+    bezout_number = 2 ** min(unknowns, 40)
+    degree = (bezout_number + variables**2) * (2 * variables + 2)
+    chance_of_one = min(1.0, degree / PRIME)
     for agreeing in range(_FEWEST_POINTS, _MOST_POINTS + 1):
-        if (bound := comb(2 * agreeing - 1, agreeing) * once**agreeing) <= WANTED_BOUND:
+        bound = comb(2 * agreeing - 1, agreeing) * chance_of_one**agreeing
+        if bound <= WANTED_BOUND:
             break
     return agreeing, min(1.0, bound)
 
@@ -118,12 +141,19 @@ def _unknowns(polynomial: Polynomial) -> list[int]:
 
 
 def _minimal_degree(form: nmod_mpoly, basis: list[nmod_mpoly], clock: Clock) -> int:
-    """The number of linearly independent powers of `form` modulo the ideal."""
+    """Return the degree of the minimal polynomial of `form`, modulo the ideal of a Gröbner basis.
+
+    That is the number of its linearly independent powers.
+    """
+    # The span of the powers so far, as monic polynomials by their leading monomials.
     echelon: dict[tuple[int, ...], nmod_mpoly] = {}
     power = form**0
     while True:
         rest = power
-        while not rest.is_zero() and (pivot := echelon.get(rest.monomial(0))) is not None:
+        while not rest.is_zero():
+            pivot = echelon.get(rest.monomial(0))
+            if pivot is None:
+                break
             rest = rest - pivot * rest.leading_coefficient()
         if rest.is_zero():
             return len(echelon)
@@ -132,6 +162,7 @@ def _minimal_degree(form: nmod_mpoly, basis: list[nmod_mpoly], clock: Clock) -> 
 
 
 def _normal_form(polynomial: nmod_mpoly, basis: list[nmod_mpoly], clock: Clock) -> nmod_mpoly:
+    """Reduce a polynomial by a Gröbner basis, until it changes no more."""
     before = None
     while before is None or polynomial != before:
         before = polynomial

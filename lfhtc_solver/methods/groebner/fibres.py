@@ -1,12 +1,18 @@
-"""The equations of the fibre through one random point, with the subjects as linear forms."""
+"""The equations of the fibre through one random point, with the subjects as linear forms.
+
+The *fibre* is the set of parameters that give the same moments as the point. A latent-factor graph
+has sparse equations of its own, and any other model has those of elimination.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from fractions import Fraction
 from functools import cache
 from math import inf
 from random import Random
+from typing import Any
 
 from flint import nmod
 
@@ -25,7 +31,12 @@ from ..jacobian.fibre import Fibre, Pair
 from .forms import LinearForm
 from .msolve import PRIME
 
+# The equations, and the subjects whose values are to be counted.
 Question = tuple[QuadraticSystem, dict[Subject, LinearForm]]
+
+# Loadings are eliminated before effects, which have the higher rank.
+_LOADING_RANK = 2
+_EFFECT_RANK = 3
 
 
 def of_graph(
@@ -35,35 +46,46 @@ def of_graph(
     source: Random,
     clock: Clock,
 ) -> Question:
-    """For a graph's open `effects`. This system is sparse, whatever the size of the graph."""
+    """Return the question for the `wanted` ones among a graph's open `effects`.
+
+    The unknowns are changes from the point. This system is sparse, whatever the size of the graph.
+    """
     fibre = Fibre(Point(graph, source, PRIME, clock), effects, clock)
-
-    def constant(value: int) -> Traced:
-        return Traced(nmod(value, PRIME), LEAF, ())
-
-    system = QuadraticSystem(
-        number(1, nmod(1, PRIME)),
-        lambda u: 2 + (u < len(effects)),
-        Budget(inf, clock),
-        len(fibre.unknowns),
-    )
-    equations: dict[Pair, Polynomial] = defaultdict(dict)
-    for pair, row in fibre.linear_parts().items():
-        equations[pair] = {(column, CONSTANT): constant(value) for column, value in row.items()}
-    for pair, i, j, value in fibre.quadratic_parts():
-        equations[pair][max(i, j), min(i, j)] = constant(value)
-    system.require_all(equations.values())
+    system = _system_of(fibre)
     change = {edge: LinearForm(system, system.form(k)) for k, edge in enumerate(effects)}
     for block in graph.blocks:
-        inside = [(p, v) for v in block for p in graph.parents[v] if len(block) > 1 and p in block]
-        if any(edge in change for edge in inside):
-            weights = {
-                e: LinearForm.constant(system, constant(fibre.point.weight[e])) for e in inside
-            }
-            _keep_regular(
-                system, {e: w + change[e] if e in change else w for e, w in weights.items()}
-            )
+        if len(block) == 1:
+            continue
+        on_cycles = [(p, v) for v in block for p in graph.parents[v] if p in block]
+        if any(edge in change for edge in on_cycles):
+            weights = {}
+            for edge in on_cycles:
+                weight = LinearForm.constant(system, _constant(fibre.point.weight[edge]))
+                weights[edge] = weight + change[edge] if edge in change else weight
+            _keep_regular(system, weights)
     return system, {subject: change[edge] for subject, edge in wanted.items()}
+
+
+def _system_of(fibre: Fibre) -> QuadraticSystem:
+    """Put the linear and the quadratic parts of a graph's equations together."""
+
+    def rank(unknown: int) -> int:
+        return _EFFECT_RANK if unknown < fibre.effect_count else _LOADING_RANK
+
+    one = number(1, nmod(1, PRIME))
+    system = QuadraticSystem(one, rank, Budget(inf, fibre.clock), len(fibre.unknowns))
+    equations: dict[Pair, Polynomial] = defaultdict(dict)
+    for pair, row in fibre.linear_parts().items():
+        equations[pair] = {(column, CONSTANT): _constant(value) for column, value in row.items()}
+    for pair, i, j, value in fibre.quadratic_parts():
+        equations[pair][max(i, j), min(i, j)] = _constant(value)
+    system.require_all(equations.values())
+    return system
+
+
+def _constant(value: int) -> Traced:
+    """Return a residue as a traced number. Its formula is never read, so its leaf is empty."""
+    return Traced(nmod(value, PRIME), LEAF, ())
 
 
 def of_model(
@@ -73,7 +95,7 @@ def of_model(
     source: Random,
     clock: Clock,
 ) -> Question:
-    """For any model, where the `known` effects are identified."""
+    """Return the question for some subjects of any model, whose `known` effects are identified."""
     structure = gauge.structure
     search = Elimination(Moments.random(structure, source, PRIME), gauge, Budget(inf, clock))
     search.give(known)
@@ -88,9 +110,12 @@ def of_model(
     # The true anchors are unknowns too, and scale each multiplier back to 1. That restores every
     # constraint that the gauge has relaxed.
     for k, weight in enumerate(gauge.multipliers):
-        multiplier = LinearForm(system, system.form(equations.rows + k))
+        multiplier = LinearForm(system, system.form(equations.first_multiplier + k))
         powers = ((anchor(a), power) for a, power in weight.items())
         system.require((product_of_powers(powers, multiplier) - one).form)
+
+    def constant(exact: Fraction) -> LinearForm:
+        return LinearForm.constant(system, equations.number(exact))
 
     def gauged(row: int) -> LinearForm:
         return LinearForm(system, equations.entry(row))
@@ -101,24 +126,22 @@ def of_model(
         return product_of_powers(powers, gauged(row))  # type: ignore[no-any-return]
 
     for component in structure.components:
-        inside = {
-            (j, i): r
-            for i in component
-            for j, r in structure.effects[i].items()
-            if len(component) > 1 and j in component
-        }
-        _keep_regular(system, {edge: gauged(row) for edge, row in inside.items()})
-    return system, {
-        subject: value_of(
-            subject, structure, true, lambda x: LinearForm.constant(system, equations.number(x))
-        )
-        for subject in wanted
-    }
+        if len(component) > 1:
+            on_cycles = {
+                (tail, head): gauged(row)
+                for head in component
+                for tail, row in structure.effects[head].items()
+                if tail in component
+            }
+            _keep_regular(system, on_cycles)
+    return system, {subject: value_of(subject, structure, true, constant) for subject in wanted}
 
 
-def _keep_regular(
-    system: QuadraticSystem, weights: Mapping[tuple[object, object], LinearForm]
-) -> None:
-    """Rule out a singular I - B on some cycles: a sum over their walks divides by each pivot."""
-    for start, _ in list(weights)[:1]:
-        path_sum(weights, start, start, LinearForm.constant(system, system.one))
+def _keep_regular(system: QuadraticSystem, weights: Mapping[tuple[Any, Any], LinearForm]) -> None:
+    """Rule out the solutions at which I - B is singular on one strongly connected component.
+
+    A sum over the walks along its edges divides by each pivot of I - B, and each division adds the
+    equation that its divisor has an inverse. The sum itself is not needed.
+    """
+    start, _ = next(iter(weights))
+    path_sum(weights, start, start, LinearForm.constant(system, system.one))

@@ -12,7 +12,7 @@ from ..elimination.trace import Traced
 
 
 class LinearForm:
-    """A linear polynomial in the unknowns."""
+    """A linear polynomial in the unknowns of a system."""
 
     def __init__(self, system: QuadraticSystem, form: Polynomial) -> None:
         self.system, self._form = system, dict(form)
@@ -23,7 +23,7 @@ class LinearForm:
 
     @property
     def form(self) -> Polynomial:
-        """In the unknowns that are open now."""
+        """The polynomial in the unknowns that are still open. The system may have moved on."""
         total: Polynomial = {}
         for (unknown, _), coefficient in self._form.items():
             part = {UNIT: self.system.one} if unknown == CONSTANT else self.system.form(unknown)
@@ -46,9 +46,9 @@ class LinearForm:
         self.system.add_product(product, self.form, other.form)
         if all(second == CONSTANT for _, second in product):
             return LinearForm(self.system, product)
-        name = self.system.new_unknown(), CONSTANT
-        self.system.require(product | {name: -self.system.one})
-        return LinearForm(self.system, {name: self.system.one})
+        stand_in = self.system.new_unknown(), CONSTANT
+        self.system.require(product | {stand_in: -self.system.one})
+        return LinearForm(self.system, {stand_in: self.system.one})
 
     def __truediv__(self, other: LinearForm) -> LinearForm:
         system = self.system

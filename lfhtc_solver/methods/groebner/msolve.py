@@ -22,10 +22,9 @@ PRIME = 2**31 - 1
 
 @cache
 def program() -> str:
-    """The msolve of the `algebra` extra, or else one on the PATH."""
-    wheel = find_spec("sage_wheels")
-    folders = [str(Path(f, "bin")) for f in (wheel and wheel.submodule_search_locations) or ()]
-    for folder in [*folders, None]:
+    """Return the path of msolve: that of the `algebra` extra, or else one on the PATH."""
+    # To `which`, None stands for the PATH.
+    for folder in [*_wheel_folders(), None]:
         if found := shutil.which("msolve", path=folder):
             return found
     raise MissingDependencyError(
@@ -34,10 +33,21 @@ def program() -> str:
     )
 
 
+def _wheel_folders() -> list[str]:
+    """List the folders in which the wheel of the `algebra` extra may have put its programs."""
+    wheel = find_spec("sage_wheels")
+    if wheel is None or wheel.submodule_search_locations is None:
+        return []
+    return [str(Path(location, "bin")) for location in wheel.submodule_search_locations]
+
+
 def groebner_basis(
     ring: nmod_mpoly_ctx, generators: Sequence[nmod_mpoly], clock: Clock
 ) -> list[nmod_mpoly]:
-    """The reduced basis for the degree reverse lexicographic order. Variables are x0, x1, ...."""
+    """Return the reduced Gröbner basis for the degree reverse lexicographic order.
+
+    The variables of the ring must be named x0, x1 and so on.
+    """
     lines = [",".join(ring.names()), str(ring.modulus()), ",\n".join(map(_as_text, generators))]
     with TemporaryDirectory(prefix="lfhtc-") as folder:
         question, answer = Path(folder, "question"), Path(folder, "answer")
@@ -54,13 +64,15 @@ def _as_text(polynomial: nmod_mpoly) -> str:
 
 
 def _from_text(ring: nmod_mpoly_ctx, text: str, clock: Clock) -> nmod_mpoly:
+    """Read a polynomial as msolve writes it: terms such as 3*x0^2*x1, joined by plus signs."""
     clock.check()
     terms = {}
     for term in text.strip().split("+"):
-        coefficient, exponents = 1, [0] * ring.nvars()
+        coefficient = 1
+        exponents = [0] * ring.nvars()
         for factor in term.split("*"):
             if factor.startswith("x"):
-                variable, _, power = factor[1:].partition("^")
+                variable, _, power = factor.removeprefix("x").partition("^")
                 exponents[int(variable)] = int(power or 1)
             else:
                 coefficient = int(factor)

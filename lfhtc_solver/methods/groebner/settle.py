@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
-from math import prod
 from random import Random
 
 from ...model.scales import Gauge
@@ -18,55 +17,77 @@ from .fibres import of_graph, of_model
 
 def settle(findings: Findings, source: Random, clock: Clock) -> None:
     """Count the values of each subject that is locally identifiable and has no formula."""
-    about, graph = findings.about, findings.scope.graph
+    about = findings.about
     wanted = [
-        s
-        for s in findings.asked()
-        if s in about and about[s].locally_identifiable and about[s].by != ELIMINATION
+        subject
+        for subject in findings.asked()
+        if subject in about
+        and about[subject].locally_identifiable
+        and about[subject].by != ELIMINATION
     ]
-    if graph is not None and findings.graph_says_all:
-        edges = {s: e for e, s in findings.edge_subjects().items() if s in about}
-        effects = [
-            e
-            for e in findings.open_edges()
-            if findings.status(findings.subject(e)) != IDENTIFIED or findings.subject(e) in wanted
-        ]
-        chosen = {s: edges[s] for s in wanted if s in edges}
-        ask = partial(of_graph, graph, effects, chosen, source, clock)
-        together = []
-        for tally in count_solutions(ask, len(graph.observed), source, clock) if chosen else ():
-            together.append(tally.together)
-            for subject, values in tally.values.items():
-                _record(findings, subject, values, tally.error_bound)
-        findings.solutions = (
-            prod(together) if any(about[s].locally_identifiable for s in edges) else None
-        )
-        wanted = [subject for subject in wanted if subject not in chosen]
+    if findings.graph_says_all:
+        wanted = _settle_effects(findings, wanted, source, clock)
     if wanted:
         _settle_any(findings, wanted, source, clock)
 
 
+def _settle_effects(
+    findings: Findings, wanted: list[Subject], source: Random, clock: Clock
+) -> list[Subject]:
+    """Settle the wanted effects by the sparse equations of the graph. Return the other subjects."""
+    about, graph = findings.about, findings.scope.graph
+    assert graph is not None
+    edge_of = {
+        subject: edge for edge, subject in findings.edge_subjects().items() if subject in about
+    }
+    may_change = []
+    for edge in findings.open_edges():
+        subject = findings.subject(edge)
+        if findings.status(subject) != IDENTIFIED or subject in wanted:
+            may_change.append(edge)
+    chosen = {subject: edge_of[subject] for subject in wanted if subject in edge_of}
+    # The groups of effects are independent, so their numbers of solutions multiply.
+    solutions = 1
+    if chosen:
+        ask = partial(of_graph, graph, may_change, chosen, source, clock)
+        for tally in count_solutions(ask, len(graph.observed), source, clock):
+            solutions *= tally.together
+            for subject, values in tally.values.items():
+                _record(findings, subject, values, tally.error_bound)
+    some_are_finite = any(about[subject].locally_identifiable for subject in edge_of)
+    findings.solutions = solutions if some_are_finite else None
+    return [subject for subject in wanted if subject not in chosen]
+
+
 def _settle_any(findings: Findings, wanted: list[Subject], source: Random, clock: Clock) -> None:
+    """Settle subjects of any model, each as soon as all its proxies are counted."""
     structure = findings.model.structure
     moving = findings.moving_rows()
     gauge = Gauge(structure, moving)
-    proxies = {subject: _free_of_signs(gauge, subject, moving) for subject in wanted}
-    asked = list(dict.fromkeys(proxy for found in proxies.values() for proxy in found))
+    proxies_of = {subject: _proxies(gauge, subject, moving) for subject in wanted}
+    asked = list(dict.fromkeys(proxy for proxies in proxies_of.values() for proxy in proxies))
     ask = partial(of_model, gauge, findings.known_edges(), asked, source, clock)
     tallies: dict[Subject, Tally] = {}
     for tally in count_solutions(ask, len(structure.variables), source, clock):
         tallies |= dict.fromkeys(tally.values, tally)
-        for subject, found in proxies.items():
-            if found and all(p in tallies for p in found) and any(p in tally.values for p in found):
-                values = [tallies[proxy].values[proxy] for proxy in found]
-                bound = max(tallies[proxy].error_bound for proxy in found)
-                if values[0] > 1 or max(values) == 1:
-                    _record(findings, subject, values[0], bound, gauge.signs_of(subject))
+        for subject, proxies in proxies_of.items():
+            has_news = any(proxy in tally.values for proxy in proxies)
+            if not has_news or not all(proxy in tallies for proxy in proxies):
+                continue
+            values = [tallies[proxy].values[proxy] for proxy in proxies]
+            bound = max(tallies[proxy].error_bound for proxy in proxies)
+            # If a row's square has one value and its other proxy several, nothing is recorded.
+            if values[0] > 1 or max(values) == 1:
+                _record(findings, subject, values[0], bound, gauge.signs_of(subject))
 
 
-def _free_of_signs(gauge: Gauge, subject: Subject, moving: set[int]) -> list[Subject]:
-    """What stands in for a subject. A row that flips is identified up to sign if its square is
-    identified, and its product with the anchors that flip it."""
+def _proxies(gauge: Gauge, subject: Subject, moving: set[int]) -> list[Subject]:
+    """List what stands in for a subject and does not depend on the signs of the latents.
+
+    Most subjects stand for themselves. A row that a change of sign negates is identified up to sign
+    if two proxies are: its square, which comes first, and its product with the anchors that flip
+    it. Any other subject that depends on the signs has no proxy, and is not counted.
+    """
     if not gauge.signs_of(subject):
         return [subject]
     match subject:
@@ -79,10 +100,17 @@ def _free_of_signs(gauge: Gauge, subject: Subject, moving: set[int]) -> list[Sub
 def _record(
     findings: Findings, subject: Subject, values: int, bound: float, signs: tuple[str, ...] = ()
 ) -> None:
-    """A checked count gives way only to one that agrees with it, and is as sure as need be."""
+    """Record a subject's number of values, with the `signs` up to which one value is meant.
+
+    A checked count gives way only to one that agrees with it, and is as sure as need be.
+    """
     earlier = findings.about[subject].solutions
     if earlier is None or (earlier == values and bound <= WANTED_BOUND):
-        status = IDENTIFIED if values == 1 else FINITE_TO_ONE
         findings.about[subject] = Finding(
-            status, GROEBNER, signs if values == 1 else (), bound, True, values
+            status=IDENTIFIED if values == 1 else FINITE_TO_ONE,
+            by=GROEBNER,
+            up_to_sign=signs if values == 1 else (),
+            error_bound=bound,
+            locally_identifiable=True,
+            solutions=values,
         )

@@ -1,8 +1,9 @@
 """The Jacobian test on a latent-factor graph: which effects can move while Σ stays the same?
 
-An effect is locally identifiable exactly when every null vector of the fibre's Jacobian is zero at
-it. Null directions in the loadings alone, such as rotations, are harmless. Unlike the test for any
-linear model, this one is sparse, so it takes graphs with many thousands of nodes.
+`fibre` has the equations that keep Σ the same. An effect is locally identifiable exactly when every
+null vector of their Jacobian is zero at it. Null directions in the loadings alone, such as
+rotations, are harmless. Unlike the test for any linear model, this one is sparse, so it takes
+graphs with many thousands of nodes.
 
 >>> from lfhtc_solver import example
 >>> is_finite_to_one(example("figure-3b")), is_finite_to_one(example("figure-3c"))
@@ -16,6 +17,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from random import Random
+from typing import NamedTuple
 
 from ...model.digraphs import Edge
 from ...model.graph import LatentFactorGraph
@@ -32,10 +34,19 @@ from .kernel import Vector, mixture, null_space
 from .parameters import derivatives
 
 
+class _Kernel(NamedTuple):
+    """The kernel of the Jacobian at one point."""
+
+    fibre: Fibre
+    nullity: int  # its dimension
+    directions: list[Vector]  # the vectors of its reduced basis that move an effect
+
+
 class EffectsTest:
-    """Tests `effects`. Every other effect must be known to be identifiable.
+    """The test of some `effects` of a graph. Every other effect must be known to be identifiable.
 
     `moves_with` has the effects that are not identifiable, each with others that must move along.
+    `error_bound` bounds the chance of a wrong verdict, and `dimension` has the model's dimensions.
     """
 
     def __init__(
@@ -47,24 +58,24 @@ class EffectsTest:
         prime: int = PRIME,
     ) -> None:
         self._source = source
-        tests = [_test(Fibre(Point(graph, source, prime, clock), effects, clock))]
-        if tests[0][2]:
+        kernel = _kernel_of(Fibre(Point(graph, source, prime, clock), effects, clock))
+        if kernel.directions:
             # The rank can only drop at a singular point, so a second point exposes one.
-            tests.append(_test(Fibre(Point(graph, source, prime, clock), effects, clock)))
-        self._fibre, nullity, self._directions = min(tests, key=lambda test: test[1])
-        fibre, size, freedom = self._fibre, len(graph.observed), len(self._directions)
-        # Two minors decide a verdict. Without denominators, an entry has degree at most 2d + 2.
-        self.error_bound = 2 * len(fibre.unknowns) * (2 * size + 2) / prime
+            second = _kernel_of(Fibre(Point(graph, source, prime, clock), effects, clock))
+            if second.nullity < kernel.nullity:
+                kernel = second
+        self._fibre, self._directions = kernel.fibre, kernel.directions
+        # Two minors decide a verdict. Without denominators, an entry has at most this degree.
+        degree = 2 * len(graph.observed) + 2
+        self.error_bound = 2 * len(kernel.fibre.unknowns) * degree / prime
         self.moves_with = companions(
             [effects[column] for column in vector if column < len(effects)]
             for vector in self._directions
         )
-        image = size + len(fibre.free_pairs) + fibre.loadings - (nullity - freedom)
-        model = image + len(graph.effects) - freedom
-        self.dimension = Dimension(image, model, size * (size + 1) // 2 - model)
+        self.dimension = _dimension(kernel)
 
     def motion(self, structure: Structure) -> Motion:
-        """A random null direction, in all the parameters of the graph's own model."""
+        """Return a random null direction, in all the parameters of the graph's own model."""
         fibre, point = self._fibre, self._fibre.point
         vector = mixture(self._directions, self._source, point.prime)
         edges = {fibre.unknowns[column]: change for column, change in vector.items()}
@@ -72,15 +83,19 @@ class EffectsTest:
         values, direction = {}, {}
         for position, row in enumerate(structure.model.rows):
             if edge := row.edge:
-                values[position], direction[position] = point.weight[edge], edges.get(edge, 0)
+                values[position] = point.weight[edge]
+                direction[position] = edges.get(edge, 0)
             else:
                 values[position] = point.noise_covariance(row.lhs, row.rhs)
                 direction[position] = noise.get(frozenset((row.lhs, row.rhs)), 0)
         return Motion(point.prime, values, direction)
 
     def _noise_changes(self, edges: dict[Edge, int]) -> dict[frozenset[str], int]:
-        """The changes in the noise covariances that keep Σ. Where only a two-child latent joins
-        a pair, the change of one of its loadings is added to `edges`."""
+        """Return the changes in the noise covariances that keep Σ, when the `edges` change.
+
+        Where only a two-child latent joins a pair, the change of one of its loadings does that
+        instead, and is added to `edges`.
+        """
         fibre, point, graph = self._fibre, self._fibre.point, self._fibre.graph
         noise: dict[frozenset[str], int] = defaultdict(int)
         for (tail, head), change in edges.items():
@@ -90,9 +105,8 @@ class EffectsTest:
         for latent in graph.latent:
             if len(graph.children[latent]) == 2:
                 a, b = graph.children[latent]
-                change = noise.pop(frozenset((a, b)), 0) * pow(
-                    point.weight[latent, b], -1, point.prime
-                )
+                inverse_of_b = pow(point.weight[latent, b], -1, point.prime)
+                change = noise.pop(frozenset((a, b)), 0) * inverse_of_b
                 edges[latent, a] = change
                 noise[frozenset((a,))] -= 2 * point.weight[latent, a] * change
         return noise
@@ -103,27 +117,40 @@ def judge_effects(findings: Findings, source: Random, clock: Clock) -> None:
     graph, effects = findings.scope.graph, findings.open_edges()
     assert graph is not None
     test = EffectsTest(graph, effects, source, clock)
+    # For each subject, what stands for it in the graph's own model, and whether that moves.
     outcomes: dict[Subject, tuple[Subject, bool]] = {
-        findings.subject(e): (("effect", *e), e in test.moves_with) for e in effects
+        findings.subject(edge): (("effect", *edge), edge in test.moves_with) for edge in effects
     }
-    totals = [
-        q.expression
-        for q in findings.quantities
-        if q.ends and graph.parents.keys() >= set(q.ends[1:])
-    ]
+    totals = _observed_totals(findings, graph)
     structure = motion = None
     slopes = [0] * len(totals)
     if test.moves_with:
         structure = as_model(graph).structure
         motion = test.motion(structure)
         slopes = derivatives(structure, motion, totals)
-    outcomes |= {total: (total, bool(slope)) for total, slope in zip(totals, slopes, strict=True)}
+    outcomes |= {total: (total, slope != 0) for total, slope in zip(totals, slopes, strict=True)}
     findings.test(structure, motion, outcomes, test.error_bound, clock)
     findings.moves_with, findings.dimension = test.moves_with, test.dimension
 
 
+def _observed_totals(findings: Findings, graph: LatentFactorGraph) -> list[Subject]:
+    """List the total effects that are asked about and whose two ends are observed."""
+    observed = graph.parents.keys()
+    totals = []
+    for quantity in findings.quantities:
+        if quantity.ends:
+            _, tail, head = quantity.ends
+            if tail in observed and head in observed:
+                totals.append(quantity.expression)
+    return totals
+
+
 def companions(supports: Iterable[Sequence[Edge]]) -> dict[Edge, tuple[Edge, ...]]:
-    """For each edge in some support, the others in the smallest one."""
+    """Map each edge to the others in the smallest of the supports that hold it.
+
+    A support lists the edges that one null vector moves.
+    """
+    # The smaller supports come later, and so replace the larger ones.
     return {
         edge: (*moving[:i], *moving[i + 1 :])
         for moving in sorted(supports, key=len, reverse=True)
@@ -132,40 +159,64 @@ def companions(supports: Iterable[Sequence[Edge]]) -> dict[Edge, tuple[Edge, ...
 
 
 def is_finite_to_one(graph: LatentFactorGraph, seed: int = 0) -> bool:
-    """Whether every effect is locally identifiable."""
+    """Tell whether every effect of a graph is locally identifiable."""
     return not EffectsTest(graph, graph.effects, Random(seed), Clock()).moves_with
 
 
-def _test(fibre: Fibre) -> tuple[Fibre, int, list[Vector]]:
-    """With the dimension of the kernel, and those of its reduced vectors that move an effect."""
+def _dimension(kernel: _Kernel) -> Dimension:
+    """Return the dimensions of a graph's model: its parameters, less the null directions."""
+    fibre = kernel.fibre
+    size = len(fibre.graph.observed)
+    moving_effects = len(kernel.directions)
+    moving_loadings_only = kernel.nullity - moving_effects
+    latent_covariance = size + len(fibre.free_pairs) + fibre.loading_count - moving_loadings_only
+    model = latent_covariance + len(fibre.graph.effects) - moving_effects
+    covariances = size * (size + 1) // 2
+    return Dimension(latent_covariance, model, covariances - model)
+
+
+def _kernel_of(fibre: Fibre) -> _Kernel:
+    """Compute the kernel of the Jacobian, for each group of unknowns that hang together."""
     rows = list(fibre.linear_parts().values())
     fixed = _drop_fixed(rows, fibre.clock)
     groups = independent_groups(rows, range(len(fibre.unknowns)))
+    # Each row that is left is filed under its first column, and so under its group.
     rows_of: dict[int, list[Vector]] = defaultdict(list)
-    for row in filter(None, rows):
-        rows_of[next(iter(row))].append(row)
-    nullity, directions = 0, []
+    for row in rows:
+        if row:
+            rows_of[next(iter(row))].append(row)
+    nullity = 0
+    directions = []
     for columns in groups:
+        # A fixed unknown is in no row any more, so it is a group by itself.
         if columns[0] in fixed:
             continue
         fibre.clock.check()
         position = {column: i for i, column in enumerate(columns)}
-        block = [{position[c]: x for c, x in row.items()} for c in columns for row in rows_of[c]]
+        block = [
+            {position[column]: value for column, value in row.items()}
+            for first in columns
+            for row in rows_of[first]
+        ]
         for vector in null_space(block, len(columns), fibre.point.prime, fibre.clock):
             nullity += 1
-            if columns[min(vector)] < fibre.effects:
+            # The effects have the first columns, so a vector moves one only if its pivot is one.
+            if columns[min(vector)] < fibre.effect_count:
                 directions.append({columns[i]: value for i, value in vector.items()})
-    return fibre, nullity, directions
+    return _Kernel(fibre, nullity, directions)
 
 
 def _drop_fixed(rows: list[Vector], clock: Clock) -> set[int]:
-    """An equation in one unknown fixes it. Remove such unknowns, and return them."""
+    """Remove from the rows each unknown that an equation in it alone fixes, and return these."""
     single = [row for row in rows if len(row) == 1]
+    if not single:
+        return set()
     holding: dict[int, list[Vector]] = defaultdict(list)
-    for row in rows if single else ():
+    for row in rows:
         for column in row:
             holding[column].append(row)
     fixed = set()
+    # The list grows meanwhile. By its turn, a row may have lost its one unknown too.
     for row in single:
         for column in list(row):
             clock.check()

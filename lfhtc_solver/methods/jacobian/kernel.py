@@ -1,4 +1,8 @@
-"""The kernel of a sparse matrix over a prime field."""
+"""The kernel of a sparse matrix over a prime field.
+
+A matrix is a list of rows. A row or a vector maps the columns in its *support* to their entries,
+and is zero elsewhere.
+"""
 
 from __future__ import annotations
 
@@ -17,16 +21,18 @@ Vector = dict[int, int]
 WIDEST = 6000
 # A larger matrix goes to a child process, because native code cannot be interrupted.
 _IN_PROCESS = 400_000
+# When a tall matrix is folded into fewer rows, each row goes into so many of them.
 _COPIES = 4
 
 
 def require_width(width: int) -> None:
+    """Raise TooLarge if a matrix has too many columns for its kernel to be computed."""
     if width > WIDEST:
         raise TooLarge(f"{width:,} unknowns hang together, and the limit is {WIDEST:,}")
 
 
 def null_space(rows: list[Vector], width: int, prime: int, clock: Clock) -> list[Vector]:
-    """A basis in reduced echelon form, so that each support is minimal.
+    """Return a basis of the kernel in reduced echelon form, so that each support is minimal.
 
     >>> null_space([{0: 1, 1: 2}, {2: 1}], 4, 7, Clock())
     [{0: 1, 1: 3}, {3: 1}]
@@ -38,7 +44,7 @@ def null_space(rows: list[Vector], width: int, prime: int, clock: Clock) -> list
 
 
 def echelon(vectors: Sequence[Vector], order: Iterable[int], prime: int) -> dict[int, Vector]:
-    """A reduced basis of the span, by pivot. Pivots come as early in `order` as they can."""
+    """Return a reduced basis of the span, by pivot. Pivots come as early in `order` as they can."""
     used = {key for vector in vectors for key in vector}
     keys = [key for key in dict.fromkeys(order) if key in used]
     position = {key: k for k, key in enumerate(keys)}
@@ -48,7 +54,7 @@ def echelon(vectors: Sequence[Vector], order: Iterable[int], prime: int) -> dict
 
 
 def mixture(vectors: Iterable[Vector], source: Random, prime: int) -> Vector:
-    """A random combination."""
+    """Return a random linear combination of some vectors."""
     total: Vector = defaultdict(int)
     for vector in vectors:
         factor = source.randrange(1, prime)
@@ -58,20 +64,24 @@ def mixture(vectors: Iterable[Vector], source: Random, prime: int) -> Vector:
 
 
 def _reduced_basis(rows: list[Vector], width: int, prime: int) -> list[Vector]:
-    if not width:
+    """Do the work of `null_space`, in this process or in a child."""
+    if width == 0:
         return []
     basis, nullity = _kernel(rows, width, prime)
-    entries = [basis[i, j] for j in range(nullity) for i in range(width)]
-    return _reduced_rows(nmod_mat(nullity, width, entries, prime)) if nullity else []
+    if nullity == 0:
+        return []
+    transposed = [basis[i, j] for j in range(nullity) for i in range(width)]
+    return _reduced_rows(nmod_mat(nullity, width, transposed, prime))
 
 
 def _reduced_rows(matrix: nmod_mat) -> list[Vector]:
+    """List the non-zero rows of a matrix's reduced echelon form."""
     reduced, rank = matrix.rref()
     return [{k: int(x) for k, x in enumerate(row) if x} for row in reduced.tolist()[:rank]]
 
 
 def _kernel(rows: list[Vector], width: int, prime: int) -> tuple[nmod_mat, int]:
-    """A matrix whose first columns span the kernel, and their number."""
+    """Return a matrix whose first columns span the kernel, and the number of these columns."""
     height = width + width // 8 + 32
     if len(rows) <= height:
         return _dense(rows, width, prime).nullspace()
@@ -79,6 +89,7 @@ def _kernel(rows: list[Vector], width: int, prime: int) -> tuple[nmod_mat, int]:
     source = Random(0)
     while True:
         basis, nullity = _dense(_folded(rows, height, source, prime), width, prime).nullspace()
+        # If that kernel is too large, a random vector of it fails some original row.
         mix = [source.randrange(prime) for _ in range(width)]
         sample = [int(x) for x in (basis * nmod_mat(width, 1, mix, prime)).entries()]
         if not any(sum(value * sample[j] for j, value in row.items()) % prime for row in rows):
@@ -86,6 +97,7 @@ def _kernel(rows: list[Vector], width: int, prime: int) -> tuple[nmod_mat, int]:
 
 
 def _folded(rows: list[Vector], height: int, source: Random, prime: int) -> list[Vector]:
+    """Fold many rows into `height` random sums of them."""
     sums: list[Vector] = [defaultdict(int) for _ in range(height)]
     for row in rows:
         for target in source.sample(sums, _COPIES):

@@ -18,6 +18,7 @@ from .parameters import NullSpace, derivatives, effects_first
 
 
 def problems(space: NullSpace) -> Iterator[Problem]:
+    """Yield the reasons why parameters move: first each free scale, and then the trade-offs."""
     point, structure = space.point, space.point.structure
     rescalings: list[Vector] = []
     for direction in free_scales(structure):
@@ -29,6 +30,7 @@ def problems(space: NullSpace) -> Iterator[Problem]:
             latents = tuple(structure.variables[f] for f in sorted(direction))
             yield Problem("scale", tuple(moved), 1, latents)
     order = effects_first(structure, space.columns)
+    # The null vectors that leave the pivots of the rescalings alone are no change of scale.
     anchors = echelon(rescalings, order, point.prime)
     reduced = echelon(space.basis, [*anchors, *order], point.prime)
     yield from _trade_offs(structure, [v for pivot, v in reduced.items() if pivot not in anchors])
@@ -37,22 +39,29 @@ def problems(space: NullSpace) -> Iterator[Problem]:
 def moving_together(
     space: NullSpace, edges: Mapping[Edge, Subject], clock: Clock
 ) -> dict[Edge, tuple[Edge, ...]]:
-    """For each edge that moves, a minimal set of others that must move along."""
-    point, slopes, order = space.point, [], list(edges)
-    for vector in space.basis if edges else ():
+    """Map each of the edges that moves to a minimal set of others that must move along."""
+    if not edges:
+        return {}
+    point = space.point
+    order = list(edges)
+    slopes = []
+    for vector in space.basis:
         clock.check()
-        found = derivatives(
-            point.structure, space.motion._replace(direction=vector), edges.values()
-        )
+        motion = space.motion._replace(direction=vector)
+        found = derivatives(point.structure, motion, edges.values())
         slopes.append({k: slope for k, slope in enumerate(found) if slope})
     reduced = echelon(slopes, range(len(order)), point.prime)
     return companions([order[k] for k in vector] for vector in reduced.values())
 
 
 def _trade_offs(structure: Structure, vectors: Sequence[Vector]) -> Iterator[Problem]:
-    """Reduced vectors have minimal supports, so those that overlap make up one problem."""
+    """Yield a problem for each group of reduced null vectors that overlap.
+
+    Reduced vectors have minimal supports, so those that overlap make up one problem.
+    """
     for group in independent_groups(vectors):
         members = set(group)
-        if inside := [vector for vector in vectors if next(iter(vector)) in members]:
-            rows = (r for r, entry in enumerate(structure.entries) if not members.isdisjoint(entry))
-            yield Problem("trade_off", tuple(rows), len(inside))
+        # A vector lies within one group, so any one of its parameters tells which.
+        freedom = sum(next(iter(vector)) in members for vector in vectors)
+        rows = (row for row, entry in enumerate(structure.entries) if not members.isdisjoint(entry))
+        yield Problem("trade_off", tuple(rows), freedom)
