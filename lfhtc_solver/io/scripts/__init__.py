@@ -1,4 +1,9 @@
-"""A model that came with the R or Python code around it. The code is parsed, and never run."""
+"""A model that came with the R or Python code around it. The code is parsed, and never run.
+
+Both languages are parsed into one small tree (tree.py). A walk over it (walk.py) follows what is
+known of each value, and so finds the models, the calls that fit them and the edits made to them.
+One model is chosen, and its fit (fitting.py) and its edits (edits.py) are applied to the draft.
+"""
 
 from __future__ import annotations
 
@@ -9,26 +14,52 @@ from typing import NamedTuple
 from ...support.errors import LimitError, suggestion
 from ..drafts.draft import Draft, mistake, quoted, some
 from . import python_code, r_code
-from .fitting import SEMOPY, apply_edits, apply_fits
+from .edits import apply_edits
+from .fitting import apply_fits
+from .functions import DAGITTY, SEMOPY
 from .tree import Code, RFormula
 from .values import Use, Value
 from .walk import Walk
 
 # So many statements without a model are no script, but perhaps a large diagram.
 _MOST_BEFORE_A_MODEL = 20_000
+# A line that starts as `m <-` or `latents(g) <-` does.
 _R_ASSIGNMENT = re.compile(r"(?m)^[^\S\n]*+[\w.$]++(?:\([\w.]++\))?[^\S\n]*+<<?-")
+# An import, or triple quotes.
 _PYTHON = re.compile(r"""(?m)^(?:import \w|from [\w.]++ import )|'''|\"\"\"""")
+_USES_SEMOPY = re.compile(
+    r"""
+    (?: import[ ] (?:[\w. ]++ ,[ ]*+){0,20}     # an import, perhaps after other modules
+      | from[ ]
+    ) semopy
+    | semopy\.\w+\(                             # or a call
+    """,
+    re.VERBOSE,
+)
+
+
+class _Choice(NamedTuple):
+    """A model, with those of the calls that fit it which count."""
+
+    model: Value
+    fits: list[Use]
 
 
 class ScriptModel(NamedTuple):
-    """Blank lines keep `text` on its lines. `hint` is "semopy", "dagitty" or empty."""
+    """The text of a model, and a `hint` at its format: "semopy", "dagitty" or empty.
+
+    Blank lines come first, so that the text stays on the lines that it has in the script.
+    """
 
     text: str
     hint: str
 
 
 def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
-    """The model that the user asks for, or the only one. None if the text is no script."""
+    """Find the model that the user asks for, or the only one.
+
+    Return None if the text is no script.
+    """
     walk = _walk(text)
     if walk is None or not walk.candidates():
         return None
@@ -43,16 +74,22 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     # DiagrammeR lets single quotes stand for DOT's double ones.
     if any(fit.function == "grViz" for fit in fits):
         body = body.replace("'", '"')
-    semopy = any(fit.function in SEMOPY for fit in fits)
-    semopy |= bool(re.search(r"(?:import (?:[\w. ]++, *+){0,20}|from )semopy|semopy\.\w+\(", text))
-    dagitty = any(fit.function.endswith("dagitty") for fit in fits)
-    return ScriptModel(
-        "\n" * (model.line - 1) + body, "dagitty" if dagitty else "semopy" if semopy else ""
-    )
+    return ScriptModel("\n" * (model.line - 1) + body, _format_hint(text, fits))
+
+
+def _format_hint(text: str, fits: list[Use]) -> str:
+    if any(fit.function in DAGITTY for fit in fits):
+        return "dagitty"
+    if any(fit.function in SEMOPY for fit in fits) or _USES_SEMOPY.search(text):
+        return "semopy"
+    return ""
 
 
 def _doubt_call(line: int, draft: Draft) -> None:
-    """A user who names the function has taken the options in hand."""
+    """Warn of a call that may fit the model.
+
+    A user who names the function has taken the options in hand, and gets only a note.
+    """
     doubt = (
         f"could not tell if the call on line {line} fits this model, so its options were not "
         "applied"
@@ -63,16 +100,24 @@ def _doubt_call(line: int, draft: Draft) -> None:
         draft.warn(f"{doubt}. Settle it with --defaults sem, or another function, and their flags")
 
 
-def _walk(text: str) -> Walk | None:
-    statements: Iterable[Code] | None = None
+def _statements(text: str) -> Iterable[Code]:
+    """Parse the text as Python if it is that, and otherwise as R."""
     # To Python, `m <- "y ~ x"` is a comparison.
-    if _PYTHON.search(text) or not _R_ASSIGNMENT.search(text):
-        statements = python_code.statements(text)
+    may_be_python = _PYTHON.search(text) or not _R_ASSIGNMENT.search(text)
+    if may_be_python and (statements := python_code.statements(text)):
+        return statements
+    return r_code.statements(text)
+
+
+def _walk(text: str) -> Walk | None:
+    """Follow the statements of a script, or return None once the text proves to be none."""
+    statements = _statements(text)
     walk = Walk()
     try:
-        for i, code in enumerate(statements or r_code.statements(text)):
+        for count, code in enumerate(statements):
             found = walk.models or walk.mentioned
-            if not found and (isinstance(code, RFormula) or i > _MOST_BEFORE_A_MODEL):
+            # A bare formula before any string with a model is the model itself.
+            if not found and (isinstance(code, RFormula) or count > _MOST_BEFORE_A_MODEL):
                 return None
             walk.statement(code)
     except (LimitError, RecursionError) as error:
@@ -84,8 +129,8 @@ def _walk(text: str) -> Walk | None:
     return walk
 
 
-def _choose(walk: Walk, name: str | None) -> tuple[Value, list[Use]]:
-    """A name may be that of a model or of its fit, or the line of either."""
+def _choose(walk: Walk, name: str | None) -> _Choice:
+    """Choose the model that `name` stands for, or without a name the only one."""
     candidates = walk.candidates()
     if name is None:
         if len(candidates) > 1:
@@ -94,31 +139,53 @@ def _choose(walk: Walk, name: str | None) -> tuple[Value, list[Use]]:
                 "the script holds a second model. Pick one with --model-name, by its name or its "
                 f"line: {_listed(candidates)}",
             )
-        return candidates[0], candidates[0].fits
-    every = list(walk.models | walk.mentioned)
-    matches = [(v, v.fits) for v in every if name in (*v.names, str(v.line))]
-    matches = [match for match in matches if match[0] in candidates] or matches
-    matches = matches or [
-        (v, [fit]) for v in every for fit in v.fits if name in (fit.name, str(fit.line))
-    ]
-    if len(matches) > 1 and name.isdigit():
-        names = _listed([model for model, _ in matches])
-        raise mistake(0, f"line {name} stands for several models. Pick one by its name: {names}")
-    if len(matches) > 1:
-        lines = some(str(fits[0].line if name not in v.names else v.line) for v, fits in matches)
-        raise mistake(0, f"{quoted(name)} stands for several models. Pick one by its line: {lines}")
-    if not matches:
-        known = [other for v in every for other in (*v.names, *(fit.name for fit in v.fits))]
+        return _Choice(candidates[0], candidates[0].fits)
+    models = list(walk.models | walk.mentioned)
+    choices = _named(name, models, candidates)
+    if len(choices) > 1:
+        raise _ambiguous(name, choices)
+    if not choices:
+        known = []
+        for model in models:
+            known += [*model.names, *(fit.name for fit in model.fits)]
         hint = suggestion(name, known)
         raise mistake(0, f"the script has no model {quoted(name)}{hint}, but {_listed(candidates)}")
-    return matches[0]
+    return choices[0]
+
+
+def _named(name: str, models: list[Value], candidates: list[Value]) -> list[_Choice]:
+    """List what a name or a line may stand for: a candidate, or else any model, or else a fit."""
+    named = [model for model in models if name in model.names or name == str(model.line)]
+    if named:
+        preferred = [model for model in named if model in candidates] or named
+        return [_Choice(model, model.fits) for model in preferred]
+    return [
+        _Choice(model, [fit])
+        for model in models
+        for fit in model.fits
+        if name in (fit.name, str(fit.line))
+    ]
+
+
+def _ambiguous(name: str, choices: list[_Choice]) -> Exception:
+    if name.isdigit():
+        names = _listed([model for model, _ in choices])
+        return mistake(0, f"line {name} stands for several models. Pick one by its name: {names}")
+    lines = some(
+        str(model.line if name in model.names else fits[0].line) for model, fits in choices
+    )
+    return mistake(0, f"{quoted(name)} stands for several models. Pick one by its line: {lines}")
 
 
 def _listed(models: list[Value]) -> str:
-    return some(f"{v.names[0]} (line {v.line})" if v.names else f"line {v.line}" for v in models)
+    return some(
+        f"{model.names[0]} (line {model.line})" if model.names else f"line {model.line}"
+        for model in models
+    )
 
 
 def _require_literal(model: Value, walk: Walk) -> None:
+    """Raise unless the whole text of the model is known."""
     if not model.closed:
         raise mistake(model.line, "the quote that opens the model is never closed")
     if model.strings is None:

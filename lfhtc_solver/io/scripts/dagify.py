@@ -8,20 +8,27 @@ from ..drafts.draft import mistake, quoted
 from .tree import Call, RFormula
 from .values import Use, Value
 
+# The function of dagitty that does what each argument does.
 _STATUSES = {"latent": "latents", "exposure": "exposures", "outcome": "outcomes"}
+# A name: bare, in backticks or in quotes.
 _NAME = re.compile(r'\s*+(?:([\w.]++)|`([^`"\\\n]++)`|"([^"\\\n]++)")\s*+')
 
 
 def dagify(call: Call, named: dict[str, Value]) -> Value:
-    """Each formula stays on its line."""
-    text, line = "dag {", call.line
+    """Return the graph of a call, with each formula on its line.
+
+    Its text is unknown if a positional argument is no formula.
+    """
+    text = "dag {"
+    line = call.line
     for key, code in call.arguments:
         if isinstance(code, RFormula) and key not in ("labels", "coords"):
             text += "\n" * (code.line - line) + f" {_edges(code)};"
             line = code.line
         elif not key:
             return Value(line=call.line)
-    graph = Value((text + " }",), call.line, text + " }")
+    text += " }"
+    graph = Value((text,), call.line, sketch=text)
     graph.edits += (
         Use(function, {"value": named[key]}, call.line)
         for key, function in _STATUSES.items()
@@ -31,6 +38,7 @@ def dagify(call: Call, named: dict[str, Value]) -> Value:
 
 
 def _edges(formula: RFormula) -> str:
+    """Write `y ~ a + b` as `"y" <- {"a" "b"}`, and `~~` likewise as `<->`."""
     left, _, right = re.sub(r"#.*", "", formula.source).partition("~")
     right = right.strip()
     found = [_NAME.fullmatch(name) for name in (left, *right.removeprefix("~").split("+"))]
@@ -38,4 +46,6 @@ def _edges(formula: RFormula) -> str:
     if len(names) < len(found):
         problem = "is not a formula of dagify(), such as y ~ a + b or a ~~ b"
         raise mistake(formula.line, f"{quoted(formula.source)} {problem}")
-    return f"{names[0]} {'<->' if right[0] == '~' else '<-'} {{{' '.join(names[1:])}}}"
+    target, *others = names
+    arrow = "<->" if right.startswith("~") else "<-"
+    return f"{target} {arrow} {{{' '.join(others)}}}"

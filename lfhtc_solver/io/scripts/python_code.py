@@ -28,22 +28,30 @@ from .tree import (
 
 # The tree takes a hundred times the memory of its text.
 _LONGEST = 2**20
+# The start of a line such as `!pip install` or `%matplotlib` in a notebook.
+_SHELL_COMMAND = re.compile(r"(?m)^[%!](?=\w|%\w)")
+# The methods that change a list: by adding to its end, or in a way that is not followed.
+_EXTENDING = ("append", "extend")
 _CHANGING = ("insert", "remove", "pop", "clear", "sort", "reverse")
 
 
 def statements(text: str) -> list[Code] | None:
-    """None if the text is not Python. The commands of a notebook's shell are passed over."""
+    """Parse a script, or return None if the text is not Python.
+
+    The commands of a notebook's shell are passed over.
+    """
     if len(text) > _LONGEST:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(re.sub(r"(?m)^[%!](?=\w|%\w)", "#", text))
+            tree = ast.parse(_SHELL_COMMAND.sub("#", text))
         return list(map(_code, tree.body))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
 
 
 def _code(node: ast.AST) -> Code:
+    """Translate a node. One without a case of its own becomes a call on its children."""
     line = getattr(node, "lineno", 0)
     match node:
         case ast.Expr(value=inner):
@@ -70,12 +78,12 @@ def _code(node: ast.AST) -> Code:
             return _assignment(target, _code(inner), line)
         case ast.AugAssign(target=target, op=op, value=inner):
             function = _counterpart(ast.BinOp(target, op, inner))
-            return _assignment(
-                target, call_of(function, [_place(target), _code(inner)], line), line
-            )
+            result = call_of(function, [_place(target), _code(inner)], line)
+            return _assignment(target, result, line)
         case ast.Delete(targets=targets):
             return call_of(BLOCK, [_assignment(target, UNKNOWN, line) for target in targets], line)
         case ast.Global(names=outer) | ast.Nonlocal(names=outer):
+            # The function may give these names any value.
             changes: list[Code] = [
                 call_of(ASSIGN_OUTSIDE, [Identifier(name), UNKNOWN], line) for name in outer
             ]
@@ -95,27 +103,31 @@ def _code(node: ast.AST) -> Code:
     parts = [_code(part) for part in ast.iter_child_nodes(node) if not _is_mark(part)]
     code = call_of(_counterpart(node), parts, line)
     if isinstance(node, ast.ExceptHandler | ast.match_case):
+        # It may run or not.
         return call_of(BRANCH, [code, UNKNOWN], line)
     # The variables of a comprehension are its own.
     return call_of(FUNCTION, [code], line) if hasattr(node, "generators") else code
 
 
 def _place(target: ast.expr) -> Code:
+    """Translate the left side of an assignment."""
     return Identifier(target.id) if isinstance(target, ast.Name) else _code(target)
 
 
 def _assignment(target: ast.expr, value: Code, line: int) -> Call:
+    """Assign to a target. The names in a tuple are all left unknown."""
     if isinstance(target, ast.Tuple | ast.List):
         return call_of(OTHER, [value, _code(target)], line)
     return call_of(ASSIGN, [_place(target), value], line)
 
 
 def _is_mark(node: ast.AST) -> bool:
+    """Tell whether a node only qualifies its parent, and has no value."""
     return isinstance(node, ast.operator | ast.expr_context)
 
 
 def _counterpart(node: ast.AST) -> str:
-    """The function of R that does the same."""
+    """Return the function of R that does the same."""
     match node:
         case ast.BinOp(op=ast.Add()):
             return PLUS
@@ -141,7 +153,7 @@ def _counterpart(node: ast.AST) -> str:
 
 def _call(node: ast.Call) -> Call:
     arguments = [Argument("", _code(value)) for value in node.args]
-    arguments += (Argument(k.arg or "...", _code(k.value)) for k in node.keywords)
+    arguments += (Argument(named.arg or "...", _code(named.value)) for named in node.keywords)
     match node.func:
         case ast.Name(id=name):
             return Call(name, arguments, node.lineno)
@@ -149,12 +161,10 @@ def _call(node: ast.Call) -> Call:
             return Call("paste", [*arguments, Argument("collapse", _code(owner))], node.lineno)
         case ast.Attribute(
             value=ast.Name() | ast.Attribute() | ast.Subscript() as owner, attr=name
-        ) if name in ("append", "extend", *_CHANGING):
-            changed = Call(
-                name if name in _CHANGING else "c",
-                [Argument("", _code(owner)), *arguments],
-                node.lineno,
-            )
+        ) if name in (*_EXTENDING, *_CHANGING):
+            # R would write `items.append(x)` as `items <- c(items, x)`.
+            function = "c" if name in _EXTENDING else name
+            changed = Call(function, [Argument("", _code(owner)), *arguments], node.lineno)
             return _assignment(owner, changed, node.lineno)
         case ast.Attribute(value=owner, attr=name):
             return Call(name, [Argument("self", _code(owner)), *arguments], node.lineno)

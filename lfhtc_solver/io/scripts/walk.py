@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .dagify import dagify
-from .fitting import LAYOUT, MODEL_ARGUMENT, STATUSES, matched
+from .edits import LAYOUT, STATUSES
+from .functions import DAGITTY, MODEL_ARGUMENT, matched
 from .scopes import Scopes, name_in, targets_in
 from .tree import (
     ASSIGN,
@@ -27,54 +28,71 @@ from .tree import (
 from .values import SEPARATORS, TEMPLATES, TRIMMERS, Joiner, Use, Value
 
 # What these take is a regression's formula, a message or a label, and no model.
-_NOT_FOR_MODELS = (
-    "lm glm lmer glmer lme gam aov rlm ivreg feols brm coxph formula as.formula model.matrix ols "
-    "wls gls logit probit mixedlm from_formula dmatrix dmatrices label equal message warning stop "
-    "plot title ggtitle labs grep grepl update"
-)
-NOT_FOR_MODELS = frozenset(_NOT_FOR_MODELS.split())
+_NOT_FOR_MODELS = {
+    *("lm", "glm", "lmer", "glmer", "lme", "gam", "aov", "rlm", "ivreg", "feols", "brm", "coxph"),
+    *("formula", "as.formula", "model.matrix", "update"),
+    *("ols", "wls", "gls", "logit", "probit", "mixedlm", "from_formula", "dmatrix", "dmatrices"),
+    *("label", "equal", "message", "warning", "stop", "plot", "title", "ggtitle", "labs"),
+    *("grep", "grepl"),
+}
 # These leave a graph as it is.
 _KEEPING = ("graphLayout", "tidy_dagitty", "as_tidy_dagitty", "as.character", "invisible")
+# These cannot fit the model that they are given.
 _SHOWING = ("cat", "print", "writeLines", "write", "display", "nchar", "len", "length", "rm")
 
 
 class Walk:
-    """`models` are assigned or fitted. `mentioned` merely look like models, and serve for want of
-    any other. `unknown_fits` has the lines of the calls that fit something else.
+    """One pass over the statements of a script, and the models that it has met so far.
+
+    `models` are assigned or fitted. `mentioned` merely look like models, and serve for want of any
+    other. Both are sets that keep their order. `unknown_fits` has the lines of the calls that fit
+    something else.
     """
 
     def __init__(self) -> None:
         self.models: dict[Value, None] = {}
         self.mentioned: dict[Value, None] = {}
         self.unknown_fits: list[int] = []
+        # The values that were passed to a function as something other than its model.
         self._formulas: set[Value] = set()
+        # The values that were assigned from one name to another.
         self._aliased: set[Value] = set()
+        # The line and the arguments of each call of a function that is not known.
         self._unknown_calls: list[tuple[int, list[Value]]] = []
         self._joiner = Joiner()
         self._names = Scopes(self._joiner)
 
     def statement(self, code: Code) -> None:
+        """Follow the next statement."""
         value = self._value(code)
         if isinstance(code, StringLiteral):
             self._mention(value)
 
     def candidates(self) -> list[Value]:
-        """The models that are more than a part of another, or a regression's formula."""
+        """List the models that are more than a part of another, or a regression's formula."""
         found = [value for value in self.models if value.fits or value not in self._formulas]
-        found = found or [value for value in self.mentioned if value not in self._formulas]
-        # A vector of named models that nobody fits is a list of them.
-        found = [v for v in found if v.fits or not (v.size and any(p.names for p in v.parts))]
-        seen = set(_sources([part for value in found for part in value.parts], set()))
-        return [v for v in found if v.fits or v not in seen or v in self._names.rivals]
+        if not found:
+            found = [value for value in self.mentioned if value not in self._formulas]
+        found = [value for value in found if not _is_list_of_models(value)]
+        parts = set(_sources([part for value in found for part in value.parts], set()))
+        return [
+            value
+            for value in found
+            if value.fits or value not in parts or value in self._names.rivals
+        ]
 
     def doubtful_call(self, model: Value) -> int | None:
-        """The line of a call that may fit the model in a way that is not followed."""
+        """Return the line of a call that may fit the model in a way that is not followed."""
+        if self.unknown_fits:
+            return self.unknown_fits[0]
         seen: set[Value] = set()
-        takers = (line for line, values in self._unknown_calls if model in _sources(values, seen))
-        return next(iter(self.unknown_fits), None) or next(takers, None)
+        for line, arguments in self._unknown_calls:
+            if model in _sources(arguments, seen):
+                return line
+        return None
 
     def _value(self, code: Code, name: str = "") -> Value:
-        """`name` is what the value is about to be assigned to."""
+        """Follow some code, and return its value, which is about to be assigned to `name`."""
         match code:
             case StringLiteral(text, line, closed):
                 return Value((text,), line, text, closed=closed)
@@ -84,25 +102,32 @@ class Walk:
                 return self._names.get(symbol) or Value()
             case Call(function) if function in (ASSIGN, ASSIGN_OUTSIDE):
                 return self._assign(code)
-            case Call(function) if function in (BLOCK, BRANCH, LOOP, FUNCTION):
+            case Call(function) if function == BRANCH:
+                return self._branch(code, name)
+            case Call(function) if function in (BLOCK, LOOP, FUNCTION):
                 return self._control(code, name)
             case Call():
                 return self._call(code, name)
         return Value()
 
+    def _branch(self, call: Call, name: str) -> Value:
+        """Follow each arm by itself, and go on with whatever one of them may have done."""
+        arms, results = [], []
+        for _, part in call.arguments:
+            with self._names.inner() as arm:
+                results.append(self._value(part, name))
+            arms.append(arm)
+        self._names.merge(arms)
+        return self._names.either(results)
+
     def _control(self, call: Call, name: str) -> Value:
+        """Follow the parts of a block, a loop or a function once, in their order."""
         parts = [argument.value for argument in call.arguments]
-        if call.function == BRANCH:
-            arms, results = [], []
-            for part in parts:
-                with self._names.inner() as arm:
-                    results.append(self._value(part, name))
-                arms.append(arm)
-            self._names.merge(arms)
-            return self._names.either(results)
         if call.function == FUNCTION:
             with self._names.inner():
-                return Value(parts=list(map(self._value, parts))[-1:])
+                values = list(map(self._value, parts))
+            # A function is made from its last expression, which is its result.
+            return Value(parts=values[-1:])
         if call.function == LOOP:
             # A round starts with whatever the one before it left.
             for target in targets_in(call):
@@ -114,7 +139,9 @@ class Walk:
     def _assign(self, call: Call) -> Value:
         target, source = (argument.value for argument in call.arguments)
         name = target.name if isinstance(target, Identifier) else ""
-        old, value = self._names.get(name), self._value(source, name)
+        old = self._names.get(name)
+        value = self._value(source, name)
+        # What is made from a model and takes its name is a model too.
         if old in self.models and old in value.parts and not value.choices:
             self.models[value] = None
         if isinstance(source, Identifier):
@@ -130,21 +157,22 @@ class Walk:
         return value
 
     def _edit(self, name: str, edit: Use) -> None:
-        """For `latents(g) <- ...` or `items[2] <- ...`. Other names keep the value as it was."""
+        """Follow `latents(g) <- ...` or `items[2] <- ...`. Other names keep the value as it was."""
         old = self._names.get(name)
         if not old or edit.function in LAYOUT:
             return
         if edit.function in STATUSES and old in self._aliased and set(old.names) - {name}:
             old.names = [other for other in old.names if other != name]
-            self._names.set(name, old := self._copy(old))
+            old = self._copy(old)
+            self._names.set(name, old)
             old.names.append(name)
-        for value in old.choices or [old]:
+        for value in old.alternatives:
             value.edits.append(edit)
         if edit.function not in STATUSES and not old.has_arrow:
             self._names.forget(name, edit.line)
 
     def _with_status(self, arguments: list[Value], name: str, line: int) -> Value:
-        """dagitty's setVariableStatus(), whose result is about to be called `name`."""
+        """Follow dagitty's setVariableStatus(), whose result is about to be called `name`."""
         graph, status, nodes = arguments
         function = f"{status.strings[0]}s" if status.strings else OTHER
         if function in STATUSES and graph.names and name not in graph.names:
@@ -153,14 +181,17 @@ class Walk:
         return graph
 
     def _copy(self, graph: Value) -> Value:
+        """Copy a graph, so that it can be edited apart from the original."""
         copy = replace(graph, names=[], fits=[*graph.fits], edits=[*graph.edits])
         if graph in self.models:
             self.models[copy] = None
         return copy
 
     def _register(self, name: str, assigned: Value) -> None:
-        for value in assigned.choices or [assigned]:
-            value.names += filter(None, [name])
+        """Give an assigned value and its members their names, and keep those that are models."""
+        for value in assigned.alternatives:
+            if name:
+                value.names.append(name)
             for key, member in value.members.items():
                 if not member.members:
                     member.names.append(key)
@@ -175,30 +206,33 @@ class Walk:
             self.mentioned[value] = None
 
     def _call(self, call: Call, name: str) -> Value:
+        """Follow the call of a function, whose result is about to be called `name`."""
         function, line = call.function, call.line
         values = [(key, self._value(code)) for key, code in call.arguments]
+        every = [value for _, value in values]
         named = {key: value for key, value in values if key}
         parts = [value for key, value in values if not key]
         if function in MODEL_ARGUMENT:
             if Identifier("...") in (code for _, code in call.arguments):
                 named["..."] = Value()
             return self._fit(Use(function, matched(function, named, parts), line, name))
-        if function == "update" and (fit := named.get("object", [*parts, Value()][0]).origin):
-            changes = matched(fit.function, named, parts[("object" not in named) :])
-            return self._fit(Use(fit.function, fit.arguments | changes, line, name))
-        if function == "setVariableStatus" and len(values) == 3:
-            return self._with_status([value for _, value in values], name, line)
+        if function == "update" and (fit := _updated_fit(named, parts)):
+            return self._fit(fit._replace(line=line, name=name))
+        if function == "setVariableStatus" and len(every) == 3:
+            return self._with_status(every, name, line)
         if function == "dagify":
-            self.models[graph := dagify(call, named)] = None
+            graph = dagify(call, named)
+            self.models[graph] = None
             return graph
         if function in ("list", "dict") and named:
-            return Value(parts=[value for _, value in values], size=len(values), members=named)
-        if function in ("c", "list") or (
-            function == PLUS and any(p.size is not None for p in parts)
-        ):
-            return replace(self._joiner.vector([value for _, value in values], line), members=named)
-        if function in (*SEPARATORS, PLUS):
-            return self._joiner.paste("paste0" if function == PLUS else function, values, line)
+            return Value(parts=every, size=len(every), members=named)
+        adds_lists = function == PLUS and any(part.size is not None for part in parts)
+        if function in ("c", "list") or adds_lists:
+            return replace(self._joiner.vector(every, line), members=named)
+        if function == PLUS:
+            return self._joiner.paste("paste0", values, line)
+        if function in SEPARATORS:
+            return self._joiner.paste(function, values, line)
         if function == RANGE:
             return self._joiner.range(parts, line)
         if function == OTHER and parts and isinstance(call.arguments[0].value, StringLiteral):
@@ -207,43 +241,66 @@ class Walk:
         return self._other(function, parts + list(named.values()), line)
 
     def _other(self, function: str, parts: list[Value], line: int) -> Value:
+        """Follow a call for which the names of the arguments do not matter."""
         if function in (*TRIMMERS, *_KEEPING) and parts:
             return parts[0]
         if function in ("glue", "str_glue") and len(parts) == 1 and "{" not in parts[0].sketch:
             return parts[0]
         if function in TEMPLATES:
             return self._joiner.template(parts, line)
-        if function in NOT_FOR_MODELS:
+        if function in _NOT_FOR_MODELS:
             self._formulas.update(parts)
             return Value()
-        for part in parts if function != OTHER else ():
-            if part.is_model:
-                self._mention(part)
-        if function not in (OTHER, *_SHOWING):
-            self._unknown_calls.append((line, parts))
+        if function != OTHER:
+            for part in parts:
+                if part.is_model:
+                    self._mention(part)
+            if function not in _SHOWING:
+                self._unknown_calls.append((line, parts))
         return Value(line=line, parts=parts)
 
     def _fit(self, use: Use) -> Value:
+        """Record a call that takes a model, and return its result."""
         given = use.arguments.get(MODEL_ARGUMENT[use.function], Value())
         # `group.partial` and `add` look like models too.
         self._formulas.update(value for value in use.arguments.values() if value is not given)
-        for model in given.choices or [given]:
+        for model in given.alternatives:
             if "~" in model.sketch or model.has_arrow or self._holds_model(model):
                 model.fits.append(use)
                 self.models[model] = None
             else:
                 self.unknown_fits.append(use.line)
-        return given if use.function in ("dagitty", "as.dagitty") else Value(origin=use)
+        return given if use.function in DAGITTY else Value(origin=use)
 
     def _holds_model(self, value: Value) -> bool:
         return value.is_model or any(part in self.models for part in value.parts)
 
 
+def _is_list_of_models(value: Value) -> bool:
+    """Tell whether this is a vector that nobody fits, and some of whose parts have names."""
+    return not value.fits and bool(value.size) and any(part.names for part in value.parts)
+
+
+def _updated_fit(named: dict[str, Value], positional: list[Value]) -> Use | None:
+    """Return the fit that `update(object, ...)` repeats, with the arguments that it changes."""
+    if "object" in named:
+        result, others = named["object"], positional
+    elif positional:
+        result, *others = positional
+    else:
+        return None
+    fit = result.origin
+    if fit is None:
+        return None
+    return fit._replace(arguments=fit.arguments | matched(fit.function, named, others))
+
+
 def _sources(values: list[Value], seen: set[Value]) -> Iterator[Value]:
-    """The values and all that they were made from, but for those that were seen before."""
+    """Yield the values and all that they were made from, but for those that were seen before."""
     waiting = list(values)
     while waiting:
-        if (value := waiting.pop()) not in seen:
+        value = waiting.pop()
+        if value not in seen:
             seen.add(value)
             waiting += value.parts
             yield value
