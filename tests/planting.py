@@ -5,6 +5,10 @@ import textwrap
 
 
 def planted(owner, name, old, new):
+    """Return a copy of the function `name` of `owner`, with `new` for `old` in its source.
+
+    The text `old` must occur exactly once, so that a rewrite cannot leave the bug unplanted.
+    """
     function = getattr(owner, name)
     source = textwrap.dedent(inspect.getsource(function))
     assert source.count(old) == 1

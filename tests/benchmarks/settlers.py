@@ -1,4 +1,4 @@
-"""Which part of the search settles each node. It is the last one that was entered."""
+"""A record of which part of the search settles each node: the last one that was entered."""
 
 from collections import Counter
 from contextlib import ExitStack, contextmanager
@@ -9,6 +9,7 @@ from lfhtc_solver.methods.criteria.brief import BriefSearch
 from lfhtc_solver.methods.criteria.portfolio import Portfolio
 from lfhtc_solver.methods.criteria.recursion import LfhtcRecursion
 
+# Each function that begins a part, and how to name that part from the function's arguments.
 PARTS = [
     (LfhtcRecursion, "_by_regression", lambda *_: "regression"),
     (BriefSearch, "settle", lambda *_: "brief search"),
@@ -19,10 +20,15 @@ PARTS = [
 ]
 
 
+# The key for the answer to a single query, which has no recursion to name its node.
+SINGLE_QUERY = ""
+
+
 @contextmanager
 def watched():
     """Give a dictionary that, after the block, maps each settled node to the part that did it."""
-    settled_by, last = {}, [None]
+    settled_by = {}
+    entered = [None]
 
     def before(owner, name, action):
         function = getattr(owner, name)
@@ -33,18 +39,31 @@ def watched():
 
         patches.enter_context(patch.object(owner, name, wrapped))
 
+    def record(node):
+        settled_by[node] = entered[-1]
+
     with ExitStack() as patches:
         for owner, name, part in PARTS:
-            before(owner, name, lambda *arguments, part=part: last.append(part(*arguments)))
-        before(LfhtcRecursion, "_settle", lambda _, node, step: settled_by.update({node: last[-1]}))
-        before(LfhtcRecursion, "_accept", lambda _, step: settled_by.update({step.node: last[-1]}))
+            before(owner, name, lambda *arguments, part=part: entered.append(part(*arguments)))
+        before(LfhtcRecursion, "_settle", lambda _, node, step: record(node))
+        before(LfhtcRecursion, "_accept", lambda _, step: record(step.node))
         yield settled_by
-    # A single query has no recursion.
-    settled_by[""] = last[-1]
+    record(SINGLE_QUERY)
 
 
 def tally(runs):
-    """How many of the answered nodes each part settled."""
-    nodes = ((run.settled_by, node) for run in runs for node in (*run.answer[0], *run.answer[1]))
+    """Count how many of the answered nodes each part settled."""
+    parts = Counter()
+    for run in runs:
+        yes, no = run.answer[:2]
+        parts.update(_settler(run.settled_by, node) for node in (*yes, *no))
+    return parts
+
+
+def _settler(settled_by, node):
+    if node in settled_by:
+        return settled_by[node]
+    if len(settled_by) == 1:
+        return settled_by[SINGLE_QUERY]
     # A refutation inside a window is the brief search's, and is recorded later.
-    return Counter(by.get(node, by[""] if len(by) == 1 else "brief search") for by, node in nodes)
+    return "brief search"

@@ -38,15 +38,16 @@ def assert_exact(model, result):
     assert {
         q[1:4] for q in result.quantities if q.tail and q.status == "not_identifiable"
     } == moving
-    if not model.diagram:
+    if model.diagram is None:
         assert result.rank == rank
         free = [k for k, row in enumerate(model.rows) if row.value is None]
         verdicts = zip(free, result.parameters, strict=True)
         assert {k for k, p in verdicts if p.status == "not_identifiable"} == rows
         assert {k for problem in result.problems for k in problem.rows} == rows
         assert sum(problem.freedom for problem in result.problems) == len(exact.parameters) - rank
-    for subject, value in exact.recover(result.derivation).items() if result.derivation else ():
-        assert value == exact.value(subject)
+    if result.derivation:
+        for subject, value in exact.recover(result.derivation).items():
+            assert value == exact.value(subject)
     assert lf.verify(json.loads(json.dumps(result.to_dict()))).problems == ()
 
 
@@ -72,7 +73,8 @@ def test_nearly_every_random_model_gets_all_its_formulas(unit_variance):
     complete = 0
     for seed in range(40):
         result = identify(random_sem(seed, unit_variance=unit_variance))
-        complete += not named(result, "undecided")
+        if not named(result, "undecided"):
+            complete += 1
         if seed < 4:
             assert_exact(result.model, result)
     assert complete >= 39
@@ -159,7 +161,9 @@ def cross_lagged_panel(waves):
     lines = [f"r{v} =~ {' + '.join(f'{v}{t}' for t in range(waves))}" for v in "xy"]
     for t in range(waves):
         lines += [f"w{v}{t} =~ {v}{t}; {v}{t} ~~ 0*{v}{t}" for v in "xy"]
-        lines += [f"wx{t} ~~ wy{t}", *[f"wx{t} + wy{t} ~ wx{t - 1} + wy{t - 1}"] * (t > 0)]
+        lines.append(f"wx{t} ~~ wy{t}")
+        if t > 0:
+            lines.append(f"wx{t} + wy{t} ~ wx{t - 1} + wy{t - 1}")
     return "\n".join([*lines, "rx + ry ~~ 0*wx0 + 0*wy0"])
 
 
@@ -204,7 +208,8 @@ def test_a_total_effect_can_be_identified_when_its_edges_are_not():
     )
     result = lf.identify(g, quantities=["x -> y", "m->y"])
     assert result.edge("x", "y").status == result.quantity("m -> y").status == "not_identifiable"
-    assert result.quantity("x -> y")[4:6] == ("identified", "elimination")
+    total = result.quantity("x -> y")
+    assert (total.status, total.by) == ("identified", "elimination")
     assert_exact(result.model, result)
 
 

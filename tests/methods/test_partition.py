@@ -29,7 +29,7 @@ SEEDS = range(3 * settings().max_examples)
 
 @cache
 def case(seed):
-    """A query, its solved nodes, and by brute force whether each H has a triple."""
+    """Return a query, its solved nodes, and by brute force whether each H has a triple."""
     g, node, solved = crowded_query(seed, 8 + seed % 2, 2 + seed % 3)
     brute = BruteForce(g)
     subsets = (hs for size in range(len(g.latent) + 1) for hs in combinations(g.latent, size))
@@ -53,24 +53,28 @@ def given_h_is_right(seed):
 
 
 def partition_is_right(seed):
-    """Without a bound on H, with the tightest one, and with one that is too tight."""
+    """Check the search without a bound on H, with the tightest, and with one that is too tight."""
     query, solved, answers = case(seed)
     sizes = [len(hs) for hs, answer in answers.items() if answer]
     expected = {query.limit: bool(sizes)}
     if sizes:
-        expected |= {sizes[0]: True} | ({sizes[0] - 1: False} if sizes[0] else {})
+        smallest = sizes[0]
+        expected[smallest] = True
+        if smallest > 0:
+            expected[smallest - 1] = False
     bounded = {limit: query._replace(limit=limit) for limit in expected}
     return {k: finds(partition.partition(q), q, solved) for k, q in bounded.items()} == expected
 
 
 def count_firing(monkeypatch, owner, rules):
-    """`rules` maps a method to a test of its result and its arguments."""
+    """Count how often each rule fires. `rules` has a test of each method's result and arguments."""
     fired = Counter()
 
     def spy(name, method):
         def spied(*arguments):
             result = method(*arguments)
-            fired[name] += bool(rules[name](result, *arguments))
+            if rules[name](result, *arguments):
+                fired[name] += 1
             return result
 
         return spied
@@ -143,7 +147,8 @@ def test_small_batches_on_larger_graphs_agree_with_the_solver(seed, monkeypatch)
     monkeypatch.setattr(partition, "_ONE_THREAD", 500)
     g, node, solved = crowded_query(seed, 18, 7)
     step = lf.decide(g, node, solved, "sat", smallest=True).step
-    query = query_for(g, node, solved, Settings(max_latents=step and len(step.H)), Clock())
+    tightest = len(step.H) if step else None
+    query = query_for(g, node, solved, Settings(max_latents=tightest), Clock())
     assert finds(partition.partition(query), query, solved) == bool(step)
 
 

@@ -27,7 +27,7 @@ ENGINES = ["flow", "sat", "cpsat"]
 
 
 def drawn(edges, bidirected=""):
-    """From "a>b b>H": capital letters are latent."""
+    """Build a diagram from edges written as "a>b b>H". Capital letters are latent."""
     arrows, arcs = ([word.split(">") for word in text.split()] for text in (edges, bidirected))
     names = sorted({name for pair in arrows + arcs for name in pair})
     return Diagram(filter(str.islower, names), filter(str.isupper, names), arrows, arcs)
@@ -57,7 +57,8 @@ def test_the_engines_agree_with_brute_force(g, seed):
     for node in heads:
         solved = {u for u in g.observed if u != node and (u not in heads or r.random() < 0.8)}
         least = oracle.smallest(node, solved)
-        for engine in ENGINES if least or node == slow else ["flow"]:
+        chosen = ENGINES if least or node == slow else ["flow"]
+        for engine in chosen:
             assert bool(answer(g, node, solved, engine)) == (least is not None)
             if least:
                 assert answer(g, node, solved, engine, least)

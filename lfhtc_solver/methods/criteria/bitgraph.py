@@ -133,21 +133,39 @@ class BitGraph:
         self, min_children: int, clock: Clock, blocks: Sequence[Sequence[str]] | None
     ) -> None:
         """Number the latents, and fill the tables of bitsets."""
-        graph, number = self.source, self.number
+        graph = self.source
         children: Mapping[str, Sequence[str]] = graph.children
         latents: Iterable[str] = graph.latent
         if blocks is not None:
             children = _children_among(graph, self.names)
             latents = children.keys()
         down = self._descendants(blocks or graph.blocks, clock)
-        direct = [1 << u for u in range(self.size)]
-        shadow = down.copy()
-        self.direct: Bitsets = direct
-        self.shadow: Bitsets = shadow
+        self.direct: Bitsets = [1 << u for u in range(self.size)]
+        self.shadow: Bitsets = down.copy()
         self.latents: Bitsets = [0] * self.size
         self.eligible = 0
         if graph.bidirected:
             self._link_siblings(down, clock)
+        too_small = self._enter_latents(latents, children, min_children, down, clock)
+        self.bars: Bitsets = self.direct.copy()
+        # A latent that is too small is never in H, so each of its children bars all that it does.
+        for h in too_small:
+            for u in members(self.direct[h]):
+                self.bars[u] |= self.direct[h]
+                self.shadow[u] |= self.shadow[h]
+
+    def _enter_latents(
+        self,
+        latents: Iterable[str],
+        children: Mapping[str, Sequence[str]],
+        min_children: int,
+        down: list[int],
+        clock: Clock,
+    ) -> list[int]:
+        """Enter each latent as a link or as a vertex. Return the vertices too small to be in H."""
+        number, direct, shadow = self.number, self.direct, self.shadow
+        # Only a lazy graph has other tables, and it does not come here.
+        assert isinstance(direct, list) and isinstance(shadow, list)
         too_small = []
         for turn, latent in enumerate(latents, 1):
             if turn % _POLL_EVERY == 0:
@@ -167,18 +185,13 @@ class BitGraph:
                     below |= down[u]
                 direct.append(mask)
                 shadow.append(below)
-                if len(graph.children[latent]) < min_children:
+                if len(self.source.children[latent]) < min_children:
                     too_small.append(h)
                 else:
                     self.eligible |= 1 << h
                     for u in group:
                         self.latents[u] |= 1 << h
-        self.bars: Bitsets = direct.copy()
-        # A latent that is too small is never in H, so each of its children bars all that it does.
-        for h in too_small:
-            for u in members(direct[h]):
-                self.bars[u] |= direct[h]
-                shadow[u] |= shadow[h]
+        return too_small
 
     def _link_siblings(self, down: list[int], clock: Clock) -> None:
         """Enter the bidirected edges as links. `down` has each node with its descendants."""

@@ -94,7 +94,8 @@ def partition(query: Query) -> Work:
         yield _WORK_OF_A_BATCH + batch.size * roles.cells // _CELLS_PER_WORK
         leaves, children = roles.expand(batch)
         for narrowed, in_h in leaves:
-            if step := (yield from with_given_h(narrowed, in_h)):
+            step = yield from with_given_h(narrowed, in_h)
+            if step:
                 return step
         if children.size:
             stack.append(children)

@@ -168,5 +168,6 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
         )
 
     def _find_unsolved(self) -> None:
+        """Bring the bitset of the unsolved nodes up to date with the ledger."""
         solved = self.ledger.solved
         self._unsolved = sum(1 << u for u, node in enumerate(self._order) if node not in solved)

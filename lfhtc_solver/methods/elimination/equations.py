@@ -80,6 +80,7 @@ class Equations:
         return Traced(nmod(int(value), self.point.prime), LEAF, leaf)
 
     def _rank(self, unknown: int) -> int:
+        """Return the rank of an unknown. Those of a lower rank are eliminated first."""
         if unknown >= self._first_moment:
             return _MOMENT_RANK
         if unknown >= self.first_multiplier:

@@ -74,6 +74,7 @@ class Elimination:
             self._solve(trial, subjects, thorough=True)
 
     def _solve(self, equations: Equations, subjects: Sequence[Subject], thorough: bool) -> None:
+        """Solve `equations` for the subjects that the given effects leave open, and harvest."""
         try:
             if self._given:
                 self.harvest(equations, subjects)

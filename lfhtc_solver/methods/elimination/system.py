@@ -109,6 +109,7 @@ class QuadraticSystem:
                 self._add_term(total, (u, v) if u > v else (v, u), a * b)
 
     def _add_term(self, total: Polynomial, monomial: Monomial, term: Traced) -> None:
+        """Add a term to `total`. A coefficient that cancels leaves the polynomial."""
         old = total.get(monomial)
         if old is not None:
             term = old + term
@@ -292,6 +293,7 @@ class QuadraticSystem:
         return self.rank(monomial[0]) if monomial[1] == CONSTANT else 0
 
     def _add_multiple(self, total: Polynomial, factor: Traced, polynomial: Polynomial) -> None:
+        """Add `factor` times a polynomial to `total`."""
         self.budget.spend(len(polynomial) + 1)
         for monomial, coefficient in polynomial.items():
             self._add_term(total, monomial, factor * coefficient)

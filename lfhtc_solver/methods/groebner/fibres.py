@@ -7,7 +7,7 @@ has sparse equations of its own, and any other model has those of elimination.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from math import inf
@@ -22,6 +22,7 @@ from ...model.graph import LatentFactorGraph
 from ...model.moments import Moments
 from ...model.point import Point
 from ...model.scales import Gauge, product_of_powers
+from ...model.structure import Structure
 from ...model.subjects import Subject, path_sum, value_of
 from ...support.clock import Clock
 from ..elimination.search import Elimination
@@ -105,6 +106,7 @@ def of_model(
 
     @cache
     def anchor(row: int) -> LinearForm:
+        """Return a new unknown for the true value of a loading that the gauge takes to be 1."""
         return LinearForm(system, system.form(system.new_unknown()))
 
     # The true anchors are unknowns too, and scale each multiplier back to 1. That restores every
@@ -122,19 +124,25 @@ def of_model(
 
     @cache
     def true(row: int) -> LinearForm:
+        """Return the true value of a row: its gauged value times powers of the true anchors."""
         powers = ((anchor(a), power) for a, power in gauge.weights.get(row, {}).items())
         return product_of_powers(powers, gauged(row))  # type: ignore[no-any-return]
 
+    for rows in _rows_on_cycles(structure):
+        _keep_regular(system, {edge: gauged(row) for edge, row in rows.items()})
+    return system, {subject: value_of(subject, structure, true, constant) for subject in wanted}
+
+
+def _rows_on_cycles(structure: Structure) -> Iterator[dict[tuple[int, int], int]]:
+    """Yield for each strongly connected component with cycles the rows of its edges, by edge."""
     for component in structure.components:
         if len(component) > 1:
-            on_cycles = {
-                (tail, head): gauged(row)
+            yield {
+                (tail, head): row
                 for head in component
                 for tail, row in structure.effects[head].items()
                 if tail in component
             }
-            _keep_regular(system, on_cycles)
-    return system, {subject: value_of(subject, structure, true, constant) for subject in wanted}
 
 
 def _keep_regular(system: QuadraticSystem, weights: Mapping[tuple[Any, Any], LinearForm]) -> None:

@@ -108,6 +108,7 @@ def _folded(rows: list[Vector], height: int, source: Random, prime: int) -> list
 
 
 def _dense(rows: list[Vector], width: int, prime: int) -> nmod_mat:
+    """Return sparse rows as a dense matrix. It has at least one row."""
     matrix = nmod_mat(max(len(rows), 1), width, prime)
     for i, row in enumerate(rows):
         for j, value in row.items():

@@ -99,6 +99,7 @@ class BranchingSearch:
         return None
 
     def _spend(self, work: int) -> None:
+        """Charge some visits to the budget. Raise OutOfWork or TimeUp if either is due."""
         self.clock.check()
         self._budget -= work
         if self._budget < 0:
