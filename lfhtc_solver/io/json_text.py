@@ -32,7 +32,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def dump_json(document: dict[str, Any]) -> str:
-    """JSON with one line for each key, and one for each object in a list."""
+    """Return JSON with one line for each key, and one for each object in a list."""
     lines = []
     for key, value in document.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):

@@ -41,7 +41,7 @@ _reader: ContextVar[Reader] = ContextVar("reader")
 
 @dataclass
 class Chain:
-    """`a -> {b c} <- d`. Its edges wait for the attributes that may follow."""
+    """A chain of edges such as `a -> {b c} <- d`, which waits for any attributes after it."""
 
     ends: list[Collection[str]]
     arrows: list[Token] = field(default_factory=list)
@@ -49,7 +49,11 @@ class Chain:
 
 
 class Reader:
-    """One parse. A dialect supplies `end`, `extra`, `open_group`, the terminals and the meaning."""
+    """One parse of a text.
+
+    A dialect supplies the rules `end`, `extra` and `open_group`, the terminals and the meaning. A
+    method that bears the name of a rule is called when the parser reduces that rule.
+    """
 
     grammar: ClassVar[str]
     terminals: ClassVar[dict[str, str]]
@@ -64,7 +68,7 @@ class Reader:
 
     @staticmethod
     def unquote(string: str) -> str:
-        """The text that a string in double quotes stands for."""
+        """Return the text that a string in double quotes stands for."""
         raise NotImplementedError
 
     def describe(self, name: str, attributes: Attributes, line: int) -> None:
@@ -72,7 +76,7 @@ class Reader:
         raise NotImplementedError
 
     def mark(self, arrow: str, attributes: Attributes, line: int) -> str | None:
-        """The mark that `Draft.link` takes, or None for what is no edge."""
+        """Return the mark that `Draft.link` takes, or None for what is no edge."""
         raise NotImplementedError
 
     def read(self, text: str) -> None:
@@ -87,6 +91,7 @@ class Reader:
 
     @classmethod
     def text_of(cls, word: str) -> str:
+        """Return the text of a bare word, of strings joined by +, or of an HTML string."""
         if word[0] == '"':
             if "\\" not in word and word.count('"') == 2:
                 return word[1:-1]
@@ -94,6 +99,7 @@ class Reader:
         return word[1:-1] if word[0] == "<" else str(word)
 
     def mention(self, word: str, line: int) -> str:
+        """Add the node that a word names to the draft and the open group, and return its name."""
         name = self.draft.node(self.text_of(word), line)
         if self.groups:
             self.groups[-1][name] = None
@@ -103,7 +109,9 @@ class Reader:
         self.draft.link(left, mark, right, line)
 
     def run(self, token: Token) -> None:
-        line, position = token.line or 0, 0
+        """Take in a run of simple statements, each a node or a single edge."""
+        line = token.line or 0
+        position = 0
         for match in self._simple.finditer(token):
             line += token.count("\n", position, match.start())
             position = match.start()
@@ -121,7 +129,9 @@ class Reader:
         return [self.mention(token, token.line or 0)]
 
     def attributes(self, *lists: Token) -> tuple[Attributes, int]:
-        return _attributes(self._dialect, "".join(lists)), (lists[0].line or 0) if lists else 0
+        """Return the attributes in any number of brackets, and the line of the first."""
+        line = lists[0].line if lists else None
+        return _attributes(self._dialect, "".join(lists)), line or 0
 
     def open_group(self, *tokens: Token) -> None:
         self.groups.append({})
@@ -134,7 +144,7 @@ class Reader:
         return members
 
     def body(self, *_: object) -> None:
-        """Statements leave nothing behind on the parser's stack."""
+        """Keep nothing, so that statements leave nothing behind on the parser's stack."""
 
     def open_chain(self, end: Collection[str]) -> Chain:
         return Chain([end])
@@ -147,6 +157,7 @@ class Reader:
         return chain
 
     def close_chain(self, chain: Chain, brackets: tuple[Attributes, int]) -> None:
+        """Add the edges of a chain, or give the attributes to its nodes if it has no arrow."""
         attributes, line = brackets
         if attributes and not chain.arrows:
             if isinstance(chain.ends[0], dict):
@@ -159,13 +170,15 @@ class Reader:
                     self.link(left, mark, right, arrow.line or 0)
 
     def _syntax_error(self, text: str, error: UnexpectedInput) -> Exception:
+        """Return the error that says in a user's terms where the parser stopped."""
         if getattr(getattr(error, "token", None), "type", "") == "$END":
             line = text.rstrip().count("\n") + 1
             return mistake(line, "the text ends too early: a closing } or a name is missing")
         at = error.pos_in_stream or 0
         found = text[at : at + 30].partition("\n")[0]
         before = re.split(rf"[^{LETTERS}]", text[max(0, at - 60) : at])[-1]
-        if (before or found[0].isdigit()) and (rest := re.match(rf"[-.{LETTERS}]+", found)):
+        rest = re.match(rf"[-.{LETTERS}]+", found)
+        if rest and (before or found[0].isdigit()):
             name = before + rest[0]
             what = "an unquoted hyphen" if "-" in name else "a form that needs quotes"
             return mistake(error.line, f'the name {quoted(name)} has {what}: write "{name}"')
@@ -174,16 +187,20 @@ class Reader:
 
 
 def name_pattern(bare: str, string: str) -> str:
-    """A bare word, or strings joined by +."""
+    """Return the pattern of a name: a bare word, or strings joined by +."""
     return rf"{bare}|(?>{string}(?:\s*+\+\s*+{string}){{0,1000}})"
 
 
 def attributes_pattern(string: str) -> str:
+    """Return the pattern of one list of attributes in brackets."""
     return rf"\[(?>(?:[^][\"</#{{}}]{{1,200}}+|{string}|{HTML}|(?>{COMMENT})){{0,10000}})\]"
 
 
 def _simple_statement(terminals: dict[str, str], group: str) -> str:
-    """A node or one edge, where what follows can only be the start of the next statement."""
+    """Return the pattern of a node or one edge that only the next statement can follow.
+
+    `group` opens each of its parts, and so decides whether they are captured.
+    """
     name, arrow, brackets = (f"{group}{terminals[k]})" for k in ("NAME", "ARROW", "ATTRIBUTES"))
     follows = rf'(?=[{LETTERS}"}}]|\Z)'
     return rf"{name}(?:\s*+{arrow}\s*+{name})?(?:\s*+{brackets})?[\s;]*+{follows}"
@@ -191,7 +208,7 @@ def _simple_statement(terminals: dict[str, str], group: str) -> str:
 
 @lru_cache(maxsize=256)
 def _attributes(dialect: type[Reader], brackets: str) -> Attributes:
-    """A key without a value is "true"."""
+    """Return the attributes within brackets. A key without a value is "true"."""
     words = [found for found in _words(dialect.string).findall(brackets) if found]
     attributes: dict[str, str] = {}
     key = ""
@@ -207,12 +224,14 @@ def _attributes(dialect: type[Reader], brackets: str) -> Attributes:
 
 @cache
 def _words(string: str) -> re.Pattern[str]:
+    """Return the pattern that captures the keys, the values and the = signs within brackets."""
     word = name_pattern(rf'{HTML}|=|[^][\s,;="</#]++', string)
     return re.compile(rf"{COMMENT}|({word})")
 
 
 @cache
 def _parser(dialect: type[Reader]) -> Lark:
+    """Build the parser of a dialect, whose reductions call the methods of the current reader."""
     run = rf"(?>(?:{_simple_statement(dialect.terminals, '(?:')}){{1,1000}})"
     patterns = {**dialect.terminals, "RUN": run}
 
@@ -236,5 +255,8 @@ def _parser(dialect: type[Reader]) -> Lark:
 
 
 def _reduce(rule: str, children: list[Any]) -> Any:
-    """The parser is built once, so it finds the reader of this parse through a variable."""
+    """Call the method of a rule.
+
+    The parser is built once, so it finds the reader of this parse through a context variable.
+    """
     return getattr(_reader.get(), rule)(*children)

@@ -6,8 +6,13 @@ from collections.abc import Mapping
 
 from ..drafts.draft import Draft, mistake, quoted, some
 
-LATENT_KEYS = ("latent", "unobserved", "hidden", "observed", "type", "kind", "class", "role")
-KIND_KEYS = ("type", "kind", "edge_type", "edgetype", "mark", "arrow", "direction", "dir")
+# The attributes of a node that say yes or no to its being latent, and those that may name a kind.
+LATENT_FLAGS = ("latent", "unobserved", "hidden", "observed")
+NODE_TYPES = ("type", "kind", "class", "role")
+LATENT_KEYS = (*LATENT_FLAGS, *NODE_TYPES)
+# The attributes that may name the kind of an edge in any file, and with them those of a table.
+EDGE_TYPES = ("type", "kind", "edge_type", "edgetype")
+KIND_KEYS = (*EDGE_TYPES, "mark", "arrow", "direction", "dir")
 
 # How tables and attributes spell the kinds of edge.
 MARKS = {
@@ -31,6 +36,7 @@ _ELLIPSES = ("ellipse", "oval", "circle")
 
 
 def is_true(value: str, line: int) -> bool:
+    """Read a word for yes or no, or raise FormatError."""
     truth = _TRUTH.get(value.strip().lower())
     if truth is None:
         raise mistake(line, f"{quoted(value)} is neither true nor false")
@@ -38,35 +44,44 @@ def is_true(value: str, line: int) -> bool:
 
 
 def is_marked_latent(attributes: Mapping[str, str], line: int) -> bool | None:
-    """What a node's attributes say, or None if they are silent."""
+    """Tell whether a node's attributes make it latent, or return None if they are silent."""
     for key in LATENT_KEYS:
         value = attributes.get(key, "").strip().lower()
-        if value and key in LATENT_KEYS[:4]:
-            return is_true(value, line) != (key == "observed")
+        if value and key == "observed":
+            return not is_true(value, line)
+        if value and key in LATENT_FLAGS:
+            return is_true(value, line)
         if value in _KINDS:
             return _KINDS[value]
     return None
 
 
 def stated_mark(attributes: Mapping[str, str], line: int) -> str | None:
-    """The kind of edge that attributes such as bidirected=true or type="<->" name."""
+    """Return the kind of edge that attributes such as bidirected=true or type="<->" name."""
     if is_true(attributes.get("bidirected", ""), line):
         return "<->"
-    values = (attributes.get(key, "").strip().lower() for key in KIND_KEYS[:4])
+    values = (attributes.get(key, "").strip().lower() for key in EDGE_TYPES)
     return next((MARKS[value] for value in values if value in MARKS), None)
 
 
 def drawn_mark(at_tail: str, at_head: str) -> str:
-    """The kind of edge that two arrowheads show. A circle leaves its end undecided."""
-    tail, head = (
-        "o" if "odot" in end or "circle" in end else "" if end == "none" else arrow
-        for end, arrow in ((at_tail, "<"), (at_head, ">"))
-    )
+    """Return the kind of edge that two arrowheads show."""
+    tail, head = _end_sign(at_tail, "<"), _end_sign(at_head, ">")
     return f"{tail}-{head}" if tail or head else "--"
 
 
+def _end_sign(arrowhead: str, arrow: str) -> str:
+    """Return the sign for one end of an edge. A circle leaves its end undecided."""
+    if "odot" in arrowhead or "circle" in arrowhead:
+        return "o"
+    return "" if arrowhead == "none" else arrow
+
+
 def mark_latents(draft: Draft, marked: Mapping[str, bool], shapes: Mapping[str, str]) -> None:
-    """Attributes decide if any node has one. If none has, ellipses among boxes are latent."""
+    """Mark the latents of a drawing.
+
+    Attributes decide if any node has one. If none has, ellipses among boxes are latent.
+    """
     draft.latent.update(name for name, latent in marked.items() if latent)
     ellipses = [v for v, shape in shapes.items() if shape in _ELLIPSES and v not in marked]
     if not ellipses or not any(shape in _BOXES for shape in shapes.values()):
@@ -83,7 +98,10 @@ def mark_latents(draft: Draft, marked: Mapping[str, bool], shapes: Mapping[str, 
 
 
 def _doubt_ellipses(draft: Draft, ellipses: list[str], shapes: Mapping[str, str]) -> bool:
-    """Among bare names a ring often means a latent, but it may only stress a variable."""
+    """Warn of ellipses among bare names, and tell whether there was cause to.
+
+    There a ring often means a latent, but it may only stress a variable.
+    """
     joined = {name for link in (*draft.edges, *draft.arcs) for name in link}
     rings = [name for name in ellipses if name in joined]
     if draft.named_latent or not rings or not any(shapes[v] in _BARE_TEXT for v in joined):

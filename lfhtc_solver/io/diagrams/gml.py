@@ -18,7 +18,8 @@ def read(text: str, draft: Draft) -> None:
     require_nodes(sum(1 for _ in re.finditer(r"\bnode\s*+\[", text)))
     require_edges(sum(1 for _ in re.finditer(r"\bedge\s*+\[", text)))
     graph = _parse(text)
-    names, marked, shapes = _names(graph, draft), {}, {}
+    names = _names(graph, draft)
+    marked, shapes = {}, {}
     for node, data in graph.nodes(data=True):
         name = draft.declare(names[node])
         shapes[name] = _texts(data.get("graphics")).get("type", "").lower()
@@ -32,7 +33,7 @@ def read(text: str, draft: Draft) -> None:
 
 
 def _parse(text: str) -> Any:
-    """Two nodes may have an effect and a covariance, so the graph is read as a multigraph."""
+    """Return the text as a multigraph, since two nodes may have an effect and a covariance."""
     if not re.search(r"\bmultigraph\s", text):
         text = _GRAPH.sub(r"\g<0> multigraph 1 ", text, count=1)
     try:
@@ -46,12 +47,13 @@ def _parse(text: str) -> Any:
 
 
 def _texts(data: object) -> dict[str, str]:
+    """Return attributes as strings with keys in lower case. What is no mapping has none."""
     items = data.items() if isinstance(data, Mapping) else ()
     return {str(key).lower(): str(value) for key, value in items}
 
 
 def _names(graph: Any, draft: Draft) -> dict[Any, str]:
-    """Where identifiers only count, a name or a label stands for the node."""
+    """Return the name of each node. Where identifiers only count, a name or a label serves."""
     for key in "name", "label":
         names = {node: str(data[key]) for node, data in graph.nodes(data=True) if key in data}
         if any(str(node) != name for node, name in names.items()):
@@ -62,6 +64,7 @@ def _names(graph: Any, draft: Draft) -> dict[Any, str]:
 
 
 def _mark(data: Mapping[str, Any], directed: bool) -> str:
+    """Return the kind of an edge, from its attributes, its arrowheads or else the graph's kind."""
     drawn = _texts(data.get("graphics"))
     if stated := stated_mark(_texts(data), 0):
         return stated

@@ -17,26 +17,34 @@ _R_LABEL = re.compile(r"\[(?:,([0-9]++)|([0-9]++),)\]")
 
 
 def rows(text: str, draft: Draft) -> Iterator[Row]:
-    """The trimmed cells of each row, without blank rows, comments, margins and a title."""
+    """Yield the trimmed cells of each row, without blank rows, comments, margins and a title."""
     found = _filled(text, draft)
     head = list(islice(found, _SAMPLE))
     while _is_title([cells for _, cells in head]):
         draft.note_each("passed over a title", " ".join(head.pop(0)[1]).strip())
-    margin = min((next(i for i, c in enumerate(cells) if c) for _, cells in head), default=0)
+    margin = min((_first_filled(cells) for _, cells in head), default=0)
     for line, cells in chain(head, found):
         if margin and any(cells[:margin]):
             raise mistake(line, "this row starts further left than those above it")
         yield line, cells[margin:] if margin else cells
 
 
+def _first_filled(cells: list[str]) -> int:
+    return next(position for position, cell in enumerate(cells) if cell)
+
+
 def _is_title(head: list[list[str]]) -> bool:
-    """One cell above a wider table. Beside an empty corner, it heads a matrix of one node."""
+    """Tell whether the first row is one cell above a wider table.
+
+    Beside an empty corner, such a cell heads a matrix of one node.
+    """
     if len(head) == 2 and head[0][0] == "" and head[1][1:] == ["0"]:
         return False
-    return any(len(cells) > 1 for cells in head[1:]) and sum(map(bool, head[0])) == 1
+    return any(len(cells) > 1 for cells in head[1:]) and sum(cell != "" for cell in head[0]) == 1
 
 
 def _filled(text: str, draft: Draft) -> Iterator[Row]:
+    """Yield the rows that hold anything and are no comments."""
     if "[,1]" in text[:1000]:
         text = _R_LABEL.sub(r"\1\2", text)
     lines = (content for _, content in numbered_lines(text) if content[0] != "#")
@@ -49,6 +57,7 @@ def _filled(text: str, draft: Draft) -> Iterator[Row]:
 
 
 def _cells(content: str, delimiter: str, line: int) -> list[str]:
+    """Split a line into trimmed cells, without the empty ones at its end."""
     if len(content) > 100_000:
         require_nodes(sum(map(content.count, {delimiter, "\t"})) - 1, line)
     try:

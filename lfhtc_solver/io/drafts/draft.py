@@ -13,12 +13,14 @@ from ...model.digraphs import Edge
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...model.reading import WARNING, Reading
+from ...model.rows import Row
 from ...support.errors import FormatError, GraphError, LimitError, suggestion
 from .options import ReadOptions
 from .refusals import NOT_A_GRAPH, NOT_COVERED
 
 MAX_NESTING = 100
 
+# How many items a note or a refusal lists.
 _SHOWN = 12
 
 # The left side, the operator and the right side of a parameter, as the file has them.
@@ -40,7 +42,8 @@ class Draft:
     """
 
     def __init__(self, options: ReadOptions | None = None, for_graph: bool = False) -> None:
-        self.options, self.for_graph = options or ReadOptions(), for_graph
+        self.options = options or ReadOptions()
+        self.for_graph = for_graph
         self.named_latent = self.options.latent
         self.format = ""
         self.call: dict[str, Any] = {}
@@ -75,10 +78,10 @@ class Draft:
         return self.node(name, line)
 
     def declared(self, name: str, line: int = 0) -> str:
-        """A node that must have been listed."""
+        """Return a node that must have been listed, or raise GraphError with a suggestion."""
         if name not in self.nodes:
             hint = suggestion(name, self.nodes)
-            raise GraphError(f"{_at(line)}the graph has no node {quoted(name)}{hint}")
+            raise GraphError(f"{at_line(line)}the graph has no node {quoted(name)}{hint}")
         return self.nodes[name]
 
     def link(self, left: str, mark: str, right: str, line: int = 0) -> None:
@@ -107,6 +110,7 @@ class Draft:
         self.notes.append(WARNING + doubt)
 
     def warn_each(self, doubt: str, item: str) -> None:
+        """Gather items under one warning."""
         self.note_each(WARNING + doubt, item)
 
     def note_each(self, note: str, item: str) -> None:
@@ -116,7 +120,10 @@ class Draft:
             items[item] = None
 
     def give_role(self, name: str, role: str) -> None:
-        """The total effect of each exposure on each outcome is a question of the file."""
+        """Make a node an exposure or an outcome, or note that its role is passed over.
+
+        The total effect of each exposure on each outcome is a question of the file.
+        """
         if self.for_graph:
             self.note_each("passed over roles, as every effect is examined", f"{name} [{role}]")
         elif role in self.roles:
@@ -135,12 +142,12 @@ class Draft:
         return cause in self._problems
 
     def hint_at_latents(self) -> None:
-        """For formats in which users often cannot say what is latent."""
+        """Note how to mark latents if none is marked. In some formats users often cannot say it."""
         if not self.latent and not self.named_latent:
             self.notes.append("no node is marked as latent: name any with --latent")
 
     def finish(self, source: str | None, questions: Iterable[Edge] = ()) -> LinearModel:
-        """The model of the diagram that was read."""
+        """Return the model of the diagram that was read."""
         self._set_statuses()
         latent = self.latent
         latent.update(map(self.declared, self.named_latent))
@@ -152,7 +159,8 @@ class Draft:
                 simple = False
         self.require_covered()
         questions = [*questions, *self._questions()]
-        diagram = (LatentFactorGraph if simple else Diagram)(
+        simplest_class = LatentFactorGraph if simple else Diagram
+        diagram = simplest_class(
             [name for name in self.nodes if name not in latent],
             [name for name in self.nodes if name in latent],
             self.edges,
@@ -162,6 +170,7 @@ class Draft:
         return LinearModel.of_diagram(diagram, questions, source)
 
     def _set_statuses(self) -> None:
+        """Let a script's statuses replace those that the diagram itself gave."""
         for status, (names, line) in self.statuses.items():
             nodes = [self.declared(name, line) for name in names]
             if status == "latent":
@@ -170,7 +179,9 @@ class Draft:
                 self.roles[status] = nodes
 
     def _questions(self) -> list[Edge]:
-        exposures, outcomes = (dict.fromkeys(names) for names in self.roles.values())
+        """List the pairs of an observed exposure and an observed outcome."""
+        exposures = dict.fromkeys(self.roles["exposure"])
+        outcomes = dict.fromkeys(self.roles["outcome"])
         require_edges(len(exposures) * len(outcomes))
         pairs = product(exposures, outcomes)
         questions = [(a, b) for a, b in pairs if a != b and self.latent.isdisjoint((a, b))]
@@ -182,26 +193,35 @@ class Draft:
         return questions
 
     def require_covered(self) -> None:
+        """Raise GraphError if the model has a part that no method covers."""
         if not self._problems.keys().isdisjoint(NOT_COVERED):
             self.raise_problems("the model is outside the class that can be analysed")
 
     def raise_problems(self, heading: str) -> None:
-        if self._problems:
-            lines = [heading]
-            for cause, items in sorted(self._problems.items(), key=lambda p: min(p[1].values())):
-                what, remedy = (NOT_COVERED | NOT_A_GRAPH)[cause]
-                lines.append(f"  {_at(min(items.values()))}{what}: {some(items)}. {remedy}.")
-            if "parents" in self._problems:
-                lines += (f"  note: {note}" for note in self.notes if "as latent" in note)
-            raise GraphError("\n".join(lines))
+        """Raise one GraphError with all reasons to refuse the model, if there are any."""
+        if not self._problems:
+            return
+        first_lines = {cause: min(items.values()) for cause, items in self._problems.items()}
+        lines = [heading]
+        for cause in sorted(first_lines, key=first_lines.__getitem__):
+            what, remedy = (NOT_COVERED | NOT_A_GRAPH)[cause]
+            items = some(self._problems[cause])
+            lines.append(f"  {at_line(first_lines[cause])}{what}: {items}. {remedy}.")
+        if "parents" in self._problems:
+            lines += (f"  note: {note}" for note in self.notes if "as latent" in note)
+        raise GraphError("\n".join(lines))
 
     def all_notes(self) -> list[str]:
+        """List the notes, with those that gather items last."""
         self._note_lookalikes()
         gathered = (f"{note}: {some(items)}" for note, items in self._passed.items())
         return list(dict.fromkeys([*self.notes, *gathered]))
 
     def _note_lookalikes(self) -> None:
-        """Where nodes need no declaration, a slip of the shift key makes a new one."""
+        """Note the names that differ only in case or in the form of their letters.
+
+        Where nodes need no declaration, a slip of the shift key makes a new one.
+        """
         first: dict[str, str] = {}
         for name in self.nodes:
             other = first.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
@@ -209,39 +229,44 @@ class Draft:
                 self.note_each("read similar names as different variables", f"{other} and {name}")
 
 
+def key_of(row: Row) -> Key:
+    """Return the key under which a file states a row."""
+    return row.lhs, row.op, row.rhs
+
+
 def require_nodes(count: int, line: int = 0) -> None:
     if count > MAX_NODES:
-        raise LimitError(f"{_at(line)}the graph has more than the limit of {MAX_NODES:,} nodes")
+        raise LimitError(f"{at_line(line)}the graph has more than the limit of {MAX_NODES:,} nodes")
 
 
 def require_edges(count: int, line: int = 0) -> None:
     if count > MAX_EDGES:
-        raise LimitError(f"{_at(line)}the graph has more than the limit of {MAX_EDGES:,} edges")
+        raise LimitError(f"{at_line(line)}the graph has more than the limit of {MAX_EDGES:,} edges")
 
 
 def require_nesting(depth: int, line: int = 0) -> None:
     if depth > MAX_NESTING:
-        raise LimitError(f"{_at(line)}nesting is deeper than the limit of {MAX_NESTING} levels")
+        raise LimitError(f"{at_line(line)}nesting is deeper than the limit of {MAX_NESTING} levels")
 
 
 def mistake(line: int, message: str) -> FormatError:
-    """The error for text that does not follow its format."""
-    return FormatError(_at(line) + message)
+    """Return the error for text that does not follow its format."""
+    return FormatError(at_line(line) + message)
 
 
 def quoted(text: str) -> str:
-    """A piece of the input for a message."""
+    """Return a piece of the input in quotes, cut short for a message."""
     return repr(_cut(text))
 
 
 def some(items: Iterable[str], most: int = _SHOWN) -> str:
-    """The first few items for a message, on one line."""
+    """Return the first few items for a message, on one line."""
     shown = [_cut(item).replace("\n", r"\n") for item in islice(items, most + 1)]
     return ", ".join(shown[:most]) + (" and more" if len(shown) > most else "")
 
 
 def numbered_lines(text: str, trim: bool = True) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, without a list of them all in memory."""
+    """Yield the lines that are not blank with their numbers, without a list of them in memory."""
     number, position = 1, 0
     for match in re.finditer(r"\S[^\n]*", text):
         number += text.count("\n", position, match.start())
@@ -254,5 +279,6 @@ def _cut(text: str) -> str:
     return text if len(text) <= 120 else text[:117] + "..."
 
 
-def _at(line: int) -> str:
+def at_line(line: int) -> str:
+    """Return the start of a message about a line. Input that has no lines gets none."""
     return f"line {line}: " if line else ""

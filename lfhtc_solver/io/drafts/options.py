@@ -45,7 +45,7 @@ class ReadOptions(NamedTuple):
 def read_options(
     format: str | None = None, latent: Iterable[Name] | None = None, **others: Any
 ) -> ReadOptions:
-    """The options in their normal form, or an OptionError for one that makes no sense."""
+    """Return the options in their normal form, or raise OptionError for one that makes no sense."""
     options = ReadOptions(_reader_name(format), tuple(names_in(latent)), **others)
     if options.defaults is not None:
         require_choice("defaults", options.defaults, DEFAULTS)
@@ -64,7 +64,7 @@ def read_options(
 
 
 def names_in(values: Iterable[Name] | None) -> list[str]:
-    """A single name stands for a list of one."""
+    """List names as strings. A single name stands for a list of one."""
     if values is None:
         return []
     items = (
@@ -77,6 +77,7 @@ def names_in(values: Iterable[Name] | None) -> list[str]:
 
 
 def _reader_name(format: str | None) -> str | None:
+    """Return the name of the format that was asked for, or None if the content is to tell."""
     name = None if format is None else canonical_format(format)
     if name not in (None, "auto", "table", "dimacs"):
         require_choice("format", name, READ_FORMATS)
@@ -84,7 +85,7 @@ def _reader_name(format: str | None) -> str | None:
 
 
 def _kinds(values: Iterable[str]) -> tuple[str, ...]:
-    """One string may hold several, as in "loadings,intercepts"."""
+    """Return the kinds of parameter. One string may hold several, as in "loadings,intercepts"."""
     kinds = re.findall(r"[^\s,]+", " ".join(names_in(values)).replace("_", "."))
     for kind in kinds:
         require_choice("kind of parameter in group_equal", kind, GROUP_EQUAL)

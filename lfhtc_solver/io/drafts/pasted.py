@@ -41,21 +41,29 @@ _TYPOGRAPHY = re.compile(rf"{_VERBATIM}|[“”„]([^“”\"\n]*+)[“”\"]|(
 
 
 def without_controls(text: str) -> str:
-    """Word ends a line with a vertical tab, and terminals add colours. Quotes may hold either."""
+    """Turn other line ends into line feeds, and drop a terminal's colours, outside of quotes.
+
+    Word ends a line with a vertical tab.
+    """
     if not any(sign in text for sign in _BREAKS + "\x1b"):
         return text
     controls = rf"({_STRING})|([{_BREAKS}])|\x1b\[[0-9;]*+m"
-    return re.sub(controls, lambda found: found[1] or "\n" * bool(found[2]), text)
+
+    def plain(found: re.Match[str]) -> str:
+        string, line_end = found.groups("")
+        return "\n" if line_end else string
+
+    return re.sub(controls, plain, text)
 
 
 def plain_equations(text: str) -> str:
-    """Equations have no names in quotes, so every look-alike of a sign is that sign."""
+    """Replace every look-alike of a sign by that sign. Equations have no names in quotes."""
     text = re.sub(f"[{_BREAKS}]", "\n", text)
     return text if text.isascii() else text.translate(_PLAIN)
 
 
 def plain_diagram(text: str, draft: Draft) -> str:
-    """The same for DOT and dagitty, but only outside of quotes."""
+    """Replace the look-alikes of signs in DOT or dagitty, but only outside of quotes."""
 
     def plain(found: re.Match[str]) -> str:
         if found[1] is not None:
@@ -67,7 +75,7 @@ def plain_diagram(text: str, draft: Draft) -> str:
 
 
 def without_prompts(text: str, draft: Draft) -> str:
-    """The commands of a session in a console, without the output between them."""
+    """Return the commands that were typed at a console's prompts, without their output."""
     if printed := re.fullmatch(r'(\s*+)\[1\] ("[^\n]*")\s*+', text[:1_000_000]):
         return printed[1] + printed[2]
     for first, further in _PROMPTS:
@@ -80,8 +88,10 @@ def without_prompts(text: str, draft: Draft) -> str:
 
 
 def _commands(text: str, first: str, further: str) -> str:
+    """Blank out all but the commands. `first` and `further` are the patterns of the prompts."""
     prompt = re.compile(rf"[ \t]*+(?:({first})|{further})(?:[ \xa0]|$)")
-    lines, in_command = [], False
+    lines = []
+    in_command = False
     for line in text.split("\n"):
         found = prompt.match(line)
         if line.strip():

@@ -21,6 +21,8 @@ _INEQUALITIES = (
 
 
 class Constraint(NamedTuple):
+    """An equality, an inequality or a definition, with its line."""
+
     left: str
     operator: str
     right: str
@@ -28,13 +30,14 @@ class Constraint(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(self[:3])
+        return f"{self.left} {self.operator} {self.right}"
 
 
 class StatedConstraints:
-    """`unexamined` holds the labels of what the model leaves out, such as thresholds.
+    """The constraints and definitions that a file states.
 
-    What is passed over is kept: `inequalities` on the model's labels, and any other `bounds`.
+    `unexamined` holds the labels of what the model leaves out, such as thresholds. What is passed
+    over is kept: `inequalities` on the model's labels, and any other `bounds`.
     """
 
     def __init__(self, draft: Draft) -> None:
@@ -45,28 +48,34 @@ class StatedConstraints:
         self.bounds: list[str] = []
 
     def add(self, left: str, operator: str, right: str, line: int) -> None:
-        """The operator is ==, <, > or :=."""
+        """Add a statement whose operator is ==, <, > or :=."""
         left, right = (re.sub("[\"']", "", side).strip() for side in (left, right))
-        self.stated.append(constraint := Constraint(left, operator, right, line))
+        constraint = Constraint(left, operator, right, line)
+        self.stated.append(constraint)
         if operator != ":=":
             self.draft.refuse("constraint", constraint.text, line)
 
     def pass_over_bound(self, text: str, line: int, on_labels: bool = False) -> None:
-        (self.inequalities if on_labels else self.bounds).append(text)
+        """Keep and note an inequality or a bound, which plays no part in the model."""
+        if on_labels:
+            self.inequalities.append(text)
+        else:
+            self.bounds.append(text)
         self.draft.refuse("constraint", text, line)
         self.draft.note_each(_INEQUALITIES, text)
 
     def words(self) -> Iterator[str]:
+        """Yield each word of each statement."""
         return (word for constraint in self.stated for word in words_in(constraint.text))
 
     def rename(self, names: dict[str, str]) -> None:
         self.stated = [
-            c._replace(left=renamed(c.left, names), right=renamed(c.right, names))
-            for c in self.stated
+            Constraint(renamed(left, names), operator, renamed(right, names), line)
+            for left, operator, right, line in self.stated
         ]
 
     def usable(self, labels: set[str]) -> tuple[list[Sides], list[Sides]]:
-        """The equalities and the definitions that a model with these labels can hold."""
+        """Return the equalities and the definitions that a model with these labels can hold."""
         definitions = self._definitions(labels)
         known = {*labels, *definitions, "pi"}
         equalities = []
@@ -84,6 +93,7 @@ class StatedConstraints:
         return equalities, list(definitions.items())
 
     def _unknown(self, constraint: Constraint, known: set[str]) -> list[str]:
+        """List the unexamined names in a constraint. Any other unknown name is an error."""
         try:
             names = _names(constraint.left) + _names(constraint.right.removeprefix("="))
         except FormatError as error:
@@ -97,9 +107,12 @@ class StatedConstraints:
         return unknown
 
     def _definitions(self, labels: set[str]) -> dict[str, str]:
-        """A definition leaves the model alone, so one that cannot be read is only noted."""
-        stated = [c for c in self.stated if c.operator == ":="]
-        texts = {c.left: c.right for c in stated if c.left not in labels}
+        """Return the text of each definition that is arithmetic on labels.
+
+        A definition leaves the model alone, so one that cannot be read is only noted.
+        """
+        stated = [constraint for constraint in self.stated if constraint.operator == ":="]
+        texts = {name: text for name, _, text, _ in stated if name not in labels}
         needs = {}
         for name, text in texts.items():
             with suppress(FormatError):
@@ -115,7 +128,10 @@ class StatedConstraints:
 
     @contextmanager
     def naming_the_line(self) -> Iterator[None]:
-        """The model finds what is wrong with an equality, and its message starts with it."""
+        """Add its line to the error about an equality.
+
+        The model finds what is wrong with an equality, and its message starts with that equality.
+        """
         try:
             yield
         except GraphError as error:
@@ -129,11 +145,12 @@ class StatedConstraints:
 
 
 def _names(text: str) -> list[str]:
+    """List the names in an expression."""
     return [leaf[1] for leaf in leaves(parse_expression(text))]
 
 
 def _well_founded(needs: dict[str, list[str]], defined: dict[str, str]) -> set[str]:
-    """The definitions that rest on labels alone, directly or through other definitions."""
+    """Return the definitions that rest on labels alone, directly or through other definitions."""
     known = {"pi"} - defined.keys()
     sorter = TopologicalSorter(needs)
     with suppress(CycleError):

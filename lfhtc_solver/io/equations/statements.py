@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row, RowKey
-from ..drafts.draft import Draft, Key, mistake, quoted, require_edges, some
+from ..drafts.draft import Draft, Key, key_of, mistake, quoted, require_edges, some
 from .constraints import StatedConstraints
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
@@ -36,8 +36,13 @@ class Modifier(NamedTuple):
     labels: tuple[str | None, ...] = ()
     starts: tuple[float | None, ...] = ()
 
+    @property
+    def leaves_free(self) -> bool:
+        """Whether there is a group for which it gives no value."""
+        return not self.values or None in self.values
+
     def merged(self, other: Modifier) -> Modifier | None:
-        """Both together, as in `NA*x + a*x`, or None if they contradict each other."""
+        """Return both together, as in `NA*x + a*x`, or None if they contradict each other."""
         if any(a and b and a != b for a, b in zip(self, other, strict=True)):
             return None
         return Modifier(
@@ -56,7 +61,7 @@ class StatedBlock:
         self.modifiers: dict[Key, Modifier] = {}
 
     def add(self, key: Key, modifier: Modifier, line: int) -> None:
-        """A term that is stated again gains the new modifiers."""
+        """Add a term. One that is stated again gains the new modifiers."""
         if key[1] == COVARIANCE and key[::-1] in self.lines:
             key = key[::-1]
         first = self.lines.setdefault(key, line)
@@ -68,12 +73,12 @@ class StatedBlock:
             self.modifiers[key] = merged
 
     def sides(self, operator: str) -> Sides:
-        """The names to the left and to the right of an operator, in the order of the file."""
+        """Return the names to the left and to the right of an operator, in the file's order."""
         keys = [key for key in self.lines if key[1] == operator]
         return dict.fromkeys([key[0] for key in keys]), dict.fromkeys([key[2] for key in keys])
 
     def loadings(self) -> dict[str, list[Key]]:
-        """Each factor's =~ terms, in the order of the file."""
+        """Return each factor's =~ terms, in the order of the file."""
         factors: dict[str, list[Key]] = {}
         for key in self.lines:
             if key[1] == LOADING:
@@ -81,7 +86,7 @@ class StatedBlock:
         return factors
 
     def states(self, a: str, b: str) -> bool:
-        """Whether the file says anything about the covariance of two variables."""
+        """Tell whether the file says anything about the covariance of two variables."""
         return (a, COVARIANCE, b) in self.lines or (b, COVARIANCE, a) in self.lines
 
 
@@ -108,11 +113,16 @@ class Statements:
         """Add a term to the block at `place`."""
         if self.place not in self.blocks:
             self.blocks[self.place] = StatedBlock()
-        key = self.draft.node(left, line), operator, right and self.draft.node(right, line)
-        self.blocks[self.place].add(key, modifier, line)
+        left = self.draft.node(left, line)
+        if right:
+            right = self.draft.node(right, line)
+        self.blocks[self.place].add((left, operator, right), modifier, line)
 
     def correlate(self, block: StatedBlock, names: Sequence[str], who: str, whom: str) -> list[Key]:
-        """The covariances that a default puts among `names`. A note says so."""
+        """List the covariances that a default puts among `names`, and note them.
+
+        The note calls the program `who`, and the variables `whom`.
+        """
         self.draft.expect(len(names) * (len(names) - 1) // 2)
         added = [pair for pair in combinations(names, 2) if not block.states(*pair)]
         for a, b in added:
@@ -125,7 +135,7 @@ class Statements:
         return [(a, COVARIANCE, b) for a, b in added]
 
     def keep_apart(self, block: StatedBlock, factors: Sequence[str]) -> list[Key]:
-        """The covariances that the option `orthogonal` fixes at zero. A note says so."""
+        """List the covariances that the option `orthogonal` fixes at zero, and note them."""
         pairs = (pair for pair in combinations(factors, 2) if not block.states(*pair))
         zeros = [] if len(factors) > _MOST_ORTHOGONAL else list(pairs)
         if zeros or any(pairs):
@@ -134,18 +144,21 @@ class Statements:
         return [(a, COVARIANCE, b) for a, b in zeros]
 
     def refuse_free_response(self, key: Key, line: int) -> None:
-        """For a free variance, mean or scale. A graph claims nothing about these."""
+        """Refuse an ordinal variable's free variance, mean or scale.
+
+        A graph claims nothing about these, and so is not refused.
+        """
         if not self.draft.for_graph:
             self.draft.refuse("response", spelled(key), line)
 
     def is_unobserved(self, key: Key) -> bool:
-        """Whether a row is the variance or the intercept of an ordinal variable."""
+        """Tell whether a row is the variance or the intercept of an ordinal variable."""
         return key[0] in self.ordinal and (key[1] == INTERCEPT or key[0] == key[2])
 
     def model(
         self, rows: list[Row], latent: Iterable[str], source: str, groups: int = 1, levels: int = 1
     ) -> LinearModel:
-        """The model with these rows, and with the constraints that the file states."""
+        """Return the model with these rows, and with the constraints that the file states."""
         draft, hidden = self.draft, list(latent)
         draft.latent.update(hidden)
         for block in reversed(self.blocks.values()):
@@ -176,17 +189,23 @@ class Statements:
             )
 
     def _is_parameter(self, row: Row) -> bool:
-        """A loop that is fixed at zero, as `f =~ 0` gives, only declares its variable."""
+        """Tell whether a row is a parameter, and refuse a loop or a latent interaction.
+
+        A loop that is fixed at zero, as `f =~ 0` gives, only declares its variable.
+        """
         if ":" in row.rhs and not self.draft.latent.isdisjoint(row.rhs.split(":")):
-            self.draft.refuse("interaction", row.rhs, self.draft.stated.get(row[:3], 0))
+            self.draft.refuse("interaction", row.rhs, self.draft.stated.get(key_of(row), 0))
         if row.lhs != row.rhs or row.op == COVARIANCE:
             return True
         if row.value != 0:
-            self.draft.refuse("self-loop", row.name, self.draft.stated.get(row[:3], 0))
+            self.draft.refuse("self-loop", row.name, self.draft.stated.get(key_of(row), 0))
         return False
 
     def _without_repeats(self, rows: list[Row]) -> list[Row]:
-        """`f =~ x` beside `x ~ f` is one edge of a graph, but two parameters in one place."""
+        """Merge `f =~ x` with `x ~ f` for a graph, and refuse the pair for any other model.
+
+        They are one edge of a graph, but two parameters in one place.
+        """
         loadings = {row.key for row in rows if row.op == LOADING}
         if not loadings or not any(row.op == EFFECT and row.key in loadings for row in rows):
             return rows
@@ -198,7 +217,7 @@ class Statements:
                 continue
             if not self.draft.for_graph or (first.value and row.value):
                 problem = f"{quoted(row.name)} repeats {quoted(first.name)}: keep one"
-                raise mistake(self.draft.stated.get(row[:3], 0), problem)
+                raise mistake(self.draft.stated.get(key_of(row), 0), problem)
             if first.value == 0:
                 del kept[row.key]
                 kept[row.key] = row
@@ -208,18 +227,20 @@ class Statements:
         return list(kept.values())
 
     def _standardized(self, row: Row) -> Row:
-        """A restriction on what is not observed must not count as an equation."""
-        if not self.is_unobserved(row[:3]):
+        """Free a row that is not observed, since a restriction on it is no equation."""
+        if not self.is_unobserved(key_of(row)):
             return row
         self.constraints.unexamined.add(row.label or "")
         return row._replace(value=None, label=None, default=True)
 
 
 def spelled(key: Key) -> str:
+    """Return a key as the formula that states it."""
     return " ".join(key).rstrip()
 
 
 def number(text: str) -> float | None:
+    """Return the number that a text spells in decimal, or None."""
     return float(text) if _NUMBER.fullmatch(text) else None
 
 
@@ -234,11 +255,12 @@ def count_terms(text: str) -> None:
 
 
 def is_name(text: str) -> bool:
-    """Letters, digits, dots and underscores that do not start like a number."""
+    """Tell whether a text is letters, digits, dots and underscores that start as no number does."""
     return text.replace(".", "_").isidentifier() and not (text[0] == "." and text[1:2].isdigit())
 
 
 def bad_name(text: str, line: int) -> Exception:
+    """Return the error for a text that stands where a name should."""
     if not text:
         return mistake(line, "a name is missing beside a + or an operator")
     hint = "names hold letters, digits, dots and underscores, and a + stands between two"

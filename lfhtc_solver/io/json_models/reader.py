@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...model.diagram import MAX_NODES
+from ...model.diagram import MAX_NODES, Diagram
 from ...model.graph import LatentFactorGraph
 from ...model.linear import FORMAT, LinearModel
 from ...support.errors import FormatError, GraphError
@@ -26,7 +26,8 @@ def read(text: str, draft: Draft) -> LinearModel | None:
         raise FormatError('a JSON graph is an object with the keys "observed" and "edges"')
     require_nodes(_size(document, "observed") + _size(document, "latent"))
     require_edges(_size(document, "edges") + _size(document, "bidirected"))
-    if document.get("format", FORMAT if "rows" in document else None) == FORMAT:
+    is_model = document["format"] == FORMAT if "format" in document else "rows" in document
+    if is_model:
         model = LinearModel.from_dict(document, draft.notes)
     else:
         try:
@@ -42,32 +43,33 @@ def read(text: str, draft: Draft) -> LinearModel | None:
         return model.with_rows(
             model.rows, latent=[*model.latent, *map(model.variable, draft.named_latent)]
         )
-    _copy(model, draft)
+    _copy(model.diagram, draft)
     return draft.finish(model.source, model.questions)
 
 
 def _size(document: dict[str, Any], key: str) -> int:
+    """Return the length of the list under a key, or 0 if there is no list."""
     value = document.get(key)
     return len(value) if isinstance(value, list) else 0
 
 
 def _copy_any_latent_structure(document: dict[str, Any], draft: Draft) -> bool:
-    """Copy a diagram that is at fault as a graph only for its latents."""
+    """Copy a diagram that is at fault as a graph only for its latents, and tell if it was so."""
     latent = document.get("latent") or []
     try:
         flat = {**document, "observed": [*document["observed"], *latent], "latent": []}
-        _copy(LinearModel.of_diagram(LatentFactorGraph.from_dict(flat, draft.notes)), draft)
+        _copy(LatentFactorGraph.from_dict(flat, draft.notes), draft)
     except GraphError:
         return False
     draft.latent.update(map(str, latent))
     return True
 
 
-def _copy(model: LinearModel, draft: Draft) -> None:
-    assert model.diagram is not None
-    for name in model.observed + model.latent:
+def _copy(diagram: Diagram, draft: Draft) -> None:
+    """Put a diagram into the draft."""
+    for name in diagram.observed + diagram.latent:
         draft.node(name)
-    draft.latent.update(model.latent)
-    draft.edges.update(dict.fromkeys(model.diagram.edges, 0))
-    draft.arcs.update(dict.fromkeys(model.diagram.bidirected, 0))
-    draft.notes = list(model.notes)
+    draft.latent.update(diagram.latent)
+    draft.edges.update(dict.fromkeys(diagram.edges, 0))
+    draft.arcs.update(dict.fromkeys(diagram.bidirected, 0))
+    draft.notes = list(diagram.notes)

@@ -9,7 +9,7 @@ from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT, LOADING, Row
 from ...model.view import Obstacle, links, means_may_inform, obstacles
-from ..drafts.draft import Draft, some
+from ..drafts.draft import Draft, key_of, some
 
 
 def drawn_graph(model: LinearModel) -> LatentFactorGraph | None:
@@ -35,10 +35,11 @@ def graph_of(model: LinearModel, draft: Draft, way: str = "read_model") -> Laten
 
 
 def _as_written(model: LinearModel, draft: Draft) -> LatentFactorGraph:
-    """The model's view, with its latents and covariances in the order of the file."""
+    """Return the model's graph view, with its latents and covariances in the order of the file."""
     edges, arcs = links(model)
     present = {*arcs, *(arc[::-1] for arc in arcs)}
-    written = [*(key[::2] for key in draft.stated if key[1] == COVARIANCE), *draft.arcs]
+    written = [(left, right) for left, operator, right in draft.stated if operator == COVARIANCE]
+    written += draft.arcs
     means = "intercepts, which leave covariances alone"
     if means_may_inform(model):
         means = "intercepts, although they are restricted and may identify more than the graph does"
@@ -51,17 +52,21 @@ def _as_written(model: LinearModel, draft: Draft) -> LatentFactorGraph:
         model.observed,
         [name for name in draft.nodes if name in draft.latent] or model.latent,
         edges,
-        [*filter(present.__contains__, written), *arcs],
+        [*(arc for arc in written if arc in present), *arcs],
         notes=[*model.notes, *notes],
     )
 
 
 class _Refusals:
+    """The obstacles to a graph, as refusals of the draft that name their lines."""
+
     def __init__(self, model: LinearModel, draft: Draft) -> None:
-        self._model, self._draft = model, draft
+        self._model = model
+        self._draft = draft
         self._with_parents: set[str] = set()
 
     def add(self, obstacle: Obstacle) -> None:
+        """Record the refusal that an obstacle stands for."""
         cause, row, other = obstacle
         if row is None:
             self._add_whole(cause)
@@ -82,7 +87,7 @@ class _Refusals:
             self._draft.refuse(cause, values, self._line(row))
 
     def _add_whole(self, cause: str) -> None:
-        """A reader that knows a line has recorded it, and that is the better place to name."""
+        """Refuse what belongs to no row, unless a reader has done so and could name a line."""
         model, draft = self._model, self._draft
         if cause == "groups" and not draft.has_refused("groups"):
             draft.refuse(cause, f"{model.groups * model.levels} blocks", 0)
@@ -90,20 +95,28 @@ class _Refusals:
             draft.refuse("constraint", " == ".join(model.equalities[0]), 0)
 
     def _line(self, row: Row) -> int:
-        """A row that a default added goes by the line that brings in its right side."""
+        """Return the line of a row. One that a default added goes by that of its right side."""
         draft = self._draft
+        stated = draft.stated.get(key_of(row))
         if row.edge:
-            return draft.stated.get(row[:3]) or draft.edges.get(row.edge, 0)
-        stated = draft.stated.get(row[:3]) or draft.stated.get((row.rhs, row.op, row.lhs))
+            return stated or draft.edges.get(row.edge, 0)
+        stated = stated or draft.stated.get((row.rhs, row.op, row.lhs))
         return stated or draft.arcs.get((row.lhs, row.rhs)) or self._first_lines.get(row.rhs, 0)
 
     @cached_property
     def _first_lines(self) -> dict[str, int]:
-        stated = list(self._draft.stated.items())[::-1]
-        mentions = {name: line for key, line in stated for name in key[::2]}
-        return mentions | {key[0]: line for key, line in stated if key[1] == LOADING}
+        """The line on which each variable is first named, or each factor first measured."""
+        mentions: dict[str, int] = {}
+        measurements: dict[str, int] = {}
+        for (left, operator, right), line in self._draft.stated.items():
+            mentions.setdefault(left, line)
+            mentions.setdefault(right, line)
+            if operator == LOADING:
+                measurements.setdefault(left, line)
+        return mentions | measurements
 
     def _fixed(self, row: Row) -> str:
+        """Describe a fixed row, and say so if a default fixed it."""
         factor = self._measured.get(row.lhs) if row.value == 0 else None
         why = f"the default for the only indicator of {factor}" if factor else "a default"
         return f"{row.name} at {row.value:g}" + (f" ({why})" if row.default else "")

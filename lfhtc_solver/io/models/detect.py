@@ -11,6 +11,7 @@ from ..drafts.draft import Draft, mistake, numbered_lines
 from . import documents
 from .foreign import refuse_other_programs
 
+# How many characters at the start of a text count as evidence.
 _LOOKED_AT = 200_000
 _COMMENTS = re.compile(
     r'("[^"\n]*+")|(?:#|//|^[ \t]*+!)[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)', re.MULTILINE
@@ -25,8 +26,10 @@ _SEMOPY = re.compile(
     r"|(?:latent|ordinal)[^\S\n]*+:[^~=\n]*+$)",
     re.MULTILINE,
 )
+# A hint at one of these formats overrules the one whose look it shares.
 _LOOKS_LIKE = {"semopy": "lavaan", "dagitty": "dot"}
 _IN_SCRIPTS = (None, "lavaan", "semopy", "dagitty", "dot", "gml")
+# Where a script opens a string that it assigns or passes on, or calls dagify().
 _OPENING = re.compile(
     r"""(?:<-|[=(\[:])\s*+[rRfF]?['"‘’“”„]|\A\s*+['"‘“][^'"~{>]*+[~{>]|\bdagify\s*+\("""
     r"""|['"]\s*+(?:->\s*+\w|\|>|%>%)"""
@@ -51,7 +54,10 @@ def hint_in(file_name: str) -> str:
 
 
 def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
-    """The model without what surrounds it, and its format. `hint` decides between two alike."""
+    """Return the model without what surrounds it, and its format.
+
+    `hint` decides between two formats that look alike.
+    """
     format = draft.options.format
     text = documents.notebook_code(text, draft)
     # Prose may start as anything does, and a quotation in it looks like a prompt.
@@ -77,6 +83,7 @@ def model_text(text: str, hint: str, draft: Draft) -> tuple[str, str]:
 
 
 def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
+    """Return the model in a script and a hint at its format. Other text stays as it is."""
     script = None
     if draft.options.format in _IN_SCRIPTS and _may_be_script(text):
         from ..scripts import model_in_script
@@ -96,7 +103,7 @@ def _no_script() -> Exception:
 
 
 def _may_be_script(text: str) -> bool:
-    """A script has a string that is assigned or passed on, and no graph outside its strings."""
+    """Tell whether the text has a string that is assigned or passed on, and no graph before it."""
     opening = _OPENING.search(text, 0, _LOOKED_AT)
     if not opening:
         return False
@@ -104,21 +111,23 @@ def _may_be_script(text: str) -> bool:
 
 
 def is_structured(text: str) -> bool:
-    """Whether the text starts as JSON, XML, GML, DOT or dagitty does, and so is no script."""
+    """Tell whether the text starts as JSON, XML, GML, DOT or dagitty does, and so is no script."""
     return _start(text).startswith(("{", "[", "<")) or _opens_graph(text)
 
 
 def _opens_graph(text: str) -> bool:
+    """Tell whether the text starts with the header of GraphML, GML, DOT or dagitty."""
     head = _start(text)
     return head.startswith(("<?xml", "<graphml")) or bool(_HEADER.match(head) or _GML.match(head))
 
 
 def _start(text: str) -> str:
+    """Return the start of the text, from its first sign that is no comment."""
     return _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
 
 
 def detect(text: str) -> str:
-    """The name of the format. "table" is an edge list or a matrix."""
+    """Return the name of the format. "table" is an edge list or a matrix."""
     text = text.lstrip()
     if _JSON.match(text):
         return "json"
@@ -153,7 +162,7 @@ def detect(text: str) -> str:
 
 
 def _head(text: str) -> str:
-    """The start of the text without its comments, however long they are."""
+    """Return the start of the text without its comments, however long they are."""
     lines = (line for _, line in numbered_lines(text) if not line.startswith(("#", "//")))
     if len(text) > _LOOKED_AT and text.startswith(("#", "//")):
         text = "\n".join(line[:_LOOKED_AT] for line in islice(lines, 200))
@@ -161,6 +170,7 @@ def _head(text: str) -> str:
 
 
 def _is_edge_table(code: str) -> bool:
+    """Tell whether the text has the header of an edge list, or its marks only in cells."""
     cells = _CELL.sub("", code)
     first = code.lstrip().partition("\n")[0].lower().split()
     if first[:2] in (["from", "to"], ["source", "target"]):
@@ -171,9 +181,11 @@ def _is_edge_table(code: str) -> bool:
 
 
 def _is_legacy(head: str) -> bool:
+    """Tell whether the text starts with the list of nodes of dagitty's first format."""
     block, *rest = re.split(r"\n[^\S\n]*+\n", head.strip(), maxsplit=1)
     nodes = [_LEGACY_NODE.fullmatch(line.strip()) for line in block.split("\n")[:100]]
-    if any(node and node[1] for node in nodes):
+    has_position = any(node[1] for node in nodes if node is not None)
+    if has_position:
         return True
     # Numbers alone, as in "2 1", are an edge list.
     return (
@@ -185,7 +197,7 @@ def _is_legacy(head: str) -> bool:
 
 
 def without_title(text: str, draft: Draft) -> str:
-    """DOT or dagitty with the prose above its header blanked out."""
+    """Return DOT or dagitty with the prose above its header blanked out."""
     start = _HEADER.search(text, 0, _LOOKED_AT)
     if not start or is_structured(text):
         return text
@@ -198,7 +210,7 @@ def without_title(text: str, draft: Draft) -> str:
 
 
 def table_kind(text: str) -> str:
-    """Whether a table is an "edge-list" or an "adjacency" matrix."""
+    """Tell whether a table is an "edge-list" or an "adjacency" matrix."""
     from ..diagrams.adjacency.reader import entry
     from ..diagrams.edge_list.reader import header
     from ..drafts.cells import rows

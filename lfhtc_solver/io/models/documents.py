@@ -20,15 +20,20 @@ Span = tuple[int, int]
 
 
 def is_document(text: str) -> bool:
+    """Tell whether the text has blocks of code, as Markdown and Sweave write them."""
     return bool(("```" in text and _FENCE.search(text)) or (">>=" in text and _SWEAVE.search(text)))
 
 
 def code_blocks(text: str, draft: Draft) -> str:
-    """What stands within the fences of Markdown, R Markdown or Quarto, or in Sweave's chunks."""
-    code, prose, position = list[str](), list[str](), 0
-    for start, end in _sweave_chunks(text) if _SWEAVE.search(text) else _fenced_blocks(text):
+    """Return what stands in the fences of Markdown, R Markdown or Quarto, or in Sweave's chunks."""
+    spans = _sweave_chunks(text) if _SWEAVE.search(text) else _fenced_blocks(text)
+    code: list[str] = []
+    prose: list[str] = []
+    position = 0
+    for start, end in spans:
         prose.append(text[position:start])
-        code += "\n" * prose[-1].count("\n"), text[start:end]
+        blank_lines = "\n" * prose[-1].count("\n")
+        code += blank_lines, text[start:end]
         position = end
     if not "".join(code).strip():
         return _FENCE.sub("", text)
@@ -38,7 +43,11 @@ def code_blocks(text: str, draft: Draft) -> str:
 
 
 def _fenced_blocks(text: str) -> Iterator[Span]:
-    """Only as long a fence ends a block. As in knitr, one that opens a chunk does that too."""
+    """Yield where each fenced block of code starts and ends.
+
+    Only a fence as long as the opening one ends a block. As in knitr, one that opens a chunk does
+    that too.
+    """
     opening = None
     for fence in _FENCE.finditer(text):
         if opening and len(fence["ticks"]) < len(opening["ticks"]):
@@ -51,6 +60,7 @@ def _fenced_blocks(text: str) -> Iterator[Span]:
 
 
 def _holds_code(fence: re.Match[str]) -> bool:
+    """Tell whether the block that a fence opens is in a language that may hold a model."""
     language = fence["language"].lower()
     if fence["chunk"] and (language or "{=" in fence[0]):
         return language in _ENGINES
@@ -58,6 +68,7 @@ def _holds_code(fence: re.Match[str]) -> bool:
 
 
 def _sweave_chunks(text: str) -> Iterator[Span]:
+    """Yield where the code of each chunk starts and ends."""
     headers = list(_SWEAVE.finditer(text))
     limits = [*(header.start() for header in headers[1:]), len(text)]
     for header, limit in zip(headers, limits, strict=True):
@@ -66,7 +77,7 @@ def _sweave_chunks(text: str) -> Iterator[Span]:
 
 
 def notebook_code(text: str, draft: Draft) -> str:
-    """The code cells of a Jupyter notebook, one after the other."""
+    """Return the code cells of a Jupyter notebook, one after the other. Other text stays."""
     if not re.match(r'\s*+\{\s*+"(?:cells|nbformat|metadata)"', text) or '"cell_type"' not in text:
         return text
     try:

@@ -50,7 +50,7 @@ _COMMENT = re.compile(r"(?m)^[ \t]*+(?:(?:#|//|\*)[^\n]*+)?|![^\n]*+")
 
 
 def refuse_other_programs(head: str) -> None:
-    """`head` is the start of a text in which no script has shown a model."""
+    """Raise FormatError if a text in which no script showed a model starts as such a file does."""
     code = _COMMENT.sub("", head)
     for pattern, message in _PROGRAMS:
         if found := re.search(pattern, code, re.MULTILINE):

@@ -25,7 +25,7 @@ def model_from_adjacency(
     names: Iterable[Name] | None = None,
     bidirected: Any = None,
 ) -> LinearModel:
-    """The diagram of an adjacency matrix, with any latent structure.
+    """Return the diagram of an adjacency matrix, with any latent structure.
 
     >>> model_from_adjacency([[0, 0, 1], [0, 0, 0], [0, 1, 0]], latent=[3]).diagram.effects
     (('1', '2'),)
@@ -64,7 +64,7 @@ def from_adjacency(
     names: Iterable[Name] | None = None,
     bidirected: Any = None,
 ) -> LatentFactorGraph:
-    """The latent-factor graph of an adjacency matrix.
+    """Return the latent-factor graph of an adjacency matrix.
 
     >>> from_adjacency([[0, 1, 0], [0, 0, 0], [1, 1, 0]], latent=[3]).edges
     (('1', '2'), ('3', '1'), ('3', '2'))
@@ -92,7 +92,7 @@ def from_adjacency(
 def model_from_networkx(
     graph: nx.DiGraph[Any], latent: Iterable[Name] | None = None
 ) -> LinearModel:
-    """The diagram of a directed networkx graph, with any latent structure.
+    """Return the diagram of a directed networkx graph, with any latent structure.
 
     Parameters
     ----------
@@ -116,12 +116,12 @@ def model_from_networkx(
     links = [(a, b, data.get("bidirected")) for a, b, data in graph.edges(data=True)]
     edges = [(tail, head) for tail, head, both in links if not both]
     arcs = [*graph.graph.get("bidirected", ()), *((a, b) for a, b, both in links if both)]
+    # With every node observed, this checks the names and finds those in `latent`.
     flat = LinearModel.of_diagram(LatentFactorGraph(graph))
     marked = {str(node) for node, data in graph.nodes(data=True) if data.get("latent")}
     marked.update(map(flat.variable, names_in(latent)))
-    observed, hidden = (
-        [v for v in flat.observed if (v in marked) == kind] for kind in (False, True)
-    )
+    observed = [name for name in flat.observed if name not in marked]
+    hidden = [name for name in flat.observed if name in marked]
     return LinearModel.of_diagram(simplest(Diagram(observed, hidden, edges, arcs)), (), "networkx")
 
 

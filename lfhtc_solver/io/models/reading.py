@@ -25,12 +25,12 @@ _WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x
 
 
 def model_in(content: bytes | str, options: ReadOptions, name: str = "") -> LinearModel:
-    """The model in a text, or in the bytes of the file that messages call `name`."""
+    """Return the model in a text, or in the bytes of the file that messages call `name`."""
     return _read(content, options, name, lambda text, hint: _parse(text, Draft(options), hint))
 
 
 def graph_in(content: bytes | str, options: ReadOptions, name: str = "") -> LatentFactorGraph:
-    """The same for a model that must be a latent-factor graph."""
+    """Return the latent-factor graph in a text or a file, and refuse any other model."""
 
     def parse(text: str, hint: str) -> LatentFactorGraph:
         draft = Draft(options, for_graph=True)
@@ -40,7 +40,7 @@ def graph_in(content: bytes | str, options: ReadOptions, name: str = "") -> Late
 
 
 def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> LinearModel:
-    """The same, but syntax that stands for a latent-factor graph gives the model of that graph."""
+    """Return the model in a text or a file, as a latent-factor graph where it stands for one."""
 
     def parse(text: str, hint: str) -> LinearModel:
         draft = Draft(options)
@@ -48,19 +48,24 @@ def simplest_in(content: bytes | str, options: ReadOptions, name: str = "") -> L
         shapes_table = any(map(options.flags_for, LANGUAGES.values()))
         if LANGUAGES[draft.format].has_defaults and not shapes_table:
             with suppress(GraphError):
-                graph = graph_in(text, options._replace(format=draft.format))
-                if model.ordinal:
-                    parts = graph.observed, graph.latent, graph.edges, graph.bidirected
-                    graph = LatentFactorGraph(*parts, notes=[*graph.notes, ORDINAL_LOST])
-                return LinearModel.of_diagram(graph, source=model.source)
+                return _as_graph(graph_in(text, options._replace(format=draft.format)), model)
         return model
 
     return _read(content, options, name, parse)
 
 
+def _as_graph(graph: LatentFactorGraph, equations: LinearModel) -> LinearModel:
+    """Return the model of the graph that equations stand for, with a note on what it loses."""
+    if equations.ordinal:
+        parts = graph.observed, graph.latent, graph.edges, graph.bidirected
+        graph = LatentFactorGraph(*parts, notes=[*graph.notes, ORDINAL_LOST])
+    return LinearModel.of_diagram(graph, source=equations.source)
+
+
 def _read(
     content: bytes | str, options: ReadOptions, name: str, parse: Callable[[str, str], T]
 ) -> T:
+    """Decode the content, and call `parse` with the text and a hint at its format."""
     hint = hint_in(name)
     if isinstance(content, str):
         if len(content) > source.MAX_BYTES:
@@ -83,12 +88,14 @@ def _read(
 
 
 def require_text(text: object, function: str) -> str:
+    """Return the argument of `function` if it is a string, and otherwise raise OptionError."""
     if not isinstance(text, str):
         raise OptionError(f"{function} needs a string, not a {type(text).__name__}")
     return text
 
 
 def _parse(text: str, draft: Draft, hint: str) -> LinearModel:
+    """Find the model in a text, and hand it to the reader of its language."""
     text, name = model_text(text, hint, draft)
     draft.format = name
     if name == "dimacs":

@@ -12,7 +12,7 @@ from ..languages import LANGUAGES, READ_FORMATS, WRITE_FORMATS, Language, canoni
 
 
 def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
-    """A graph as text, which reads back as the same graph.
+    """Return a graph as text, which reads back as the same graph.
 
     Parameters
     ----------
@@ -58,7 +58,7 @@ def write_graph(g: LatentFactorGraph, path: PathLike, format: str | None = None)
 
 
 def format_model(model: LinearModel | LatentFactorGraph, format: str = "json") -> str:
-    """Any linear model as text.
+    """Return any linear model as text.
 
     >>> from lfhtc_solver.io.models import parse_model
     >>> print(format_model(parse_model("y ~ a*x; z ~ a*y"), "lavaan"), end="")

@@ -19,7 +19,7 @@ Entries = tuple[int, str | None, list[int]]
 
 
 def entry(cell: str) -> bool | None:
-    """Whether a cell stands for an edge, or None if it is neither 0 nor 1."""
+    """Tell whether a cell stands for an edge, or return None if it is neither 0 nor 1."""
     if (truth := _TRUTH.get(cell.lower())) is not None:
         return truth
     value = number(cell.replace(",", "."))
@@ -36,16 +36,17 @@ def read(text: str, draft: Draft) -> None:
     if _is_header(first, below):
         labelled = len(below) > len(first) or _has_corner(first, below)
         columns = first[1:] if labelled and len(below) <= len(first) else first
-        size, top = len(columns), top[1:]
+        size = len(columns)
+        top = top[1:]
     else:
         labelled = entry(first[0]) is None or (first[0], below[0]) == ("1", "2")
-        size = len(first) - labelled
+        size = len(first) - 1 if labelled else len(first)
     add_matrix(draft, columns, _body(chain(top, found), labelled, size), size, line)
     draft.hint_at_latents()
 
 
 def _below_title(found: Iterator[Row], draft: Draft) -> Iterator[Row]:
-    """Between spaces, the words of a title look like cells."""
+    """Pass over a title in a table without separators, where its words look like cells."""
     top = list(islice(found, 3))
     if len(top) == 3:
         first, second, third = (cells for _, cells in top)
@@ -57,6 +58,7 @@ def _below_title(found: Iterator[Row], draft: Draft) -> Iterator[Row]:
 
 
 def _is_header(first: list[str], below: list[str]) -> bool:
+    """Tell whether the first row names the columns."""
     if not first[0] or len(below) > len(first):
         return True
     names = first[1:] or first
@@ -64,11 +66,15 @@ def _is_header(first: list[str], below: list[str]) -> bool:
 
 
 def _has_corner(header: list[str], below: list[str]) -> bool:
-    """Without labels, the first row would start with the 0 of the diagonal."""
+    """Tell whether the header starts with a cell above the labels of the rows.
+
+    Without labels, the first row would start with the 0 of the diagonal.
+    """
     return not header[0] or entry(below[0]) is not False or header[1:2] == below[:1]
 
 
 def _body(found: Iterable[Row], labelled: bool, size: int) -> list[Entries]:
+    """List the entries of each row. `labelled` says that a row starts with its name."""
     body: list[Entries] = []
     edges = 0
     for row in found:
@@ -118,18 +124,20 @@ def add_matrix(
 def names(
     labels: Sequence[str] | None, columns: Sequence[str] | None, size: int
 ) -> tuple[Sequence[str], Sequence[str]]:
-    """The nodes of the rows and of the columns. Where one side only counts, the other names."""
+    """Return the nodes of the rows and of the columns. Where one only counts, the other names."""
     if labels is None or columns is None:
         only = labels or columns or [str(i + 1) for i in range(size)]
         return only, only
     if set(labels) == set(columns):
         return labels, columns
-    counters = [_is_counter(labels, ("",)), _is_counter(columns, ("V", "X"))]
     if list(map(_r_name, labels)) == list(columns):
         return labels, labels
-    if not all(counters) and {*columns} in ({p + label for label in labels} for p in "VX"):
+    rows_count = _is_counter(labels, ("",))
+    in_order = rows_count and _is_counter(columns, ("V", "X"))
+    prefixed = any(set(columns) == {prefix + label for label in labels} for prefix in ("V", "X"))
+    if prefixed and not in_order:
         raise mistake(0, "rows 1, 2, ... and columns V1, V2, ... are out of order: sort both")
-    if counters[0]:
+    if rows_count:
         return columns, columns
     if _is_counter(columns, ("", "V", "X")):
         return labels, labels
@@ -137,6 +145,7 @@ def names(
 
 
 def _is_counter(labels: Sequence[str], prefixes: tuple[str, ...]) -> bool:
+    """Tell whether the labels only count, from 0 or from 1, after one of the prefixes."""
     return any(
         all(
             label.startswith(prefix) and number(label.removeprefix(prefix)) == i
@@ -148,5 +157,5 @@ def _is_counter(labels: Sequence[str], prefixes: tuple[str, ...]) -> bool:
 
 
 def _r_name(label: str) -> str:
-    """What R's data frames make of a column's name."""
+    """Return what R's data frames make of a column's name."""
     return re.sub(r"[^\w.]", ".", label if re.match(r"[^\W\d_]|\.", label) else "X" + label)

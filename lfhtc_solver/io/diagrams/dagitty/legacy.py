@@ -48,19 +48,25 @@ def _read_nodes(lines: Iterator[Line], draft: Draft) -> Iterable[Line]:
             draft.latent.add(name)
         if "S" in status:
             draft.refuse("selection", name, line)
-        for letter in filter(_ROLES.__contains__, status):
-            draft.give_role(name, _ROLES[letter])
+        for letter in status:
+            if letter in _ROLES:
+                draft.give_role(name, _ROLES[letter])
         previous = line
     return ()
 
 
 def _children(lines: Iterable[Line], draft: Draft) -> Iterator[tuple[int, str, list[str]]]:
-    """The second block is a list of children, or a matrix of zeros and ones."""
-    names, rows = list(draft.nodes), 0
-    is_entry = ({"0", "1"} - draft.nodes.keys()).__contains__
+    """Yield each line of the second block with its node and that node's children.
+
+    The block is a list of children, or a matrix of zeros and ones.
+    """
+    names = list(draft.nodes)
+    entries = {"0", "1"} - draft.nodes.keys()
+    rows = 0
     for line, content in lines:
         words = [word for word in content.split(None, 2 * len(names)) if word[0] != "@"]
-        if len(words) == len(names) > rows and all(map(is_entry, words)):
+        is_matrix_row = len(words) == len(names) and entries.issuperset(words)
+        if is_matrix_row and rows < len(names):
             yield line, names[rows], [v for v, on in zip(names, words, strict=True) if on == "1"]
             rows += 1
         elif words:
@@ -71,6 +77,7 @@ def _children(lines: Iterable[Line], draft: Draft) -> Iterator[tuple[int, str, l
 
 
 def _decoded(word: str, line: int) -> str:
+    """Return a name without its %-escapes."""
     try:
         return unquote(word, errors="strict")
     except UnicodeDecodeError:

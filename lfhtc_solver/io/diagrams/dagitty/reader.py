@@ -27,6 +27,8 @@ _ROLES = {
 
 
 class _Dagitty(Reader):
+    """One parse of dagitty's syntax."""
+
     grammar = """
         start: header "{" body "}" | body
         header: HEADER
@@ -89,6 +91,7 @@ class _Dagitty(Reader):
 
 @lru_cache(maxsize=256)
 def _slip(key: str) -> str:
+    """Return a suggestion if an unknown attribute looks like one that matters."""
     return "" if key == "label" else suggestion(key, ("latent", "unobserved", "selected"))
 
 

@@ -20,6 +20,7 @@ def write_model(model: LinearModel) -> str:
 
 
 def write_graph(graph: Diagram, questions: Sequence[Edge] = ()) -> str:
+    """Return a diagram as text, with the exposures and outcomes that ask the `questions`."""
     names = graph.observed + graph.latent
     if bad := [v for v in names if v in _KEYWORDS or re.search("[\0-\x1f\x7f\ud800-\udfff]", v)]:
         raise FormatError(

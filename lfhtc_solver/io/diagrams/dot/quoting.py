@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 def quote(name: str) -> str:
-    r"""A DOT identifier. Different names give different identifiers.
+    r"""Return a name as a DOT identifier. Different names give different identifiers.
 
     >>> print(quote('say "a\\b"'))
     "say \"a\\b\""
@@ -13,7 +13,7 @@ def quote(name: str) -> str:
 
 
 def quote_label(text: str) -> str:
-    r"""A label or a tooltip that Graphviz shows as `text`, with no escape or entity at work.
+    r"""Return a label or tooltip that Graphviz shows as `text`, with no escape or entity at work.
 
     >>> print(quote_label(r"<b>&lt;\N"))
     "<b>&amp;lt;\\N"

@@ -49,6 +49,12 @@ class _Scope:
 
 
 class _Dot(Reader):
+    """One parse of DOT.
+
+    `marked` says for each node with such an attribute whether it is latent, and `shapes` has the
+    shape of every node.
+    """
+
     grammar = """
         start: header NAME? "{" body "}" ";"?
         header: HEADER
@@ -102,6 +108,7 @@ class _Dot(Reader):
             defaults.get(kind.lower(), {}).update(kept)
 
     def open_group(self, *tokens: Token) -> None:
+        """Enter a subgraph, which inherits the defaults of attributes that are in force."""
         super().open_group(*tokens)
         outer, scope = self._scopes[-1], _Scope()
         if len(tokens) == 3:
@@ -161,6 +168,7 @@ class _Dot(Reader):
 
 
 def _drawn(attributes: Attributes, line: int) -> str:
+    """Return the kind of edge that Graphviz would draw for an edge's attributes."""
     direction = attributes.get("dir") or "forward"
     if direction not in ("forward", "back", "both", "none"):
         raise mistake(line, f"dir is forward, back, both or none, not {quoted(direction)}")
@@ -172,9 +180,15 @@ def _drawn(attributes: Attributes, line: int) -> str:
 
 
 def _without_footnotes(text: str, draft: Draft) -> str:
-    """Labels play no part in the model. Anywhere else, a footnote's value would."""
-    start = "@@" in text and _FOOTNOTE.search(text)
-    if not start or not (graph := text[: start.start()]).rstrip().endswith("}"):
+    """Return the graph without DiagrammeR's footnotes, if they only fill labels.
+
+    Labels play no part in the model. Anywhere else, a footnote's value would.
+    """
+    footnote = _FOOTNOTE.search(text) if "@@" in text else None
+    if footnote is None:
+        return text
+    graph = text[: footnote.start()]
+    if not graph.rstrip().endswith("}"):
         return text
     for found in _LABEL_OR_REFERENCE.finditer(graph):
         if found[1]:

@@ -17,6 +17,7 @@ def write_model(model: LinearModel) -> str:
 
 
 def write_graph(graph: Diagram) -> str:
+    """Return a diagram as text, in which both shapes and attributes mark the latents."""
     names = graph.observed + graph.latent
     if bad := [name for name in names if re.search("[\0\r\ud800-\udfff]", name)]:
         raise FormatError(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ....model.diagram import MAX_NODES
 from ...drafts.cells import Row, rows
-from ...drafts.draft import Draft, UnknownFormat, mistake, quoted, require_edges
+from ...drafts.draft import Draft, UnknownFormat, at_line, mistake, quoted, require_edges
 from ...equations.statements import number
 from ..drawing import KIND_KEYS, MARKS, is_true
 
@@ -43,10 +43,11 @@ class Columns(NamedTuple):
 
 
 def header(cells: list[str]) -> Columns | None:
-    """The columns, if the row is the header of an edge list."""
+    """Return the columns, if the row is the header of an edge list."""
     headings = [cell.lower().replace(" ", "") for cell in cells]
     # dagitty's edges() calls them v, w and e.
-    for tail, head in (*_ENDS, *([("v", "w")] if "e" in headings else [])):
+    ends = (*_ENDS, ("v", "w")) if "e" in headings else _ENDS
+    for tail, head in ends:
         if tail in headings and head in headings:
             return Columns(headings.index(tail), headings.index(head), headings)
     return None
@@ -56,7 +57,7 @@ def read(text: str, draft: Draft) -> None:
     # Counting lines is far quicker than reading them. Some may be blank, or name only a node.
     require_edges(text.count("\n") - 2 * text.count("\n\n") - MAX_NODES)
     columns, body = _layout(rows(text, draft), " " in text[:10_000].strip(), draft)
-    others = [i for i in range(len(columns.headings)) if i not in columns[:2]]
+    others = [i for i in range(len(columns.headings)) if i not in (columns.tail, columns.head)]
     for line, cells in body:
         if len(cells) != len(columns.headings):
             cells = _padded(cells, len(columns.headings), line)
@@ -70,20 +71,27 @@ def read(text: str, draft: Draft) -> None:
             raise mistake(line, "an arrow stands in a name's place: add a header like from,to,type")
         extras = [(columns.headings[i], cells[i]) for i in others if cells[i]]
         head = draft.node(head, line)
-        if mark := _mark(extras, draft, line) if extras else "->":
+        mark = _mark(extras, draft, line) if extras else "->"
+        if mark is not None:
             draft.link(tail, mark, head, line)
     draft.hint_at_latents()
 
 
 def _layout(found: Iterator[Row], spaced: bool, draft: Draft) -> tuple[Columns, Iterator[Row]]:
+    """Return the columns, and the rows below any title and header.
+
+    `spaced` says that the text holds spaces, and so may be prose.
+    """
     top = list(islice(found, 5))
     for i, (_, cells) in enumerate(top):
         # Only a title, which is narrower or wider than the table, may stand above the header.
-        if (columns := header(cells)) and all(len(row) != len(cells) for _, row in top[:i]):
+        columns = header(cells)
+        if columns and all(len(row) != len(cells) for _, row in top[:i]):
             for _, title in top[:i]:
                 draft.note_each("passed over a title", " ".join(title))
             body = top[i + 1 :]
-            if body and len(body[0][1]) == len(cells) + 1 and body[0][1][0] == "1":
+            first_row = body[0][1] if body else []
+            if len(first_row) == len(cells) + 1 and first_row[0] == "1":
                 # R's write.table has no heading above its row numbers.
                 columns = Columns(columns.tail + 1, columns.head + 1, ["", *columns.headings])
             return _with_row_numbers(columns), chain(body, found)
@@ -105,7 +113,10 @@ def _layout(found: Iterator[Row], spaced: bool, draft: Draft) -> tuple[Columns, 
 
 
 def _require_edge_rows(sample: list[Row], spaced: bool) -> None:
-    """Nearly any text splits into cells, so without a header the rows must look like edges."""
+    """Refuse a table without a header unless its rows look like edges.
+
+    Nearly any text splits into cells.
+    """
     ends = [[cell for cell in cells if cell not in _ARROWS][:2] for _, cells in sample]
     for (line, cells), names in zip(sample, ends, strict=True):
         if len(cells) > 3 or not all(map(_NAME.fullmatch, names)):
@@ -125,17 +136,19 @@ def _require_edge_rows(sample: list[Row], spaced: bool) -> None:
 
 def _no_edge_list(line: int, why: str) -> Exception:
     return UnknownFormat(
-        f"{f'line {line}: ' if line else ''}cannot tell the format: {why}. For an edge list, add "
-        "the header from,to or use --format edge-list"
+        f"{at_line(line)}cannot tell the format: {why}. For an edge list, add the header from,to "
+        "or use --format edge-list"
     )
 
 
 def _with_row_numbers(columns: Columns) -> Columns:
+    """Take a first column without a heading for the numbers of the rows."""
     first, *rest = columns.headings
     return columns._replace(headings=[first or "row", *rest])
 
 
 def _padded(cells: list[str], width: int, line: int) -> list[str]:
+    """Fill a short row up with empty cells, and refuse a long one."""
     if len(cells) > width:
         raise mistake(
             line,
@@ -146,17 +159,21 @@ def _padded(cells: list[str], width: int, line: int) -> list[str]:
 
 
 def _mark(extras: list[tuple[str, str]], draft: Draft, line: int) -> str | None:
-    """What the other cells of a row say about its edge. None is no edge."""
+    """Return the kind of edge that the other cells of a row name, or None for no edge."""
     mark = "->"
     for heading, cell in extras:
         kind, weight = MARKS.get(cell.lower()), number(cell.replace(",", "."))
-        if heading in ("bidirected", "directed"):
-            if is_true(cell, line) == (heading == "bidirected"):
-                mark = "<->" if heading == "bidirected" else "--"
+        if heading == "bidirected":
+            if is_true(cell, line):
+                mark = "<->"
+        elif heading == "directed":
+            if not is_true(cell, line):
+                mark = "--"
         elif heading == "latent":
             raise mistake(line, "a column cannot say which end is latent: remove it, use --latent")
         elif kind:
-            mark = mark if kind == "->" else kind
+            if kind != "->":
+                mark = kind
         elif heading == "weight" and weight == 0:
             draft.note_each("passed over edges of weight zero", f"line {line}")
             return None

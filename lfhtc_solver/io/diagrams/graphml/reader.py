@@ -12,8 +12,9 @@ from xml.parsers import expat
 from ....support.errors import suggestion
 from ...drafts.draft import Draft, mistake, quoted, require_edges, require_nesting, require_nodes
 from ..drawing import (
-    KIND_KEYS,
-    LATENT_KEYS,
+    EDGE_TYPES,
+    LATENT_FLAGS,
+    NODE_TYPES,
     drawn_mark,
     is_marked_latent,
     is_true,
@@ -21,12 +22,18 @@ from ..drawing import (
     stated_mark,
 )
 
-_UNDERSTOOD = {*LATENT_KEYS[:4], "name", "label", "shape", "bidirected"}
+_UNDERSTOOD = {*LATENT_FLAGS, "name", "label", "shape", "bidirected"}
 _WITH_TEXT = ("data", "default", "NodeLabel")
-_TYPES = {*LATENT_KEYS[4:], *KIND_KEYS[:4]}
+_TYPES = {*NODE_TYPES, *EDGE_TYPES}
 
 
 class _Reader:
+    """The handlers of one parse.
+
+    `nodes` has the data and the line of each identifier, and `edges` each edge's source, mark,
+    target and line.
+    """
+
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.nodes: dict[str, tuple[dict[str, str], int]] = {}
@@ -38,7 +45,10 @@ class _Reader:
         # The open key, node or edge: its XML attributes, its data and its line.
         self._element: dict[str, str] = {}
         self._data: dict[str, str] = {}
-        self._line = self._skipped = 0
+        self._line = 0
+        # The blank lines before the XML.
+        self._skipped = 0
+        # The key and the text of the open <data>.
         self._key = ""
         self._text: list[str] = []
         self._parser = expat.ParserCreate("utf-8")
@@ -61,6 +71,7 @@ class _Reader:
             raise mistake(0, "the XML has no <graph> element, so it is not GraphML")
 
     def _here(self) -> int:
+        """Return the line of the text that the parser has reached."""
         return self._parser.CurrentLineNumber + self._skipped
 
     def _refuse_entity(self, *_: object) -> NoReturn:
@@ -71,6 +82,7 @@ class _Reader:
             self._text.append(text)
 
     def _start(self, qualified: str, attributes: dict[str, str]) -> None:
+        """Take in the opening tag of an element."""
         tag, line = qualified.rpartition(":")[2], self._here()
         if not self._path and tag != "graphml":
             raise mistake(line, f"the XML starts with {quoted(tag)}, so it is not GraphML")
@@ -97,9 +109,12 @@ class _Reader:
             self._data["drawn"] = drawn_mark(*ends)
 
     def _end(self, _: str) -> None:
-        tag, text = self._path.pop(), ""
+        """Take in the element that closes, with its text."""
+        tag = self._path.pop()
+        text = ""
         if tag in _WITH_TEXT:
-            text, self._text = "".join(self._text), []
+            text = "".join(self._text)
+            self._text.clear()
         if tag == "edge":
             self._end_edge()
         elif tag == "node":
@@ -147,17 +162,18 @@ class _Reader:
         mark = stated or self._data.get("drawn") or "->"
         if not directed and mark != "<->" and "drawn" not in self._data:
             mark = "--"
-        ends = (sys.intern(self._required(end)) for end in ("source", "target"))
-        self.edges.append((next(ends), mark, next(ends), self._line))
+        source, target = sys.intern(self._required("source")), sys.intern(self._required("target"))
+        self.edges.append((source, mark, target, self._line))
 
     def _required(self, attribute: str) -> str:
+        """Return an XML attribute that the open element must have."""
         if attribute not in self._element:
             raise mistake(self._line, f"an element has no {attribute!r}")
         return self._element[attribute]
 
 
 def _is_kind(owner: str, data: dict[str, str]) -> bool:
-    """Whether a general attribute, such as "type", has a value that is understood."""
+    """Tell whether a general attribute, such as "type", has a value that is understood."""
     meaning = {"node": is_marked_latent, "edge": stated_mark}.get(owner)
     return meaning is not None and meaning(data, 0) is not None
 
@@ -183,7 +199,10 @@ def read(text: str, draft: Draft) -> None:
 
 
 def _names(nodes: dict[str, dict[str, str]], draft: Draft) -> dict[str, str]:
-    """igraph and yEd number their nodes n0, n1, ..., and keep the names in the data."""
+    """Return the name of each node.
+
+    igraph and yEd number their nodes n0, n1, ..., and keep the names in the data.
+    """
     numbered = all(node.removeprefix("n").isdigit() for node in nodes)
     for key in ("name", "label"):
         names = {node: data[key].strip() for node, data in nodes.items() if key in data}

@@ -14,7 +14,8 @@ _NUMBER = re.compile(r"[0-9]++\.\s++")
 
 def read(text: str, draft: Draft) -> None:
     require_edges(text.count("-->"))
-    section, seen = "", set[str]()
+    section = ""
+    seen: set[str] = set()
     for line, content in numbered_lines(text):
         if heading := _HEADING.match(content):
             section, content = heading[1].lower(), heading[2].strip()
@@ -32,11 +33,12 @@ def read(text: str, draft: Draft) -> None:
 
 
 def _add_nodes(content: str, draft: Draft, line: int) -> None:
+    """Add the nodes that a line lists. A name in brackets is latent."""
     if _MARK.search(content):
         raise mistake(line, "the heading 'Graph Edges:' is missing before this edge")
     require_nodes(content.count(";") + content.count(","), line)
     for entry in filter(None, map(str.strip, re.split("[;,]", content))):
-        if entry[0] + entry[-1] == "()":
+        if entry.startswith("(") and entry.endswith(")"):
             draft.latent.add(draft.declare(entry[1:-1].strip(), line))
         else:
             draft.declare(entry, line)
@@ -64,6 +66,7 @@ def _add_edge(content: str, draft: Draft, line: int) -> str:
 
 
 def _pass_over(content: str, section: str, draft: Draft, line: int) -> None:
+    """Note a line that stands outside the sections of nodes and edges."""
     if _NUMBER.match(content) and _MARK.search(content):
         draft.note_each("passed over edges outside the section 'Graph Edges'", f"line {line}")
     elif not section:

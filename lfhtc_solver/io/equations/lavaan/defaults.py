@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from typing import TypeVar
 
 from ....model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, Row
@@ -47,11 +47,11 @@ class VariableRoles:
         modelled.update(sides(INTERCEPT)[0])
         self.covariates = [x for x in self.predictors if x not in modelled]
 
-    def _holds_outcome(self, product: str) -> bool:
-        return any(part in self.outcomes for part in product.split(":"))
+    def _holds_outcome(self, name: str) -> bool:
+        return any(part in self.outcomes for part in name.split(":"))
 
     def observed(self, keys: Collection[Key]) -> list[str]:
-        """The observed variables in lavaan's order, which depends on how covariances are turned."""
+        """List the observed variables in lavaan's order, which depends on how `keys` are turned."""
         pairs = [key for key in keys if key[1] == COVARIANCE]
         others = [key[0] for key in pairs] + [key[2] for key in pairs]
         others += [key[0] for key in keys if key[1] in (INTERCEPT, THRESHOLD)]
@@ -63,7 +63,10 @@ class VariableRoles:
 
 
 class BlockRows:
-    """`rank` orders the two sides of a covariance. `means` says that the model has means."""
+    """The rows of one block, stated and added.
+
+    `rank` orders the two sides of a covariance. `means` says that the model has means.
+    """
 
     def __init__(
         self,
@@ -96,7 +99,11 @@ class BlockRows:
         return len(self._stated) + len(self._added)
 
     def rows(self, block: int, group: int, freed: Collection[Key] = ()) -> Iterator[Row]:
-        """The rows as block `block`, with the modifiers of group `group`, which counts from 0."""
+        """Yield the rows as block `block`, with the modifiers of group `group`, which counts from
+        0.
+
+        The added rows in `freed` lose the value that a default gave them.
+        """
         for key in self._stated:
             if key in self.modifiers:
                 yield self._modified(key, self.modifiers[key], block, group)
@@ -106,6 +113,7 @@ class BlockRows:
             yield Row(*key, block, None if key in freed else self.fixed.get(key), None, True)
 
     def _modified(self, key: Key, modifier: Modifier, block: int, group: int) -> Row:
+        """Return a stated row with the value and the label that it has in a group."""
         value = _pick(modifier.values, group) if modifier.values else self.fixed.get(key)
         start = _pick(modifier.starts, group)
         # lavaan keeps a fixed value and a starting value in one slot, and the latter wins.
@@ -117,12 +125,14 @@ class BlockRows:
         return Row(*key, block, value, _pick(modifier.labels, group))
 
     def _unstated(self, keys: Iterable[Key], value: float | None = None) -> list[Key]:
+        """List the keys that the file does not state, and fix them at `value` if there is one."""
         added = [key for key in keys if key not in self._stated]
         if value is not None:
             self.fixed.update(dict.fromkeys(added, value))
         return added
 
     def _variances(self) -> list[Key]:
+        """List the variances that are added, and fix them at zero unless `auto.var` is set."""
         covariates = set(self._roles.covariates)
         names = [name for name in self.observed if name not in covariates]
         keys = [(name, COVARIANCE, name) for name in (*names, *self._roles.latent)]
@@ -131,13 +141,15 @@ class BlockRows:
             return added
         # The rows of covariates stand among their covariances.
         modelled = [] if self._options.fixed_x else self._roles.covariates
-        for name, _, _ in self._unstated([*added, *((x, COVARIANCE, x) for x in modelled)], 0.0):
+        zeros = self._unstated([*added, *((x, COVARIANCE, x) for x in modelled)], 0.0)
+        for name, _, _ in zeros:
             if not (self._options.std_lv and name in self._roles.latent):
                 note = f"{self._who} fixes at zero the variances that the model does not state"
                 self._equations.draft.note_each(note, name)
         return added
 
     def _covariances(self) -> list[Key]:
+        """List the covariances that are added, and last the whole block of covariates."""
         roles, options = self._roles, self._options
         self._equations.correlate(self._block, roles.covariates, self._who, "exogenous covariates")
         keys = []
@@ -150,18 +162,19 @@ class BlockRows:
         return keys + [(a, COVARIANCE, b) for a, b in pairs]
 
     def _among(self, names: list[str], apart: bool, whom: str) -> list[Key]:
+        """List the covariances that are added among `names`. They are zero if `apart` is set."""
         if apart:
             return self._unstated(self._equations.keep_apart(self._block, names), 0.0)
         return self._equations.correlate(self._block, names, self._who, whom)
 
     def _among_outcomes(self, apart: bool) -> list[Key]:
-        """`apart` concerns only the pairs of two factors."""
+        """List the covariances added among terminal outcomes. `apart` concerns only two factors."""
         factors, observed = self._roles.terminal_factors, self._roles.terminal_observed
         if not apart or len(factors) < 2:
             return self._among(factors + observed, False, "terminal outcomes")
         self._equations.draft.expect(len(factors) * len(observed))
-        mixed = [(f, COVARIANCE, y) for f in factors for y in observed]
-        mixed = [key for key in mixed if not self._block.states(*key[::2])]
+        pairs = product(factors, observed)
+        mixed = [(f, COVARIANCE, y) for f, y in pairs if not self._block.states(f, y)]
         for key in mixed:
             note = f"{self._who} adds covariances of latent with observed outcomes"
             self._equations.draft.note_each(note, " ".join(key))
@@ -171,6 +184,7 @@ class BlockRows:
         return sorted(keys, key=lambda key: (place[key[0]], place[key[2]]))
 
     def _intercepts(self, means: bool) -> list[Key]:
+        """List the intercepts that are added, and fix at zero those that the options do not free."""
         if not means:
             return []
         options, latent = self._options, self._roles.latent
@@ -183,12 +197,14 @@ class BlockRows:
         return added
 
     def _set_scales(self) -> None:
+        """Fix each factor's variance or its first loading at 1, as the options ask."""
         if self._options.std_lv:
             self.fixed.update(((f, COVARIANCE, f), 1.0) for f in self._roles.latent)
         if self._options.auto_fix_first:
             self.fixed.update((keys[0], 1.0) for keys in self._block.loadings().values())
 
     def _fix_single_indicators(self) -> None:
+        """Fix at zero the residual variance of a factor's only indicator, if no other has it."""
         if not (self._options.auto_var and self._options.auto_fix_single):
             return
         loadings = self._block.loadings().values()
@@ -203,8 +219,12 @@ class BlockRows:
 
 
 def _turned(key: Key, rank: dict[str, int]) -> Key:
+    """Return a key with the sides of a covariance in the order of `rank`."""
     return key[::-1] if key[1] == COVARIANCE and rank[key[0]] > rank[key[2]] else key
 
 
 def _pick(entries: tuple[T | None, ...], group: int) -> T | None:
-    return entries[group if len(entries) > 1 else 0] if entries else None
+    """Return a modifier's entry for a group. A single entry serves all groups."""
+    if not entries:
+        return None
+    return entries[group] if len(entries) > 1 else entries[0]

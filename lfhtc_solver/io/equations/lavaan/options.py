@@ -8,7 +8,10 @@ from ...drafts.draft import Draft
 
 
 class LavaanOptions(NamedTuple):
-    """Each field but the fitting `function` is lavaan's option of that name, with sem()'s value."""
+    """The options that shape a table.
+
+    Each field but the fitting `function` is lavaan's option of that name, with sem()'s value.
+    """
 
     function: str = "sem"
     int_ov_free: bool = True
@@ -30,7 +33,15 @@ class LavaanOptions(NamedTuple):
 
 
 # What tells the fitting functions apart.
-SWITCHES = LavaanOptions._fields[1:8]
+SWITCHES = (
+    "int_ov_free",
+    "int_lv_free",
+    "auto_fix_first",
+    "auto_fix_single",
+    "auto_var",
+    "auto_cov_lv_x",
+    "auto_cov_y",
+)
 
 SAVED_TABLE = "read the table that write.csv(parTable(fit), 'model.csv') saves"
 
@@ -41,11 +52,13 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 def lavaan_options(draft: Draft) -> LavaanOptions:
-    """The user's options override the call's, and those override the function's defaults."""
+    """Return the options in force: the user's over the call's, and those over the function's."""
     given = {name: value for name, value in draft.options._asdict().items() if value is not None}
     function = given.get("defaults") or draft.call.get("function", "sem")
     chosen = PRESETS.get(function, {}) | draft.call | given | {"function": function}
-    options = LavaanOptions(**{k: v for k, v in chosen.items() if k in LavaanOptions._fields})
+    options = LavaanOptions(
+        **{name: chosen[name] for name in LavaanOptions._fields if name in chosen}
+    )
     if options.std_lv or "loadings" in options.effect_coding:
         options = options._replace(auto_fix_first=False)
     if function == "growth" or {"intercepts", "means"} & set(options.group_equal):

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, product
 
 from ....model.linear import LinearModel
 from ....model.rows import COVARIANCE, INTERCEPT, LOADING, OPERATORS, Row
 from ...drafts.cells import rows as table_rows
-from ...drafts.draft import Draft, mistake, quoted, require_edges
+from ...drafts.draft import Draft, key_of, mistake, quoted, require_edges
 from ..statements import PLAIN, Statements, is_name, number
 from .labels import ROW_NUMBER
 
@@ -36,39 +36,60 @@ def read(text: str, draft: Draft) -> LinearModel:
 
 
 def _records(text: str, draft: Draft) -> Iterator[tuple[int, Record]]:
+    """Yield each row below the header with its line, as its cells by their columns."""
     found = table_rows(text, draft)
-    headings = ((line, [cell.lower() for cell in cells]) for line, cells in found)
-    line, header = next((row for row in headings if "lhs" in row[1]), (0, list[str]()))
-    if missing := [name for name in _NEEDED if name not in header]:
-        raise mistake(line, f"the parameter table has no column {missing[0]!r}: {_WAY}")
-    numbered = None
+    header = _header(found)
+    skipped = None
     for line, cells in found:
-        if numbered is None:
-            # R's write.table has no heading above its row numbers.
-            numbered = "".join(cells[header.index("op") + 1 :][:1]) in OPERATORS
+        if skipped is None:
+            skipped = _unheaded_columns(header, cells)
         # Row numbers may also stand under an empty last heading.
-        if len(cells) > len(header) + (numbered or cells[-1].isdigit()):
+        has_number = skipped > 0 or cells[-1].isdigit()
+        if len(cells) > (len(header) + 1 if has_number else len(header)):
             raise mistake(line, f"the row has more cells than the table has columns: {_WAY}")
-        record = dict.fromkeys(header, "") | dict(zip(header, cells[numbered:], strict=False))
+        record = dict.fromkeys(header, "") | dict(zip(header, cells[skipped:], strict=False))
         yield line, {column: _plain(column, cell) for column, cell in record.items()}
 
 
+def _header(found: Iterator[tuple[int, list[str]]]) -> list[str]:
+    """Take the rows up to the header, and return its names in lower case."""
+    headings = ((line, [cell.lower() for cell in cells]) for line, cells in found)
+    line, header = next(((line, names) for line, names in headings if "lhs" in names), (0, []))
+    if missing := [name for name in _NEEDED if name not in header]:
+        raise mistake(line, f"the parameter table has no column {missing[0]!r}: {_WAY}")
+    return header
+
+
+def _unheaded_columns(header: list[str], cells: list[str]) -> int:
+    """Return 1 if a row starts with a number that has no heading, as in R's write.table, or 0."""
+    shifted = header.index("op") + 1
+    return 1 if shifted < len(cells) and cells[shifted] in OPERATORS else 0
+
+
 def _plain(column: str, cell: str) -> str:
-    """A spreadsheet may have made 1.0 of a count."""
+    """Return a cell without R's NA, and without the .0 that a spreadsheet may add to a count."""
     if cell in ("NA", "<NA>"):
         return ""
     return cell.removesuffix(".0").removesuffix(",0") if column in _COUNTS else cell
 
 
 class _ParTable:
+    """A table while it is being read.
+
+    `records` has the line and the cells of each of `rows`, and `ties` each `==` between two row
+    numbers. `places` gives the block of each group and level.
+    """
+
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.equations = draft, Statements(draft)
+        self.draft = draft
+        self.equations = Statements(draft)
         self.rows: list[Row] = []
         self.records: list[tuple[int, Record]] = []
         self.ties: list[tuple[str, str, int]] = []
         self.places: dict[tuple[str, str], int] = {}
 
     def add(self, record: Record, line: int) -> None:
+        """Take in one row of the file, as what its operator makes it."""
         key = left, operator, right = record["lhs"], record["op"], record["rhs"]
         if operator == "==" and ROW_NUMBER.fullmatch(left) and ROW_NUMBER.fullmatch(right):
             self.ties.append((left, right, line))
@@ -92,8 +113,10 @@ class _ParTable:
             self.equations.refuse_free_response((record["lhs"], "~*~", record["rhs"]), line)
 
     def _add_row(self, record: Record, line: int) -> None:
+        """Add a loading, an effect, a variance, a covariance or an intercept to its block."""
         key = left, operator, right = record["lhs"], record["op"], record["rhs"]
-        if bool(right) == (operator == INTERCEPT):
+        has_its_sides = not right if operator == INTERCEPT else bool(right)
+        if not has_its_sides:
             raise mistake(line, f"the cells of {quoted(f'{left} {operator}')} are amiss: {_WAY}")
         place = record.get("group") or "1", record.get("level") or "1"
         if "group" not in record and "level" not in record:
@@ -103,22 +126,24 @@ class _ParTable:
         self.equations.place = place
         self.equations.add(*key, PLAIN, line)
         block = self.places.setdefault(place, len(self.places) + 1)
-        label, default = record.get("label") or None, record.get("user") == "0"
+        label = record.get("label") or None
+        default = record.get("user") == "0"
         self.rows.append(Row(*key, block, _value(record, line), label, default))
         self.records.append((line, record))
         if _is_bounded(record):
             self.equations.constraints.pass_over_bound(f"the bounds of {left} {operator}", line)
 
     def model(self) -> LinearModel:
+        """Return the model of the rows that were added."""
         if not self.rows:
             self.draft.require_covered()
             raise mistake(0, "the parameter table has no parameters")
         groups, levels = (list(dict.fromkeys(names)) for names in zip(*self.places, strict=True))
-        if len(levels) > 2 or list(self.places) != [(g, v) for g in groups for v in levels]:
+        if len(levels) > 2 or list(self.places) != list(product(groups, levels)):
             self.draft.refuse("blocks", f"{len(self.places)} blocks", 0)
         for row, (line, _) in zip(self.rows, self.records, strict=True):
-            if row.value is None and self.equations.is_unobserved(row[:3]):
-                self.equations.refuse_free_response(row[:3], line)
+            if row.value is None and self.equations.is_unobserved(key_of(row)):
+                self.equations.refuse_free_response(key_of(row), line)
         self._tie()
         factors = [row.lhs for row in self.rows if row.op == LOADING]
         latent = dict.fromkeys([*factors, *map(self.draft.declared, self.draft.named_latent)])
@@ -151,12 +176,13 @@ class _ParTable:
         constraints.rename(names)
 
     def _same_constant(self, first: int, second: int) -> bool:
+        """Tell whether two rows are fixed at the same value."""
         return (
             self.rows[first].value is not None and self.rows[first].value == self.rows[second].value
         )
 
     def _leaders(self, plabels: dict[str, int]) -> list[int]:
-        """For each row, the first row that it equals."""
+        """List, for each row, the first row that it equals. `plabels` finds rows by `plabel`."""
         leaders = list(range(len(self.rows)))
 
         def find(i: int) -> int:
@@ -171,12 +197,14 @@ class _ParTable:
         return [find(i) for i in range(len(leaders))]
 
     def _equal_pairs(self, plabels: dict[str, int]) -> Iterator[tuple[int, int]]:
+        """Yield the positions of rows that the table makes equal, two at a time."""
         first: dict[int | str, int] = {}
         # A table that was made by hand may mark every free row with 1.
         numbered = len({record["free"] for _, record in self.records} - {"0"}) > 1
         for i, (line, record) in enumerate(self.records):
-            if numbered and (position := _whole(record, "free", line)):
-                yield first.setdefault(position, i), i
+            parameter = _whole(record, "free", line) if numbered else 0
+            if parameter > 0:
+                yield first.setdefault(parameter, i), i
             if "plabel" not in record and record.get("label"):
                 yield first.setdefault(record["label"], i), i
         for left, right, line in self.ties:
@@ -187,17 +215,19 @@ class _ParTable:
 
 
 def _plabel(record: Record) -> str:
+    """Return lavaan's own name for a row, such as .p2., if the table has those."""
     return record.get("plabel", "")
 
 
 def _whole(record: Record, column: str, line: int) -> int:
+    """Return the whole number in a column, or raise FormatError."""
     if not re.fullmatch(r"[0-9]{1,9}", record[column]):
         raise mistake(line, f"{column} is {quoted(record[column])}, not a whole number: {_WAY}")
     return int(record[column])
 
 
 def _value(record: Record, line: int) -> float | None:
-    """None if the row is free, or held at its sample value as that of a covariate."""
+    """Return a row's value, or None if it is free, or a covariate's held at its sample value."""
     covariate = record["op"] in (COVARIANCE, INTERCEPT) and record.get("exo", "1") != "0"
     if _whole(record, "free", line) or (covariate and not record["ustart"]):
         return None
@@ -209,5 +239,6 @@ def _value(record: Record, line: int) -> float | None:
 
 
 def _is_bounded(record: Record) -> bool:
+    """Tell whether a free row has a finite lower or upper bound."""
     bounds = (number(record.get(side, "").replace(",", ".")) for side in ("lower", "upper"))
     return record["free"] != "0" and any(bound is not None for bound in bounds)

@@ -36,7 +36,9 @@ class LavaanTable:
     """The blocks of a model, before labels tie their rows together."""
 
     def __init__(self, equations: Statements, options: LavaanOptions) -> None:
-        self.equations, self.options, self.draft = equations, options, equations.draft
+        self.equations = equations
+        self.options = options
+        self.draft = equations.draft
         self._named, self.levels = _layout(equations)
         self.groups = self._count_groups()
         declared = dict.fromkeys(map(self.draft.declared, self.draft.named_latent))
@@ -54,9 +56,11 @@ class LavaanTable:
 
     @property
     def block_names(self) -> tuple[str, ...]:
+        """The names of the `group:` blocks, if the file has any."""
         return tuple(filter(None, self._named))
 
     def rows(self) -> list[Row]:
+        """List the rows of all blocks, level by level within each group."""
         rank, means = self._rank(), self._has_means()
         blocks = {
             place: BlockRows(self.equations, block, self._roles[place], self.options, rank, means)
@@ -67,13 +71,17 @@ class LavaanTable:
             require_edges(self.groups * sum(map(len, blocks.values())))
         rows: list[Row] = []
         for group in range(self.groups):
-            for i, level in enumerate(self.levels, group * len(self.levels) + 1):
-                block = blocks[self._named[group % len(self._named)], level]
-                rows += block.rows(i, group, self._freed() if group else ())
+            # Without group: blocks, the one unnamed group serves for all.
+            name = self._named[group] if len(self._named) > 1 else self._named[0]
+            freed = self._freed() if group > 0 else set()
+            for number, level in enumerate(self.levels, group * len(self.levels) + 1):
+                rows += blocks[name, level].rows(number, group, freed)
         return rows
 
     def _count_groups(self) -> int:
-        draft, by_blocks = self.draft, self._named != [""]
+        """Return the number of groups, on which the options, blocks and c() must all agree."""
+        draft = self.draft
+        by_blocks = self._named != [""]
         vectors = [
             (len(entries), key, block.lines[key])
             for block in self.equations.blocks.values()
@@ -81,7 +89,11 @@ class LavaanTable:
             for entries in modifier
             if len(entries) > 1
         ]
-        shown = len(self._named) if by_blocks else vectors[0][0] if vectors else None
+        shown = None
+        if by_blocks:
+            shown = len(self._named)
+        elif vectors:
+            shown, _, _ = vectors[0]
         groups: int = draft.options.groups or draft.call.get("groups") or shown or self._guess()
         if by_blocks and groups != shown:
             raise mistake(0, f"the model has {shown} group: blocks, not {groups}")
@@ -98,6 +110,7 @@ class LavaanTable:
         return groups
 
     def _guess(self) -> int:
+        """Return the number of groups where nothing shows it: 2 if the call has `group`, else 1."""
         if "group" not in self.draft.call:
             return 1
         self.draft.warn(_GUESS)
@@ -105,7 +118,10 @@ class LavaanTable:
         return 2
 
     def _follow_covariates(self) -> None:
-        """conditional.x adds means. Without it, other arguments may imply fixed.x = FALSE."""
+        """Apply what the call's arguments imply for a model with covariates.
+
+        conditional.x adds means. Without it, other arguments may imply fixed.x = FALSE.
+        """
         draft, options = self.draft, self.options
         if draft.call.get("conditional_x") and draft.options.meanstructure is None:
             self.options = options._replace(meanstructure=True)
@@ -124,6 +140,7 @@ class LavaanTable:
             )
 
     def _order_nodes(self) -> None:
+        """Put the variables into lavaan's order."""
         order = [
             name
             for roles in self._roles.values()
@@ -132,7 +149,10 @@ class LavaanTable:
         self.draft.nodes = {name: name for name in (*order, *self.draft.nodes)}
 
     def _rank(self) -> dict[str, int]:
-        """Latents come first. A name must be latent in every block that has it, or in none."""
+        """Return each variable's place in lavaan's order, in which latents come first.
+
+        A name must be latent in every block that has it, or in none.
+        """
         observed = []
         for place, block in self.equations.blocks.items():
             names = self._roles[place].observed(block.lines)
@@ -152,15 +172,19 @@ class LavaanTable:
         return self.options.meanstructure or any(stated)
 
     def _leave_means_to_level_two(self, blocks: dict[tuple[str, str], BlockRows]) -> None:
-        """A variable of both levels has the intercept zero within clusters."""
-        between = [block for place, block in blocks.items() if place[1] != self.levels[0]]
+        """Give each variable of both levels the intercept zero within clusters."""
+        between = [block for (_, level), block in blocks.items() if level != self.levels[0]]
         zeros = {(name, INTERCEPT, ""): 0.0 for block in between for name in block.observed}
         for group in self._named:
             blocks[group, self.levels[0]].fixed.update(zeros)
 
     def _freed(self) -> set[Key]:
-        """What equalities across groups let lavaan free after the first. Blocks prevent this."""
-        equal, freed = set(self.options.group_equal), set[Key]()
+        """Return the rows that equalities across groups let lavaan free after the first group.
+
+        In a file with blocks, it frees none.
+        """
+        equal = set(self.options.group_equal)
+        freed: set[Key] = set()
         if list(self.equations.blocks) != [("", "")]:
             return freed
         if equal & {"intercepts", "thresholds"} and "means" not in equal:
@@ -170,16 +194,18 @@ class LavaanTable:
         return freed
 
     def _mark_ordinal(self) -> None:
-        equations, ordered = self.equations, self.draft.call.get("ordered", ())
-        for name in self.draft.nodes if ordered else ():
-            endogenous = name not in self.latent and name not in self.covariates
-            if endogenous and (ordered is True or name in ordered):
-                equations.ordinal.setdefault(name, 0)
+        """Add the variables that the call declares as ordinal, and refuse what none can show."""
+        equations = self.equations
+        if ordered := self.draft.call.get("ordered"):
+            for name in self.draft.nodes:
+                endogenous = name not in self.latent and name not in self.covariates
+                if endogenous and (ordered is True or name in ordered):
+                    equations.ordinal.setdefault(name, 0)
         if not equations.ordinal:
             return
         for block in equations.blocks.values():
             for key in filter(equations.is_unobserved, block.lines):
-                if None in (block.modifiers.get(key, PLAIN).values or [None]):
+                if block.modifiers.get(key, PLAIN).leaves_free:
                     equations.refuse_free_response(key, block.lines[key])
         if self.groups > 1 and {"intercepts", "thresholds"} & set(self.options.group_equal):
             scales = f"equal thresholds free the scales of {some(equations.ordinal)}"
@@ -195,13 +221,15 @@ def _roles_in(block: StatedBlock, declared: Collection[str]) -> VariableRoles:
 
 
 def _layout(equations: Statements) -> tuple[list[str], list[str]]:
-    """The names of the groups and of the levels. Each pair of them must have its block."""
+    """Return the names of the groups and of the levels. Each pair of them must have its block."""
     blocks: dict[tuple[str, str], StatedBlock] = equations.blocks
     groups, levels = (list(dict.fromkeys(names)) for names in zip(*blocks, strict=True))
     complete = len(blocks) == len(groups) * len(levels)
-    if not complete or (levels != [""] and (len(levels) != 2 or "" in levels)):
+    two_levels = len(levels) == 2 and "" not in levels
+    if not complete or not (levels == [""] or two_levels):
         named = [f"level: {level}" if level else "a group without levels" for level in levels]
-        line = min(next(reversed(blocks.values())).lines.values())
+        *_, last = blocks.values()
+        line = min(last.lines.values())
         equations.draft.refuse("blocks", some(named), line)
         equations.draft.require_covered()
     return groups, levels

@@ -24,6 +24,7 @@ _REFUSED = {"<~": "composite", ":~": "moderated"}
 
 
 def parse(text: str, draft: Draft) -> Statements:
+    """Return the terms and constraints that a text states."""
     count_terms(text)
     equations = Statements(draft)
     for line, statement in _statements(plain_equations(text), draft):
@@ -35,6 +36,7 @@ def parse(text: str, draft: Draft) -> Statements:
 
 
 def _open_block(equations: Statements, kind: str, name: str, line: int) -> None:
+    """Start the block of a heading such as `group: 2`."""
     if not name:
         raise mistake(line, f"{kind}: needs a number or a name after it")
     if ("", "") in equations.blocks:
@@ -44,13 +46,14 @@ def _open_block(equations: Statements, kind: str, name: str, line: int) -> None:
     group, level = equations.place
     equations.draft.refuse("groups", f"{kind}: {name}", line)
     between_first = kind == "level" and not level and name.lower() in ("2", "between")
-    if kind not in ("group", "level") or between_first or (kind == "group" and level and not group):
+    group_in_level = kind == "group" and level != "" and group == ""
+    if kind not in ("group", "level") or between_first or group_in_level:
         equations.draft.refuse("blocks", f"{kind}: {name}", line)
     equations.place = (group, name) if kind == "level" else (name, "")
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
-    """The text between line ends and semicolons, without comments and with single spaces."""
+    """Yield the text between line ends and semicolons, without comments and with single spaces."""
     for line, content in numbered_lines(text):
         code = content.partition("#")[0].partition("!")[0]
         require_edges(code.count(";"), line)
@@ -60,7 +63,10 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _statements(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
-    start, parts, operator = 0, list[str](), ""
+    """Yield each statement, joined from its pieces, with the line on which it starts."""
+    start = 0
+    parts: list[str] = []
+    operator = ""
     for line, piece in _pieces(text):
         found = _operator(piece)
         unfinished = bool(parts) and (parts[-1][-1] in "+*~?" or piece[0] in "+*")
@@ -71,7 +77,9 @@ def _statements(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
                 yield start, " ".join(parts)
             elif parts:
                 _title(parts, start, draft)
-            start, parts, operator = line, [], found
+            start = line
+            parts = []
+            operator = found
         parts.append(piece)
         require_edges(len(parts), line)
     if parts:
@@ -79,6 +87,7 @@ def _statements(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
 
 
 def _operator(piece: str) -> str:
+    """Return the first operator of a piece outside its strings, ":" for a heading, or nothing."""
     if _BLOCK.fullmatch(piece):
         return ":"
     found = _OPERATOR.search(re.sub(STRING, "", piece))
@@ -86,7 +95,7 @@ def _operator(piece: str) -> str:
 
 
 def _title(parts: list[str], line: int, draft: Draft) -> None:
-    """lavaan, too, passes over lines without an operator before the first statement."""
+    """Pass over lines without an operator before the first statement, as lavaan does."""
     text = " ".join(parts)
     if draft.nodes or "+" in text:
         raise _no_operator(text, line)
@@ -100,10 +109,12 @@ def _no_operator(text: str, line: int) -> Exception:
 
 
 def _add_statement(equations: Statements, statement: str, line: int) -> None:
+    """Take in one statement, as what its operator makes it."""
     found = _OPERATOR.search(statement)
     if not found:
         raise _no_operator(statement, line)
-    draft, operator = equations.draft, found[0].replace(" ", "")
+    draft = equations.draft
+    operator = found[0].replace(" ", "")
     left, right = statement[: found.start()].strip(), statement[found.end() :].strip()
     if operator == "<" and right.startswith("-") and ("'" in right or '"' in right):
         raise mistake(line, "the quotes around the model do not match")
@@ -127,6 +138,7 @@ def _add_statement(equations: Statements, statement: str, line: int) -> None:
 
 
 def _left_side(text: str, line: int) -> list[str]:
+    """List the variables to the left of an operator."""
     if "," in text:
         raise mistake(line, "lavaan joins left-hand sides with +; for commas, use --format semopy")
     return list(dict.fromkeys(variable(name, line) for name in text.split("+")))
@@ -135,6 +147,7 @@ def _left_side(text: str, line: int) -> list[str]:
 def _add_formula(
     equations: Statements, lefts: list[str], operator: str, right: str, line: int
 ) -> None:
+    """Add each term on the right for each variable on the left."""
     declares = operator == LOADING and right == "0"
     found = {"": Modifier((0.0,))} if declares else terms(right, operator, equations, line)
     equations.expect(len(lefts) * len(found), line)
@@ -151,8 +164,10 @@ def _add_formula(
 def _add_ordinal(
     equations: Statements, key: tuple[str, str, str], modifier: Modifier, line: int
 ) -> None:
-    equations.add(key[0], THRESHOLD, "", PLAIN, line)
-    equations.ordinal.setdefault(key[0], line)
+    """Take in a threshold or a scale, which only shows that its variable is ordinal."""
+    name, operator, _ = key
+    equations.add(name, THRESHOLD, "", PLAIN, line)
+    equations.ordinal.setdefault(name, line)
     equations.constraints.unexamined.update(filter(None, modifier.labels))
-    if key[1] != THRESHOLD and None in (modifier.values or [None]):
+    if operator != THRESHOLD and modifier.leaves_free:
         equations.refuse_free_response(key, line)

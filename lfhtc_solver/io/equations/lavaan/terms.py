@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import pairwise
 
 from ....model.expressions import Node, evaluate, parse_expression
 from ....model.rows import EFFECT, MAX_GROUPS
@@ -26,6 +27,8 @@ RESERVED = frozenset(_RESERVED.split())
 # The + of an exponent is no sign of its own.
 _SIGN = re.compile(rf"{STRING}|(?<![\w.])[0-9.]++[eE]\+|([()+*?,])")
 _CALL = re.compile(r"(\w++) ?\((.*)\)")
+# The functions of lavaan that say what kind of modifier their argument is.
+_NAMED_KINDS = ("start", "fixed", "label", "equal")
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     "sqrt": math.sqrt,
     "exp": math.exp,
@@ -52,7 +55,7 @@ Entry = float | str | None
 
 
 def terms(text: str, operator: str, equations: Statements, line: int) -> dict[str, Modifier]:
-    """Each variable with its modifier. The intercept has an empty name."""
+    """Return each variable of a right side with its modifier. The intercept has an empty name."""
     found: dict[str, Modifier] = {}
     nodes = equations.draft.nodes
     pieces = _split(text, "+") if "*" in text or "?" in text else text.split("+")
@@ -66,7 +69,7 @@ def terms(text: str, operator: str, equations: Statements, line: int) -> dict[st
 
 
 def variable(text: str, line: int) -> str:
-    """A name, or the product of two."""
+    """Return the name, or the product of two, that a text spells, or raise FormatError."""
     parts = [part.strip() for part in text.split(":", 1)]
     for part in parts:
         if not is_name(part):
@@ -77,27 +80,35 @@ def variable(text: str, line: int) -> str:
 
 
 def _split(text: str, signs: str) -> list[str]:
-    """The pieces between those of the signs that stand outside strings and brackets."""
-    cuts, depth = [-1], 0
+    """Split a text at those of the signs that stand outside strings and brackets."""
+    cuts = [-1]
+    depth = 0
     for match in _SIGN.finditer(text):
-        if sign := match[1]:
-            depth += (sign == "(") - (sign == ")")
-            if not depth and sign in signs:
-                cuts.append(match.start())
+        sign = match[1]
+        if sign == "(":
+            depth += 1
+        elif sign == ")":
+            depth -= 1
+        elif sign and depth == 0 and sign in signs:
+            cuts.append(match.start())
     cuts.append(len(text))
-    return [text[cuts[i] + 1 : cuts[i + 1]] for i in range(len(cuts) - 1)]
+    return [text[start + 1 : end] for start, end in pairwise(cuts)]
 
 
 def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[str, Modifier]:
+    """Return the variable of one term, and what its modifiers come to."""
     *prefixes, last = _split(term, "*?")
-    name, modifier, position = last.strip(), PLAIN, -1
+    name, modifier = last.strip(), PLAIN
+    # Where the * or the ? after the prefix stands.
+    position = -1
     for prefix in prefixes:
         position += len(prefix) + 1
         written = f"start({prefix})" if term[position] == "?" else prefix.strip()
         modifier = _merged(modifier, _modifier(written, term, equations, line), name, line)
     if len(prefixes) > 1 and modifier.values:
         equations.draft.warn_each(_CHAINED_VALUE, term.strip())
-    if operator == EFFECT and (constant := number(name)) is not None:
+    constant = number(name) if operator == EFFECT else None
+    if constant is not None:
         return "", modifier if prefixes or constant == 1 else Modifier((0.0,))
     if operator == EFFECT and name == "intercept":
         raise mistake(line, "lavaan may read 'intercept' as 1: write 1, or rename the variable")
@@ -105,6 +116,7 @@ def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[s
 
 
 def _merged(first: Modifier, second: Modifier, name: str, line: int) -> Modifier:
+    """Return two modifiers of a variable as one, or raise FormatError."""
     merged = first.merged(second)
     if merged is None:
         raise mistake(line, f"{quoted(name or '1')} has modifiers that contradict each other")
@@ -112,8 +124,9 @@ def _merged(first: Modifier, second: Modifier, name: str, line: int) -> Modifier
 
 
 def _modifier(text: str, term: str, equations: Statements, line: int) -> Modifier:
+    """Read one modifier of a term. Those that are no value, label or start are set aside."""
     call = _CALL.fullmatch(text)
-    function = call[1] if call else ""
+    function, arguments = call.groups() if call else ("", "")
     if function in ("lower", "upper"):
         equations.constraints.pass_over_bound(term, line)
     elif function == "rv":
@@ -121,25 +134,36 @@ def _modifier(text: str, term: str, equations: Statements, line: int) -> Modifie
     elif function == "prior":
         equations.draft.note_each("passed over priors", term)
     else:
-        named = call and function in ("start", "fixed", "label", "equal")
-        entries: list[Entry] = []
-        try:
-            entries = _entries(f"c({call[2]})" if call and named else text, line)
-            modifier = _of_kind(function, entries)
-        except ValueError:
-            is_mixed = not named and {str, float} <= set(map(type, entries))
-            way = _MIXED if is_mixed else "use a number, NA, a label or start()"
-            raise mistake(line, f"cannot read the modifier of {quoted(term)}: {way}") from None
-        labels = modifier.labels or ()
-        if None in labels and any(
-            label and label not in re.findall(r"""["'](\S+?)["']""", text) for label in labels
-        ):
+        vector = f"c({arguments})" if function in _NAMED_KINDS else text
+        modifier = _evaluated(vector, function, term, line)
+        if _has_blank_beside_bare_label(modifier, text):
             equations.draft.warn_each(_BLANK_LABEL, term)
         return modifier
     return PLAIN
 
 
+def _evaluated(vector: str, function: str, term: str, line: int) -> Modifier:
+    """Return the modifier that a vector gives within `function`, or raise FormatError."""
+    entries: list[Entry] = []
+    try:
+        entries = _entries(vector, line)
+        return _of_kind(function, entries)
+    except ValueError:
+        is_mixed = function not in _NAMED_KINDS and {str, float} <= set(map(type, entries))
+        way = _MIXED if is_mixed else "use a number, NA, a label or start()"
+        raise mistake(line, f"cannot read the modifier of {quoted(term)}: {way}") from None
+
+
+def _has_blank_beside_bare_label(modifier: Modifier, text: str) -> bool:
+    """Tell whether one group has no label, and another has one that `text` does not quote."""
+    if None not in modifier.labels:
+        return False
+    in_quotes = re.findall(r"""["'](\S+?)["']""", text)
+    return any(label not in in_quotes for label in modifier.labels if label)
+
+
 def _of_kind(function: str, entries: list[Entry]) -> Modifier:
+    """Return the entries as values, starts or labels, or raise ValueError if they mix kinds."""
     numbers = tuple(entry for entry in entries if not isinstance(entry, str))
     labels = tuple(entry or None for entry in entries if not isinstance(entry, float))
     if function not in ("label", "equal") and len(numbers) == len(entries):
@@ -150,7 +174,7 @@ def _of_kind(function: str, entries: list[Entry]) -> Modifier:
 
 
 def _entries(text: str, line: int, depth: int = 0) -> list[Entry]:
-    """The vector that R would make of the text, or a ValueError."""
+    """Return the vector that R would make of the text, or raise ValueError."""
     require_nesting(depth, line)
     text = text.strip()
     call = _CALL.fullmatch(text)
@@ -170,6 +194,7 @@ def _entries(text: str, line: int, depth: int = 0) -> list[Entry]:
 
 
 def _entry(text: str) -> Entry:
+    """Return the number, the label or the NA that a text spells, or raise ValueError."""
     if re.fullmatch(STRING, text):
         return text[1:-1].replace(" ", "")
     bare = text.strip("() ")
@@ -179,13 +204,15 @@ def _entry(text: str) -> Entry:
         return bare
     with suppress(ArithmeticError, LookupError, TypeError):
         value = number(text.removesuffix("L"))
-        value = evaluate(parse_expression(text), _constant, float) if value is None else value
+        if value is None:
+            value = evaluate(parse_expression(text), _constant, float)
         if abs(value) < 1e300:
             return value
     raise ValueError
 
 
 def _constant(leaf: Node) -> float:
+    """Return the value of pi, or of a call of a function on constants."""
     if leaf[0] == "call":
         return float(_FUNCTIONS[leaf[1]](*(evaluate(e, _constant, float) for e in leaf[2:])))
     return {"pi": math.pi}[leaf[1]]

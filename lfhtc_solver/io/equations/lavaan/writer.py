@@ -64,7 +64,8 @@ def _group_name(model: LinearModel, group: int) -> str:
     """Return the name that the file gave a group, which counts from 0, or else its number."""
     names = model.reading.group_labels or model.reading.block_names
     plain = {name for name in names if re.fullmatch(r"\w[\w.-]*", name)}
-    return names[group] if len(plain) == len(names) == model.groups else str(group + 1)
+    each_has_its_own = len(names) == model.groups and len(plain) == model.groups
+    return names[group] if each_has_its_own else str(group + 1)
 
 
 def _diagram_block(diagram: Diagram) -> Block:
@@ -101,6 +102,7 @@ def _effects(diagram: Diagram) -> list[Terms]:
 
 
 def _equation_lines(model: LinearModel) -> Iterator[str]:
+    """Yield the syntax of a table: a comment on its call, its blocks, and its constraints."""
     _require_spellable_table(model)
     labels = _safe_labels(model)
     has_means = any(row.op == INTERCEPT for row in model.rows)

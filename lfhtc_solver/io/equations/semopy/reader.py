@@ -23,7 +23,8 @@ from ..statements import (
 
 _OPERATOR = re.compile(r"=\s?~|~\s?~|~")
 _COMMAND = re.compile(
-    r"([A-Z_]++)\s*+\((.*)\)(.*)|([a-z_]++)(?:[^:~\"'`]*+:(.*)|\s*+[\"'`](.*)[\"'`])"
+    r"(?P<function>[A-Z_]++)\s*+\((?P<argument>.*)\)(?P<rest>.*)"
+    r"|(?P<word>[a-z_]++)(?:[^:~\"'`]*+:(?P<listed>.*)|\s*+[\"'`](?P<quoted>.*)[\"'`])"
 )
 
 
@@ -35,37 +36,46 @@ def read(text: str, draft: Draft) -> LinearModel:
         if statement := content.partition("#")[0].strip():
             require_edges(statement.count(","), line)
             _add_statement(equations, statement, line)
-    draft.latent.update(block.sides(LOADING)[0])
+    measured, indicators = block.sides(LOADING)
+    draft.latent.update(measured)
     factors = [name for name in draft.nodes if name in draft.latent]
     draft.latent.update(map(draft.declared, draft.named_latent))
     latent = [name for name in draft.nodes if name in draft.latent]
-    order = block.sides(LOADING)[1], *block.sides(EFFECT), draft.nodes
-    draft.nodes = {name: name for names in order for name in names}
+    outcomes, predictors = block.sides(EFFECT)
+    draft.nodes = {name: name for name in (*indicators, *outcomes, *predictors, *draft.nodes)}
     rows = [*_stated_rows(block), *_default_rows(equations, block, set(factors))]
     return equations.model(rows, latent, "semopy")
 
 
 def _stated_rows(block: StatedBlock) -> Iterator[Row]:
-    """Unless the file fixes a loading, semopy fixes the first one that has no label."""
+    """Yield the rows that the file states.
+
+    Unless the file fixes a loading, semopy fixes the first one that has no label.
+    """
     markers: set[Key] = set()
     for keys in block.loadings().values():
         if not any(block.modifiers.get(key, PLAIN).values for key in keys):
             markers.update([key for key in keys if key not in block.modifiers][:1])
     for key in block.lines:
         values, labels, _ = block.modifiers.get(key, PLAIN)
-        value = values[0] if values else 1.0 if key in markers else None
+        value = values[0] if values else None
+        if key in markers:
+            value = 1.0
         yield Row(*key, 1, value, labels[0] if labels else None)
 
 
 def _default_rows(equations: Statements, block: StatedBlock, factors: set[str]) -> Iterator[Row]:
+    """Yield the variances, covariances and intercepts that semopy adds."""
     draft = equations.draft
     for name in draft.nodes:
         if not block.states(name, name):
             yield Row(name, COVARIANCE, name, default=True)
     for key, value in _covariances(equations, block, factors):
         yield Row(*key, value=value, default=True)
-    stated = block.sides(INTERCEPT)[0]
-    for name in draft.nodes if stated or draft.call.get("meanstructure") else ():
+    stated, _ = block.sides(INTERCEPT)
+    if not stated and not draft.call.get("meanstructure"):
+        return
+    for name in draft.nodes:
         if name not in stated:
             yield Row(name, INTERCEPT, value=0.0 if name in draft.latent else None, default=True)
 
@@ -73,8 +83,10 @@ def _default_rows(equations: Statements, block: StatedBlock, factors: set[str]) 
 def _covariances(
     equations: Statements, block: StatedBlock, factors: set[str]
 ) -> Iterator[tuple[Key, float | None]]:
+    """Yield each covariance that semopy adds, with its value if it is fixed."""
     draft = equations.draft
-    (measured, indicators), (outcomes, predictors) = block.sides(LOADING), block.sides(EFFECT)
+    measured, indicators = block.sides(LOADING)
+    outcomes, predictors = block.sides(EFFECT)
     senders = predictors | measured
     sources = [name for name in senders if name not in indicators and name not in outcomes]
     sets = {"exogenous covariates": [name for name in sources if name not in draft.latent]}
@@ -92,10 +104,10 @@ def _covariances(
 
 
 def _add_statement(equations: Statements, statement: str, line: int) -> None:
+    """Take in one line, which is a command, a formula or a title."""
     if command := _COMMAND.fullmatch(statement):
-        word = command[4] or (command[2].strip() if command[1] == "DEFINE" else command[1])
-        operands = command[2] if word == "CONSTRAINT" else command[3] or command[5] or command[6]
-        _run_command(equations, word.lower(), operands or "", statement, line)
+        word, operands = _command_parts(command)
+        _run_command(equations, word.lower(), operands, statement, line)
     elif found := _OPERATOR.search(statement):
         operator = re.sub(r"\s", "", found[0])
         lefts = [_name(name, line) for name in statement[: found.start()].split(",")]
@@ -110,10 +122,24 @@ def _add_statement(equations: Statements, statement: str, line: int) -> None:
         equations.draft.note_each("passed over a title", statement)
 
 
+def _command_parts(command: re.Match[str]) -> tuple[str, str]:
+    """Return the word and the operands of `DEFINE(latent) f`, `START(1) a` or `latent: f`."""
+    if command["word"]:
+        return command["word"], command["listed"] or command["quoted"] or ""
+    word = command["function"]
+    if word == "DEFINE":
+        word = command["argument"].strip()
+    return word, command["argument"] if word == "CONSTRAINT" else command["rest"]
+
+
 def _add_term(equations: Statements, key: Key, modifier: Modifier, line: int) -> None:
-    """Where lavaan merges a repeated term, semopy forgets the first."""
+    """Add a term, and refuse one that was stated differently before.
+
+    Where lavaan merges a repeated term, semopy forgets the first.
+    """
     block = equations.blocks[equations.place]
-    for same in (key, key[::-1]) if key[1] == COVARIANCE else (key,):
+    spellings = (key, key[::-1]) if key[1] == COVARIANCE else (key,)
+    for same in spellings:
         if same in block.lines and block.modifiers.get(same, PLAIN) != modifier:
             problem = f"is stated differently on line {block.lines[same]}: keep one"
             raise mistake(line, f"{quoted(spelled(same))} {problem}")
@@ -123,6 +149,7 @@ def _add_term(equations: Statements, key: Key, modifier: Modifier, line: int) ->
 def _run_command(
     equations: Statements, word: str, operands: str, statement: str, line: int
 ) -> None:
+    """Apply a command such as `latent`, or note that it is passed over."""
     draft = equations.draft
     names = (name[0] for name in re.finditer(r"[^\s,]+", operands))
     if word == "latent":
@@ -133,8 +160,9 @@ def _run_command(
         draft.note_each("passed over starting values", statement)
     elif word == "bound" or (word == "constraint" and re.search("[<>]", operands)):
         equations.constraints.pass_over_bound(statement, line)
-    elif word == "constraint" and len(sides := re.split("==?", operands)) == 2:
-        equations.constraints.add(sides[0], "==", sides[1], line)
+    elif word == "constraint" and len(re.findall("==?", operands)) == 1:
+        left, right = re.split("==?", operands)
+        equations.constraints.add(left, "==", right, line)
     else:
         raise mistake(line, f"the command {quoted(statement)} is not supported: remove it")
 
@@ -148,6 +176,7 @@ def _name(text: str, line: int) -> str:
 
 
 def _term(text: str, operator: str, line: int) -> tuple[str, Modifier]:
+    """Return the variable of a term and its modifier. The intercept has an empty name."""
     prefix, star, rest = (part.strip() for part in text.rpartition("*"))
     name = "" if rest == "1" and operator == EFFECT else _name(rest, line)
     if not star:
