@@ -166,6 +166,7 @@ def _clauses(words: Iterator[re.Match[str]], variables: int, expected: int) -> I
 
 
 def _literal(word: re.Match[str], variables: int) -> int:
+    """Read a word as a literal of one of the `variables`, or as the closing 0."""
     text = word[1]
     if len(text) > 40 or not _LITERAL.fullmatch(text):
         kind = _OTHER_FORMATS.get(text.rstrip("-0123456789"))

@@ -184,6 +184,7 @@ class Coding:
         yield from code_warnings(self._seen)
 
     def _unmatched(self, code: _Code) -> str:
+        """Word the warning for a code that matched no cell."""
         start = f"the missing code {code.text!r} matched nothing"
         if code.column == _OUTSIDE:
             hint = suggestion(code.text.partition("=")[0], self.columns)

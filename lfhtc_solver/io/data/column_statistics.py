@@ -55,6 +55,7 @@ class ColumnStatistics:
         return "", 1.0
 
     def _statistics(self) -> Iterator[tuple[str, Array]]:
+        """Yield each statistic that a row may hold, with its name in messages."""
         yield "totals", self.total
         yield "means", self.total / self.count
         for divisor in (self.count - 1, self.count):

@@ -179,6 +179,7 @@ def _unexplained(matrix: Array, clues: Clues) -> Diagonal:
 
 
 def _guess(content: str) -> Diagonal:
+    """Take the diagonal to hold `content`, with a warning that this is a guess."""
     doubt = f"the diagonal was taken to hold {content}, and the rest correlations"
     return Diagonal(content, f"{doubt}: if not, {_ADVICE}")
 

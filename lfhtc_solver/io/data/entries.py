@@ -85,6 +85,7 @@ def _fit(lines: list[PrintedLine], size: int) -> _Fit:
 
 
 def _count(line: PrintedLine) -> int:
+    """Count the values in a line whose empty cells are gone."""
     return sum(not is_placeholder(cell) for cell in line.cells)
 
 

@@ -70,6 +70,7 @@ class FrameCases(Cases):
             yield CaseBlock(self.coding.decoded(np.column_stack(columns)), self._groups(part))
 
     def _groups(self, part: Any) -> list[str]:
+        """List the group of each row, with "" for a missing one."""
         if self.group_position is None:
             return []
         column = part.iloc[:, self.group_position]
@@ -139,6 +140,7 @@ def _row_names(frame: Any) -> list[Any]:
 
 
 def _frame(data: Any) -> Any:
+    """Return a DataFrame as it is, and make one of a mapping from names to columns."""
     import pandas as pd
 
     if isinstance(data, pd.DataFrame):

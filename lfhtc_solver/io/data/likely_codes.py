@@ -135,5 +135,6 @@ def _customary_warnings(columns: Sequence[ColumnValues]) -> Iterator[str]:
 
 
 def _counts(places: _Places) -> str:
+    """Say how often a number occurs in the first few columns that have it."""
     shown = ", ".join(f"{count:,} in {name!r}" for name, count in places[:_COLUMNS_SHOWN])
     return f"{shown} and more" if len(places) > _COLUMNS_SHOWN else shown

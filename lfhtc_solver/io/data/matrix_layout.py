@@ -99,6 +99,7 @@ class MatrixLayout:
         )
 
     def _spelt_as_in_rows(self, header: list[str]) -> list[str]:
+        """Return the header with each name spelt as in its row."""
         found = matches([line.name for line in self.lines if line.name], header)
         spellings = {at: name for name, positions in found.items() for at in positions}
         return [
@@ -122,6 +123,7 @@ class MatrixLayout:
         return self._is_variable(cell) or bool(statistic(cell))
 
     def _is_variable(self, cell: str) -> bool:
+        """Tell whether a heading stands for a variable, by its name or by a number."""
         in_rows = any(cell == line.name for line in self.lines)
         return in_rows or self.table.is_known(cell) or is_number(cell.strip("()"))
 

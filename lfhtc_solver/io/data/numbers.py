@@ -49,6 +49,7 @@ class BadCell(ValueError):
 
 
 def _clean(cell: str) -> str:
+    """Put the plain minus sign and blank for typeset ones, and trim the cell."""
     return cell.translate(_SIGNS).strip()
 
 
@@ -64,6 +65,7 @@ def shown_mark(cell: str) -> str:
 
 
 def _doubt(cell: str, position: int) -> BadCell:
+    """Return the error for a number such as 1,234, which may be read in two ways."""
     return BadCell(
         f"{cell!r} may have a decimal mark or a thousands separator: "
         "say which mark the file uses with --decimal . or --decimal ,",

@@ -73,6 +73,7 @@ class PrintedTable:
         return kept
 
     def _is_lone_heading(self, cells: list[str]) -> bool:
+        """Tell whether a row has nothing but a name, and that is no variable of the model."""
         name, values = self.split(cells)
         if not name or any(values) or self.is_known(name):
             return False
@@ -154,6 +155,7 @@ class PrintedTable:
 
 
 def _heads_statistics(cells: list[str]) -> bool:
+    """Tell whether a row has the heading of a statistic after its first cell, and is no caption."""
     return any(map(statistic, cells[1:])) and not _CAPTION.match(cells[0])
 
 
@@ -185,9 +187,11 @@ def _with_joined_numbers(rows: list[Row]) -> list[Row]:
 
 
 def _starts_with_count(cells: list[str]) -> bool:
+    """Tell whether a row has a whole number in its first cell, and a name in its second."""
     return len(cells) > 1 and cells[0].strip("().").isdigit() and is_word(cells[1])
 
 
 def _joined_to_count(cells: list[str]) -> list[str]:
+    """Turn the first two cells, such as "2" and "wage", into the one cell "2. wage"."""
     count, name, *rest = cells
     return [f"{count.strip('().')}. {name}", *rest]

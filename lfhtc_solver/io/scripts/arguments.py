@@ -87,6 +87,7 @@ def _listed(name: str, value: Value) -> Settings | None:
 
 
 def _implied(name: str, value: Value) -> Settings | None:
+    """Return what one of the `IMPLYING` says about means and groups, or None if that is unknown."""
     if name in ("missing", "mimic"):
         if not value.strings:
             return None

@@ -94,6 +94,7 @@ class _CallReading:
                 draft.statuses[role] = names, fit.line
 
     def _read(self, key: str, value: Value) -> None:
+        """Take what one argument sets, or record that it cannot be applied."""
         name = setting_name(key)
         if value.items in UNSET or self._is_idle(name, value):
             return
@@ -154,6 +155,7 @@ class _CallReading:
             draft.notes.append(f"applied from {place}: {some(applied)}")
 
     def _warn(self, draft: Draft, place: str) -> None:
+        """Warn of the arguments under which lavaan may fit another model than the one read."""
         chosen = draft.options._asdict()
         options = {key: _SETTLED_BY.get(setting_name(key), "") for key in self._unknown}
         unsettled = {key: option for key, option in options.items() if chosen.get(option) is None}

@@ -152,6 +152,7 @@ def _counterpart(node: ast.AST) -> str:
 
 
 def _call(node: ast.Call) -> Call:
+    """Translate a call. That of a method gets its object as an argument."""
     arguments = [Argument("", _code(value)) for value in node.args]
     arguments += (Argument(named.arg or "...", _code(named.value)) for named in node.keywords)
     match node.func:

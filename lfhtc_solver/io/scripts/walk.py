@@ -137,6 +137,7 @@ class Walk:
         return values[-1] if values and call.function == BLOCK else Value()
 
     def _assign(self, call: Call) -> Value:
+        """Follow an assignment to a name, or to something else, which makes it an edit."""
         target, source = (argument.value for argument in call.arguments)
         name = target.name if isinstance(target, Identifier) else ""
         old = self._names.get(name)
@@ -202,6 +203,7 @@ class Walk:
                 self._mention(value)
 
     def _mention(self, value: Value) -> None:
+        """Keep a literal value among the `mentioned` if it looks like a model."""
         if value.strings and (value.is_model or value.has_arrow):
             self.mentioned[value] = None
 
