@@ -184,7 +184,7 @@ class BlockRows:
         return sorted(keys, key=lambda key: (place[key[0]], place[key[2]]))
 
     def _intercepts(self, means: bool) -> list[Key]:
-        """List the intercepts that are added, and fix at zero those that the options do not free."""
+        """List the intercepts that are added, and fix at zero those that no option frees."""
         if not means:
             return []
         options, latent = self._options, self._roles.latent
