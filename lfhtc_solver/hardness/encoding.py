@@ -165,7 +165,9 @@ def encode(
     OptionError
         If a bound is not a whole number in its range.
     """
-    settings = make_settings("sat", max_latents, min_children, False, False, 1)
+    settings = make_settings(
+        "sat", max_latents, min_children, smallest=False, presolve=False, workers=1
+    )
     return encode_within(Clock(), g, node, solved, settings)
 
 

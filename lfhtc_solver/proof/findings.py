@@ -1,6 +1,8 @@
 """What one run has found beyond its graphical and linear steps.
 
 A formula, a count or a "not identifiable" gets in only by passing its checker.
+
+A subject is *open* while no step identifies it, and *hopeful* while it has no verdict either.
 """
 
 from __future__ import annotations

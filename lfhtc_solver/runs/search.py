@@ -14,7 +14,9 @@ def search_options(
     max_latents: int | None, min_children: int, time_limit: float | None, seed: int
 ) -> dict[str, Any]:
     """Return the options as plain numbers, checked once here and not for every graph."""
-    settings = make_settings("auto", max_latents, min_children, False, True, 1)
+    settings = make_settings(
+        "auto", max_latents, min_children, smallest=False, presolve=True, workers=1
+    )
     require_count("seed", seed, 0)
     unlimited = Clock(time_limit).deadline == math.inf
     return {

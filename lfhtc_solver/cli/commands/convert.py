@@ -29,7 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     target = parser.add_mutually_exclusive_group()
     target.add_argument(
-        "--to", choices=WRITE_FORMATS, help="default: by the suffix of the output, or else json"
+        "--to",
+        choices=WRITE_FORMATS,
+        help="the format to write (default: the ending of FILE, or else json)",
     )
     target.add_argument(
         "--json", dest="to", action="store_const", const="json", help="the same as --to json"
@@ -37,7 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--table", action="store_true", help="keep the parameter table, even that of a graph"
     )
-    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the file to write (default: standard output)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

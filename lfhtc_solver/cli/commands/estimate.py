@@ -15,7 +15,7 @@ from ...support.errors import OptionError
 from ..data_input import add_data_arguments, data_arguments
 from ..fitted_model import ModelFile
 from ..model_input import add_model_arguments
-from ..options import add_method_options, add_time_limit_option
+from ..options import add_method_options, add_time_limit_option, values_of
 from ..output import OK, add_json_option, show, warn
 from ..progress import progress_line
 
@@ -42,16 +42,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar='"X -> Y"',
-        help="a total effect to estimate by ml; may be repeated",
+        help="a total effect to estimate by ml (repeatable)",
     )
     parser.add_argument(
         "--proxies",
         action="append",
         default=[],
         metavar="NODE=Z1,Z2",
-        help="for iv, the set Z of NODE (default: chosen on the data); may be repeated",
+        help="for iv, the variables that stand in for the latent confounders of NODE "
+        "(default: chosen on the data; repeatable)",
     )
-    parser.add_argument("--level", type=float, default=0.95, help="of the intervals (default 0.95)")
+    parser.add_argument(
+        "--level",
+        type=float,
+        default=0.95,
+        help="the confidence level of the intervals (default 0.95)",
+    )
     parser.add_argument(
         "--bootstrap",
         type=int,
@@ -61,7 +67,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_method_options(parser)
     add_time_limit_option(parser)
-    parser.add_argument("--full", action="store_true", help="print long lists and Omega in full")
+    parser.add_argument(
+        "--full", action="store_true", help="print long lists and the error covariances in full"
+    )
     add_json_option(parser)
 
 
@@ -78,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
     source = DataSource(data, covariance, n, None, arguments.group, DataOptions(**given))
     file = ModelFile(arguments)
     model = file.model()
-    options = {name: getattr(arguments, name) for name in _PASSED_ON}
+    options = values_of(arguments, _PASSED_ON)
     with progress_line() as progress:
         proxies = _proxies(model, arguments.proxies)
         request = Request(proxies=proxies, clock=clock, progress=progress, **options)

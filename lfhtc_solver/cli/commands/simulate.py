@@ -25,8 +25,12 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument("-n", "--n", type=int, default=1000, help="rows a group (default 1000)")
-    parser.add_argument("--seed", type=int, default=0, help="of parameters and data (default 0)")
+    parser.add_argument(
+        "-n", "--n", type=int, default=1000, help="the sample size of each group (default 1000)"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, help="the seed of the parameters and the data (default 0)"
+    )
     parser.add_argument(
         "-o", "--output", default="-", metavar="FILE", help="the data (default: standard output)"
     )

@@ -65,7 +65,14 @@ def write_proof(
         raise OptionError('only a result of `decide` whose answer is "no" has a refutation')
     files = proof_files(path)
     clock = Clock(time_limit)
-    settings = make_settings("sat", decision.max_latents, decision.min_children, False, False, 1)
+    settings = make_settings(
+        "sat",
+        decision.max_latents,
+        decision.min_children,
+        smallest=False,
+        presolve=False,
+        workers=1,
+    )
     try:
         encoding = encode_within(clock, decision.graph, decision.node, decision.solved, settings)
         with atomic_file(files.cnf) as cnf, atomic_file(files.drat) as drat:

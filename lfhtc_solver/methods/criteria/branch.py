@@ -177,7 +177,7 @@ def _best_control(query: Query, branch: Branch, wanted: int) -> int | None:
 
 
 def _worst_conflict(query: Query, branch: Branch, in_use: int) -> int | None:
-    """Among the undecided latents that would bar a source in use, find the one that bars most."""
+    """Find the undecided latent that bars most, among those that would bar a source in use."""
     bars, shadow, unsolved = query.graph.bars, query.graph.shadow, query.unsolved
     worst, worst_count = None, 0
     for h in members(branch.undecided):

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ...advice.changes import FIX, MEASURE, SCALE
 from ...advice.suggestions import Advice, Suggestion
+from ...io.languages import editor_of
 from ...model.rows import INTERCEPT, Row
 from ...proof.certificates import LfhtcStep, Step
 from ...proof.results import Identification
@@ -173,8 +174,9 @@ def _changed_rows(suggestion: Suggestion) -> Iterator[tuple[Row, str]]:
 
 def _suggestion(suggestion: Suggestion, advice: Advice) -> str:
     sentences = dict.fromkeys(change.assumption for change in suggestion.changes)
+    editor = editor_of(advice.model)
     edits = "".join(
-        f"<li>{text(instruction(edit))}: <code>{text(edit.line)}</code></li>"
+        f"<li>{text(instruction(edit, editor))}: <code>{text(edit.line)}</code></li>"
         for edit in suggestion.paste
     )
     return f"{paragraphs(sentences)}<ul>{edits}</ul>{paragraphs([outcome(suggestion, advice)])}"

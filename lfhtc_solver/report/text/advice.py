@@ -81,7 +81,7 @@ def outcome(suggestion: Suggestion, advice: Advice) -> str:
     return words
 
 
-def instruction(edit: Edit, editor: type[Editor] = Editor) -> str:
+def instruction(edit: Edit, editor: type[Editor]) -> str:
     """Say what to do with the line of an edit, in the words of the file's language."""
     if edit.action == "replace":
         where = f" in {edit.where}" if edit.where else ""
