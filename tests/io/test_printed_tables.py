@@ -170,8 +170,12 @@ def test_what_is_left_out_or_guessed_is_said(read, text, words):
         ),
         ("SD¦2¦3¦6 / ¦z¦x¦y / z¦1 / x¦.5¦1 / y¦.2¦.6¦1", "line 2 starts a second"),
         ("z x y / z 1 / x .5 1 / .001 / y .2 .6 1 / .04 .001", "line 4 has numbers but no name"),
+        (
+            ",z,v,x,y,w / z,2,.1,.5,.2,.1 / x,.5,.1,2,.3,.1 / y,.2,.1,.3,2,.1 / w,.1,.1,.1,.1,1 / w,.1,2,.1,.1,.1",
+            "more than one row named 'w'",
+        ),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_the_cause_is_named(read, text, words):
     with pytest.raises(lf.DataError, match=words):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -115,6 +116,8 @@ def _require_dashes_outside(line: PrintedLine, columns: list[int]) -> None:
 def _in_order_of_rows(matrix: Array, variables: list[str], header: list[str]) -> Array:
     """Sort the columns of a full matrix like its rows. Those of a triangle must be so already."""
     if not np.isnan(matrix).any():
+        if repeated := [name for name, count in Counter(variables).items() if count > 1]:
+            raise DataError(f"the matrix has more than one row named {repeated[0]!r}")
         return matrix[:, locate(variables, header)]
     # An upper triangle without its diagonal has no column for the first variable.
     if header not in (variables[: len(header)], variables[1 : len(header) + 1]):
