@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 
 from . import report  # noqa: F401 (it registers the views of results)
 from .api.examples import example, example_file, example_files
-from .api.verify import verify
 from .io.models import (
     format_graph,
     format_model,
@@ -28,7 +27,6 @@ from .io.models import (
     write_graph,
     write_model,
 )
-from .io.saved_results import read_result
 from .methods.criteria.decide import decide
 from .methods.identify import dimension, identify
 from .model.graph import LatentFactorGraph
@@ -45,7 +43,6 @@ from .proof.verdicts import (
     Problem,
     QuantityVerdict,
 )
-from .proof.verification import Verification
 from .support.clock import Progress
 from .support.errors import (
     CertificateError,
@@ -66,6 +63,7 @@ if TYPE_CHECKING:
     from .api.advise import advise
     from .api.estimate import estimate
     from .api.simulate import simulate
+    from .api.verify import verify
     from .estimation.entries import Effect, ModelFit, ParameterEstimate, QuantityEstimate
     from .estimation.estimates import Estimation, EstimationError, ModelEstimation
     from .estimation.simulation import ModelSimulation, Simulation
@@ -75,6 +73,8 @@ if TYPE_CHECKING:
     from .io.cnf.dimacs import read_dimacs
     from .io.cnf.proofs import ProofFiles, write_proof
     from .io.cnf.solutions import read_solution
+    from .io.saved_results import read_result
+    from .proof.verification import Verification
     from .report.page.html_page import html_page
     from .report.pictures.picture import Picture, draw
     from .runs import Batch, Census, run_batch, run_census
@@ -94,6 +94,7 @@ _LAZY = {
     "api.advise": ("advise",),
     "api.estimate": ("estimate",),
     "api.simulate": ("simulate",),
+    "api.verify": ("verify",),
     "estimation.entries": ("Effect", "ModelFit", "ParameterEstimate", "QuantityEstimate"),
     "estimation.estimates": ("Estimation", "EstimationError", "ModelEstimation"),
     "estimation.simulation": ("ModelSimulation", "Simulation"),
@@ -103,6 +104,8 @@ _LAZY = {
     "io.cnf.dimacs": ("read_dimacs",),
     "io.cnf.proofs": ("ProofFiles", "write_proof"),
     "io.cnf.solutions": ("read_solution",),
+    "io.saved_results": ("read_result",),
+    "proof.verification": ("Verification",),
     "report.page.html_page": ("html_page",),
     "report.pictures.picture": ("Picture", "draw"),
     "runs": ("Batch", "Census", "run_batch", "run_census"),

@@ -46,7 +46,7 @@ class Criterion:
         if self._remembered and any(step.kind == "linear" for step in self._ledger.steps):
             return self._remembered
         if self._recursion is None:
-            return outcome_of(self._ledger, refuted=())
+            return outcome_of(self._ledger, refuted={})
         return self._recursion.outcome()
 
 

@@ -10,7 +10,7 @@ Reference: Barber, Drton, Sturma and Weihs, Ann. Statist. 50(6), 2022, Theorem 3
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from itertools import count, islice
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -59,14 +59,12 @@ class Recursion(ABC, Generic[StepT]):
 
     def outcome(self) -> CriterionOutcome:
         """Sort the nodes into the solved, the refuted and the open ones."""
-        now = len(self.ledger.solved)
-        refuted = {node for node, size in self._refuted.items() if size == now}
-        return outcome_of(self.ledger, refuted)
+        return outcome_of(self.ledger, self._refuted)
 
     def _run(self, clock: Clock, wanted: Container[str], rounds: int | None) -> None:
         self.clock, self._wanted = clock, wanted
         self._prepare()
-        while hard := [node for node in self._sweep() if node in wanted]:
+        while hard := self._sweep():
             try:
                 if not self._take_turns(hard, rounds):
                     return
@@ -74,7 +72,7 @@ class Recursion(ABC, Generic[StepT]):
                 self._end_turns()
 
     def _sweep(self) -> list[str]:
-        """Make the cheap attempts until they solve nothing more. Return the unsettled nodes."""
+        """Make cheap attempts until they solve nothing more. List the wanted nodes left open."""
         solved, refuted, hard = self.ledger.solved, self._refuted, self._hard
         waiting = self._order
         while True:
@@ -89,7 +87,10 @@ class Recursion(ABC, Generic[StepT]):
                     hard[node] = now
             if len(solved) == before:
                 break
-        return [node for node in hard if hard[node] == before and not self.refutes(node)]
+        if not hard:
+            return []
+        unsettled = (node for node in hard if hard[node] == before and not self.refutes(node))
+        return [node for node in unsettled if node in self._wanted]
 
     def _take_turns(self, waiting: list[str], rounds: int | None) -> bool:
         """Give the hard nodes rounds of work, until one is solved. Return whether one was."""
@@ -162,16 +163,19 @@ class Recursion(ABC, Generic[StepT]):
         """Tell the search's own index of the graph that a node is now solved."""
 
 
-def outcome_of(ledger: Ledger[Any], refuted: Container[str]) -> CriterionOutcome:
-    """Sort the observed nodes into those that the ledger solves, the `refuted`, and the rest."""
-    observed = ledger.graph.observed
-    if len(ledger.solved) == len(observed):
+def outcome_of(ledger: Ledger[Any], refuted: Mapping[str, int]) -> CriterionOutcome:
+    """Sort the observed nodes into those that the ledger solves, the refuted, and the rest.
+
+    `refuted` gives the size of the solved set at each refutation, which lapses as that set grows.
+    """
+    observed, now = ledger.graph.observed, len(ledger.solved)
+    if now == len(observed):
         return CriterionOutcome(observed, (), ())
     solved, no_triple, timed_out = [], [], []
     for node in observed:
         if node in ledger.solved:
             solved.append(node)
-        elif node in refuted:
+        elif refuted.get(node) == now:
             no_triple.append(node)
         else:
             timed_out.append(node)

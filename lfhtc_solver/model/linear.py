@@ -93,7 +93,7 @@ class LinearModel(Table):
         source: str | None = None,
     ) -> LinearModel:
         """Build the model of a diagram, in which every edge and every variance is free."""
-        model = cls.__new__(cls)
+        model, scope = cls.__new__(cls), DiagramScope(diagram)
         vars(model).update(
             observed=diagram.observed,
             latent=diagram.latent,
@@ -105,7 +105,8 @@ class LinearModel(Table):
             notes=diagram.notes,
             source=source,
             diagram=diagram,
-            scope=DiagramScope(diagram),
+            scope=scope,
+            graph=scope.graph,
             questions=(),
         )
         if questions:
@@ -160,7 +161,7 @@ class LinearModel(Table):
             *(Row(name, COVARIANCE, name, default=True) for name in self.observed + self.latent),
         )
 
-    @property
+    @cached_property
     def graph(self) -> LatentFactorGraph | None:
         """The model as a latent-factor graph, or None where it is not one."""
         return self.scope.graph

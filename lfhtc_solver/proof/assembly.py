@@ -28,11 +28,10 @@ if TYPE_CHECKING:
     from ..model.subjects import Subject
 
 
-def assemble(findings: Findings, method: str, **run: Any) -> Identification:
-    """Build the result. `run` holds the fields that describe the run, and not the model."""
+def assemble(findings: Findings, method: str, **fields: Any) -> Identification:
+    """Build the result. `fields` are those that describe the run, and not the model."""
     model, verdicts = findings.model, _Verdicts(findings, method)
-    fields: dict[str, Any] = dict(
-        run,
+    fields.update(
         method=method,
         steps=tuple(findings.ledger.steps),
         findings=verdicts.edges(),
