@@ -122,6 +122,6 @@ def _shift_moves_goal(probe: Probe, position: int) -> bool:
 
 def _with_descendants(model: LinearModel, row: Row) -> set[str]:
     """Return the variable of an intercept, and all that it affects."""
-    edges, _ = links(model)
+    edges, _ = links(model.rows)
     children = neighbours(model.observed + model.latent, edges)
     return set(closure([row.lhs], children))

@@ -15,8 +15,9 @@ from ..model.diagram import Diagram
 from ..model.digraphs import Edge
 from ..model.graph import simplest
 from ..model.linear import LinearModel
-from ..model.rows import COVARIANCE, Row
+from ..model.rows import Row
 from ..model.scope import DIAGRAM, EQUATIONS
+from ..model.view import links
 from ..support.errors import OptionError
 from .changes import KINDS, MEASURE, REMOVE, Move
 from .rewrite import rewritten
@@ -117,9 +118,7 @@ class _DiagramRules(Rules):
     def _diagram_with(self, rows: Sequence[Row], new: Sequence[str] = ()) -> LinearModel:
         """Return the diagram that has these rows, and some `new` observed variables."""
         model = self.model
-        edges = [row.edge for row in rows if row.edge]
-        arcs = [(row.lhs, row.rhs) for row in rows if row.op == COVARIANCE and row.lhs != row.rhs]
-        diagram = simplest(Diagram([*model.observed, *new], model.latent, edges, arcs))
+        diagram = simplest(Diagram([*model.observed, *new], model.latent, *links(rows)))
         return LinearModel.of_diagram(diagram, model.questions, model.source)
 
 

@@ -21,6 +21,7 @@ from .rows import COVARIANCE, EFFECT, LOADING, Row, require_rows
 from .scope import DIAGRAM, EQUATIONS, DiagramScope, EquationScope, Scope
 from .structure import Structure
 from .table import Table
+from .view import links
 
 FORMAT = "lfhtc-model"
 
@@ -234,8 +235,7 @@ class LinearModel(Table):
         return model if kind == EQUATIONS else model._as_diagram()
 
     def _as_diagram(self) -> LinearModel:
-        edges = [row.edge for row in self.rows if row.edge]
-        arcs = [(r.lhs, r.rhs) for r in self.rows if r.op == COVARIANCE and r.lhs != r.rhs]
+        edges, arcs = links(self.rows)
         diagram = simplest(Diagram(self.observed, self.latent, edges, arcs, notes=self.notes))
         model = LinearModel.of_diagram(diagram, self.questions, self.source)
         if model._content() != self._content():

@@ -14,7 +14,7 @@ identified in the model. The converse needs more, because a graph says nothing o
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .digraphs import Edge
@@ -42,15 +42,15 @@ def graph_view(model: Table) -> LatentFactorGraph | None:
     """Build the latent-factor graph with the same covariances, or return None if there is none."""
     if any(obstacles(model)):
         return None
-    return LatentFactorGraph(model.observed, model.latent, *links(model), notes=model.notes)
+    return LatentFactorGraph(model.observed, model.latent, *links(model.rows), notes=model.notes)
 
 
-def links(model: Table) -> tuple[list[Edge], list[Edge]]:
+def links(rows: Iterable[Row]) -> tuple[list[Edge], list[Edge]]:
     """List the directed and the bidirected edges: the rows that are not fixed at zero."""
-    rows = [row for row in model.rows if row.value != 0]
+    present = [row for row in rows if row.value != 0]
     return (
-        [edge for row in rows if (edge := row.edge)],
-        [(row.lhs, row.rhs) for row in rows if row.op == COVARIANCE and row.lhs != row.rhs],
+        [edge for row in present if (edge := row.edge)],
+        [(row.lhs, row.rhs) for row in present if row.op == COVARIANCE and row.lhs != row.rhs],
     )
 
 
@@ -150,6 +150,6 @@ def _fixed_rows(model: Table) -> Iterator[Row]:
 def _with_private_latent(model: Table) -> set[str]:
     """Find the observed variables whose noise is a latent parent that has no other child."""
     latent = set(model.latent)
-    loadings = [edge for edge in links(model)[0] if edge[0] in latent] if latent else []
+    loadings = [edge for edge in links(model.rows)[0] if edge[0] in latent] if latent else []
     children = Counter(tail for tail, _ in loadings)
     return {head for tail, head in loadings if children[tail] == 1} - latent

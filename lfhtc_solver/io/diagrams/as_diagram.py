@@ -28,7 +28,7 @@ def diagram_of(model: LinearModel, format: str) -> Diagram:
         raise FormatError(
             f"{format} cannot hold the model's {', '.join(parts)}: write lavaan or JSON"
         )
-    return Diagram(model.observed, model.latent, *links(model))
+    return Diagram(model.observed, model.latent, *links(model.rows))
 
 
 def _losses(model: LinearModel) -> dict[str, list[str]]:

@@ -36,7 +36,7 @@ def graph_of(model: LinearModel, draft: Draft, way: str = "read_model") -> Laten
 
 def _as_written(model: LinearModel, draft: Draft) -> LatentFactorGraph:
     """Return the model's graph view, with its latents and covariances in the order of the file."""
-    edges, arcs = links(model)
+    edges, arcs = links(model.rows)
     present = {*arcs, *(arc[::-1] for arc in arcs)}
     written = [(left, right) for left, operator, right in draft.stated if operator == COVARIANCE]
     written += draft.arcs
