@@ -31,6 +31,8 @@ class Recursion(ABC, Generic[StepT]):
 
     # The name under which progress is reported.
     stage: ClassVar[str]
+    # Whether the cheap attempt is a search. If not, the first round has to be one.
+    _cheap_attempt_searches = True
 
     def __init__(
         self, ledger: Ledger[Any], settings: Settings, progress: ProgressCallback | None = None
@@ -132,11 +134,6 @@ class Recursion(ABC, Generic[StepT]):
     def _report(self) -> None:
         if self.progress:
             self.progress(Progress(self.stage, len(self.ledger.solved), len(self._order)))
-
-    @property
-    def _cheap_attempt_searches(self) -> bool:
-        """Whether the cheap attempt is a search. If not, the first round has to be one."""
-        return True
 
     @abstractmethod
     def _prepare(self) -> None:

@@ -42,13 +42,9 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
         self._bits: BitGraph | None = None
         self._unsolved = 0
         self._brief = BriefSearch()
-        self._searches_briefly = settings.searches_briefly
+        self._cheap_attempt_searches = settings.searches_briefly
         # The engine's search for each hard node, paused between two rounds.
         self._live: dict[str, Search] = {}
-
-    @property
-    def _cheap_attempt_searches(self) -> bool:
-        return self._searches_briefly
 
     def _prepare(self) -> None:
         self.clock.check()
@@ -62,7 +58,7 @@ class LfhtcRecursion(Recursion[LfhtcStep]):
     def _try_cheaply(self, node: str) -> bool:
         if self._by_regression(node):
             return True
-        if not self._searches_briefly:
+        if not self._cheap_attempt_searches:
             return False
         ended = self._brief.settle(self._query(node), self.clock)
         if ended is None:
