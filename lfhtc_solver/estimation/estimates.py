@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..model.digraphs import Edge, Name
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, Row
 from ..model.table import require_free, spelled_row
-from ..proof.verdicts import IDENTIFIED, UNDECIDED
+from ..proof.verdicts import IDENTIFIED, UNDECIDED, named
 from ..support.errors import GraphError, LfhtcError, OptionError, suggestion
 from ..support.views import Viewable
 from .entries import (
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ONLY_EFFECTS = "iv estimates the effects between observed variables only"
-
-_Named = TypeVar("_Named", QuantityEstimate, Withheld)
 
 
 class EstimationError(LfhtcError):
@@ -129,9 +127,9 @@ class Estimation(Viewable, view="estimation"):
 
         The error says why there is no estimate.
         """
-        if found := _named(name, self.quantities):
+        if found := named(name, self.quantities):
             return found
-        if entry := _named(name, [entry for entry in self.withheld if entry.block is None]):
+        if entry := named(name, [entry for entry in self.withheld if entry.block is None]):
             raise self._refusal(entry.name, entry.reason, entry.status)
         if name.strip() in dict(self.model.definitions):
             raise self._refusal(name.strip(), _ONLY_EFFECTS)
@@ -273,13 +271,6 @@ def _effect_name(model: LinearModel, tail: str, head: str) -> str:
 
 def _block_of(effect: Effect | GroupEffect) -> int:
     return effect.block if isinstance(effect, GroupEffect) else 1
-
-
-def _named(name: str, entries: Sequence[_Named]) -> _Named | None:
-    """Find an entry by its name. Spaces count only where they tell two names apart."""
-    known = {"".join(entry.name.split()): entry for entry in entries}
-    known |= {entry.name: entry for entry in entries}
-    return known.get(name) or known.get("".join(name.split()))
 
 
 def _quoted(ends: Edge) -> str:

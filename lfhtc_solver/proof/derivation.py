@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 from ..model.expressions import DEEPEST, LARGEST_POWER, Expression
 from ..model.structure import Variable
 from ..model.subjects import Subject
-from ..support.documents import field
+from ..support.documents import field, is_block_and_name
 from ..support.errors import FormatError
 
 _LEAVES = {
@@ -155,13 +155,8 @@ def _expressions(document: object, key: str, where: str) -> tuple[Expression, ..
     return tuple(expression_from_json(item, where) for item in field(document, key, list, where))
 
 
-def _is_variable(value: object) -> bool:
-    """Tell whether a value from a document is the pair of a block and a name."""
-    return isinstance(value, list) and [type(part) for part in value] == [int, str]
-
-
 def _flip(document: object, where: str) -> Flip:
     latents = field(document, "latents", list, where)
-    if not all(map(_is_variable, latents)):
+    if not all(map(is_block_and_name, latents)):
         raise FormatError(f'"latents" of a flip of {where} must list pairs of a block and a name')
     return Flip(field(document, "row", int, where), tuple(Variable(*f) for f in latents))

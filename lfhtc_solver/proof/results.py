@@ -26,6 +26,7 @@ from .verdicts import (
     ParameterVerdict,
     Problem,
     QuantityVerdict,
+    named,
     overall_verdict,
 )
 
@@ -164,9 +165,7 @@ class Identification(Viewable, view="identification"):
 
     def quantity(self, name: str) -> QuantityVerdict:
         """Return the verdict on a definition or on "x -> y", or raise GraphError if unasked."""
-        names = {"".join(quantity.name.split()): quantity for quantity in self.quantities}
-        names |= {quantity.name: quantity for quantity in self.quantities}
-        if found := names.get(name) or names.get("".join(name.split())):
+        if found := named(name, self.quantities):
             return found
         hint = suggestion(name, (quantity.name for quantity in self.quantities))
         raise GraphError(f"the result has no quantity {name!r}{hint}")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from ..model.digraphs import Edge
-from ..support.documents import field, strings
+from ..support.documents import field, is_block_and_name, pairs, strings
 from ..support.errors import FormatError, GraphError
 
 if TYPE_CHECKING:
@@ -28,6 +28,21 @@ def overall_verdict(statuses: Iterable[str]) -> str:
     """Return the verdict on a whole, which is that on its worst part."""
     present = set(statuses)
     return next((status for status in WORST_FIRST if status in present), IDENTIFIED)
+
+
+class _HasName(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Named = TypeVar("_Named", bound=_HasName)
+
+
+def named(name: str, entries: Sequence[_Named]) -> _Named | None:
+    """Find the entry for a quantity. Spaces count only where they tell two names apart."""
+    known = {"".join(entry.name.split()): entry for entry in entries}
+    known |= {entry.name: entry for entry in entries}
+    return known.get(name) or known.get("".join(name.split()))
 
 
 class Finding(NamedTuple):
@@ -84,12 +99,7 @@ class EdgeVerdict(NamedTuple):
 
     @classmethod
     def from_dict(cls, document: object, where: str) -> EdgeVerdict:
-        pairs = [
-            strings({"moves_with": pair}, "moves_with", where)
-            for pair in field(document, "moves_with", list, where, ())
-        ]
-        if any(len(pair) != 2 for pair in pairs):
-            raise FormatError(f'"moves_with" of {where} must be a list of edges')
+        moves_with = pairs(document, "moves_with", where, "edges")
         return cls(
             field(document, "tail", str, where),
             field(document, "head", str, where),
@@ -98,7 +108,7 @@ class EdgeVerdict(NamedTuple):
             field(document, "step", int, where, None),
             field(document, "error_bound", float, where, None),
             field(document, "locally_identifiable", bool, where, None),
-            tuple((pair[0], pair[1]) for pair in pairs),
+            tuple(moves_with),
             field(document, "solutions", int, where, None),
         )
 
@@ -179,6 +189,21 @@ class QuantityVerdict(NamedTuple):
         raise GraphError(f"the model has no quantity {self.name!r} as the result describes it")
 
 
+def why_not_identified(
+    verdict: EdgeVerdict | ParameterVerdict | QuantityVerdict, stopped: str | None
+) -> str:
+    """Say why what is not identified has no formula or estimate. `stopped` is that of the run."""
+    if verdict.status == NOT_IDENTIFIABLE:
+        return "not identifiable: infinitely many values give the same covariances"
+    if verdict.status == FINITE_TO_ONE:
+        return "finite-to-one: several values give the same covariances"
+    if stopped:
+        return "undecided: the search was cut short"
+    if verdict.locally_identifiable:
+        return "undecided: finitely many values, but no formula was found"
+    return "undecided: no formula was found"
+
+
 class Problem(NamedTuple):
     """One reason why some parameters are not identifiable.
 
@@ -201,9 +226,7 @@ class Problem(NamedTuple):
         rows, latents = (field(document, key, list, where) for key in ("rows", "latents"))
         if not all(type(row) is int and 0 <= row < len(model.rows) for row in rows):
             raise FormatError(f'"rows" of {where} must list positions in the rows of the model')
-        if not all(
-            isinstance(pair, list) and list(map(type, pair)) == [int, str] for pair in latents
-        ):
+        if not all(map(is_block_and_name, latents)):
             raise FormatError(f'"latents" of {where} must list pairs of a block and a name')
         kind, freedom = field(document, "kind", str, where), field(document, "freedom", int, where)
         return cls(kind, tuple(rows), freedom, tuple((block, name) for block, name in latents))

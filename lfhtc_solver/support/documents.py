@@ -64,9 +64,14 @@ def require_format(document: object, name: str, newest: int, where: str) -> None
         )
 
 
-def pairs(document: object, key: str, where: str) -> list[tuple[str, str]]:
-    """Read an optional field that lists pairs of strings."""
+def pairs(document: object, key: str, where: str, noun: str = "pairs") -> list[tuple[str, str]]:
+    """Read an optional field that lists pairs of strings. An error calls them by the `noun`."""
     found = [strings({key: pair}, key, where) for pair in field(document, key, list, where, ())]
     if any(len(pair) != 2 for pair in found):
-        raise FormatError(f'"{key}" of {where} must be a list of pairs')
-    return [(first, second) for first, second in found]
+        raise FormatError(f'"{key}" of {where} must be a list of {noun}')
+    return [(pair[0], pair[1]) for pair in found]
+
+
+def is_block_and_name(value: object) -> bool:
+    """Tell whether a value is a variable as documents store it, such as [1, "f"]."""
+    return isinstance(value, list) and [type(part) for part in value] == [int, str]

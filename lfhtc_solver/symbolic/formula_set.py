@@ -18,13 +18,12 @@ from ..proof.findings import Findings
 from ..proof.results import Identification
 from ..proof.verdicts import (
     COUNTING,
-    FINITE_TO_ONE,
     GROEBNER,
     IDENTIFIED,
-    NOT_IDENTIFIABLE,
     EdgeVerdict,
     ParameterVerdict,
     QuantityVerdict,
+    why_not_identified,
 )
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..support.errors import CertificateError, Interrupted, OptionError
@@ -236,18 +235,10 @@ class _Writer:
                 yield MissingFormula(_KINDS[name.kind], title, verdict.status, why)
 
     def _why_not(self, verdict: EdgeVerdict | ParameterVerdict | QuantityVerdict) -> str:
-        if verdict.status == NOT_IDENTIFIABLE:
-            return "not identifiable: infinitely many values give the same covariances"
-        if verdict.status == FINITE_TO_ONE:
-            return "finite-to-one: several values give the same covariances"
-        if verdict.status == IDENTIFIED:
-            if verdict.by in _TOOLS:
-                return f"identified by {_TOOLS[verdict.by]}, which gives no formula"
-            if self.finished:
-                return "identified, but the result holds no formula for it"
-            return "identified, but the writing of formulas was cut short"
-        if self.result.stopped:
-            return "undecided: the search was cut short"
-        if verdict.locally_identifiable:
-            return "undecided: finitely many values, but no formula was found"
-        return "undecided: no formula was found"
+        if verdict.status != IDENTIFIED:
+            return why_not_identified(verdict, self.result.stopped)
+        if verdict.by in _TOOLS:
+            return f"identified by {_TOOLS[verdict.by]}, which gives no formula"
+        if self.finished:
+            return "identified, but the result holds no formula for it"
+        return "identified, but the writing of formulas was cut short"

@@ -10,11 +10,10 @@ from ...proof.results import Identification
 from ...proof.verdicts import (
     COUNTING,
     ELIMINATION,
-    FINITE_TO_ONE,
     GROEBNER,
     IDENTIFIED,
-    NOT_IDENTIFIABLE,
     EdgeVerdict,
+    why_not_identified,
 )
 from ..request import Request, identification, refuse_projection
 
@@ -60,16 +59,8 @@ def _rechecked(result: Identification) -> Identification:
 
 def why_uncertified(result: Identification, edge: EdgeVerdict) -> str:
     """Say why an edge without a step has no system."""
-    if edge.status == NOT_IDENTIFIABLE:
-        return "not identifiable: infinitely many values give the same covariances"
-    if edge.status == FINITE_TO_ONE:
-        return "finite-to-one: several values give the same covariances"
+    if edge.status != IDENTIFIED:
+        return why_not_identified(edge, result.stopped)
     if edge.by == GROEBNER:
         return "identified by a Groebner basis, which gives no formula"
-    if edge.status == IDENTIFIED:
-        return f"identified by {edge.by}, which gives no linear system"
-    if result.stopped:
-        return "undecided: the search was cut short"
-    if edge.locally_identifiable:
-        return "undecided: finitely many values, but no formula was found"
-    return "undecided: no formula was found"
+    return f"identified by {edge.by}, which gives no linear system"
