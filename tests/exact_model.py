@@ -61,13 +61,28 @@ class ExactModel:
         ]
 
     def jacobian(self):
-        """For each parameter: the derivatives of the moments, of the rows, and of A."""
+        """For each parameter: the derivatives of the moments, of the rows, and of B."""
         for p in self.parameters:
             rows = self.row_values({p: 1})
             dB, dpsi, dalpha = self.matrices(rows)
             half = self.A * dB * self.S
             dS = half + half.transpose() + self.A * dpsi * self.A.transpose()
-            yield self.moments(dS, self.A * (dB * self.M + dalpha)), rows, self.A * dB * self.A
+            yield self.moments(dS, self.A * (dB * self.M + dalpha)), rows, dB
+
+    def cut(self, B, block, tail):
+        """Remove the edges into a variable, as setting it does."""
+        B = fmpq_mat(B)
+        for j in range(len(self.index)):
+            B[self.index[block, tail], j] = 0
+        return B
+
+    def when_set(self, block, tail):
+        return (identity(len(self.index)) - self.cut(self.B, block, tail)).inv()
+
+    def slope(self, dB, block, tail, head):
+        """The derivative of the effect of setting `tail`."""
+        A = self.when_set(block, tail)
+        return (A * self.cut(dB, block, tail) * A)[self.index[block, head], self.index[block, tail]]
 
     def local_analysis(self, totals=()):
         """The Jacobian's rank, the rows that can move, and the total effects that can."""
@@ -75,9 +90,8 @@ class ExactModel:
         if not columns:
             return 0, set(), set()
         width = len(columns[0][0])
-        places = [(self.index[b, head], self.index[b, tail]) for b, tail, head in totals]
         echelon, rank = fmpq_mat(
-            [[*m, *r, *(dA[p] for p in places)] for m, r, dA in columns]
+            [[*m, *r, *(self.slope(dB, *total) for total in totals)] for m, r, dB in columns]
         ).rref()
         blind = [row[width:] for row in echelon.tolist()[:rank] if not any(row[:width])]
         moving = {k for row in blind for k, x in enumerate(row) if x}
@@ -92,8 +106,9 @@ class ExactModel:
         def leaf(node):
             if node[0] == "row":
                 return self.rows[node[1]]
-            if node[0] == "total":
-                return self.A[self.index[node[1], node[3]], self.index[node[1], node[2]]]
+            if node[0] in ("total", "setting"):
+                A = self.A if node[0] == "total" else self.when_set(*node[1:3])
+                return A[self.index[node[1], node[3]], self.index[node[1], node[2]]]
             n = len(self.index)
             hidden = [int(name in self.model.latent) for _, name in self.index]
             only = fmpq_mat(n, n, [hidden[i] * (i == j) for i in range(n) for j in range(n)])

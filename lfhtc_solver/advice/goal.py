@@ -11,6 +11,7 @@ from ..model.quantities import Quantity, quantities
 from ..model.rows import Row
 from ..model.subjects import Subject, rows_in
 from ..proof.results import Identification
+from ..proof.totals import setting_note
 from ..proof.verdicts import IDENTIFIED, EdgeVerdict, ParameterVerdict, QuantityVerdict
 from ..support.errors import GraphError, OptionError
 from .names import as_text, read_prefixes, read_relation, rows_named
@@ -55,7 +56,7 @@ class Goal(NamedTuple):
         for edge in self._effects(model):
             rows = list(rows_in(("effect", *edge), structure))
             found.append(("row", rows[0]) if len(rows) == 1 else ("effect", *edge))
-        return found + [part for asked in self._quantities(model) for part in asked.parts]
+        return found + [part for asked in self.quantities(model) for part in asked.parts]
 
     def verdicts(self, result: Identification) -> list[AnyVerdict]:
         """List what a result says of the goal. It must have been asked the `questions`."""
@@ -64,13 +65,14 @@ class Goal(NamedTuple):
         return [
             *(result.parameter(row.lhs, row.op, row.rhs, row.block) for row in self.rows),
             *(result.edge(*edge) for edge in self._effects(result.model)),
-            *(result.quantity(asked.name) for asked in self._quantities(result.model)),
+            *(result.quantity(asked.name) for asked in self.quantities(result.model)),
         ]
 
     def _effects(self, model: LinearModel) -> tuple[Edge, ...]:
         return model.scope.effects if self.is_every_effect else self.effects
 
-    def _quantities(self, model: LinearModel) -> list[Quantity]:
+    def quantities(self, model: LinearModel) -> list[Quantity]:
+        """List the total effects and definitions that the goal asks about in a model."""
         if not self.questions:
             return []
         # The model adds its own questions and definitions to those that are asked for.
@@ -115,9 +117,18 @@ def _default_goal(model: LinearModel) -> Goal:
         _require_scales(model, edge)
     if model.questions:
         name = ", ".join(map(" -> ".join, model.questions))
-        return Goal(TOTAL, name, questions=model.questions)
+        return _total_goal(model, name, model.questions)
     rules = rules_of(model)
     return Goal(rules.whole_kind, rules.whole_name, notes=rules.notes_on_whole())
+
+
+def _total_goal(
+    model: LinearModel, name: str, questions: tuple[Edge, ...], block: int | None = None
+) -> Goal:
+    """Return the goal of some total effects, with a note for each cause on a feedback loop."""
+    goal = Goal(TOTAL, name, questions=questions, block=block)
+    causes = (q.ends[1] for q in goal.quantities(model) if q.ends and q.is_of_setting)
+    return goal._replace(notes=tuple(map(setting_note, dict.fromkeys(causes))))
 
 
 def _require_scales(model: LinearModel, edge: Edge) -> None:
@@ -133,18 +144,19 @@ def _arrow_goal(model: LinearModel, edge: Edge, way: str | None, block: int | No
     _require_scales(model, edge)
     arrow = " -> ".join(edge)
     name = arrow if block is None else f"{block}: {arrow}"
-    total = Goal(TOTAL, name, questions=(edge,), block=block)
     direct = None if way == "total" else _edge_goal(model, name, edge, block)
     if direct is None:
         if way == "direct":
             raise GraphError(f"the model has no edge {arrow}")
+        total = _total_goal(model, name, (edge,), block)
         if not total.subjects(model):
             raise GraphError(f"block {block} of the model has no total effect {arrow}")
         return total
     tail, head = edge
     could_be_total = way is None and tail != head
+    total = Goal(TOTAL, name, questions=(edge,), block=block)
     if could_be_total and _rows_of(total, model) != _rows_of(direct, model):
-        note = f'{arrow} was read as the edge. For the sum over all paths, write "total: {arrow}"'
+        note = f'{arrow} was read as the edge. For the total effect, write "total: {arrow}"'
         return direct._replace(notes=(note,))
     return direct
 

@@ -12,7 +12,8 @@ from ..model.linear import LinearModel, open_topics
 from ..model.rows import Row
 from ..model.table import Table
 from ..proof.results import Identification
-from ..proof.verdicts import NOT_IDENTIFIABLE, EdgeVerdict, ParameterVerdict
+from ..proof.totals import is_of_shock, loop_notes
+from ..proof.verdicts import NOT_IDENTIFIABLE, EdgeVerdict, ParameterVerdict, QuantityVerdict
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..support.errors import Interrupted, OptionError
 from ..support.views import Viewable
@@ -105,6 +106,8 @@ class _Claim(NamedTuple):
             return float(point.values[place[0]])
         if leaf == "total":
             return point.total_effect(*place)
+        if leaf == "setting":
+            return point.effect_of_setting(*place)
         return point.semi_direct_effect(*place)
 
 
@@ -160,7 +163,9 @@ def witnesses(
     clock = Clock(time_limit)
     model = result.model
     verdicts = _all_verdicts(result) if target is None else goal_of(model, target).verdicts(result)
-    claims = [_claim(model, verdict) for verdict in verdicts if verdict.status == NOT_IDENTIFIABLE]
+    verdicts = [verdict for verdict in verdicts if verdict.status == NOT_IDENTIFIABLE]
+    claims = [_claim(model, verdict) for verdict in verdicts]
+    meanings = loop_notes(model, (v for v in verdicts if isinstance(v, QuantityVerdict)))
     # A sceptic asks about effects first.
     claims.sort(key=lambda claim: claim.kind == "parameter")
     found: list[Witness] = []
@@ -169,7 +174,7 @@ def witnesses(
     def so_far(stopped: str | None) -> Witnesses:
         shown = {difference.name for witness in found for difference in witness.differences}
         missing = tuple(claim.name for claim in claims if claim.name not in shown)
-        notes = tuple(_notes_on_reading(model)) if found else hindrances
+        notes = (*meanings, *_notes_on_reading(model)) if found else hindrances
         return Witnesses(model, tuple(found), missing, stopped, notes)
 
     if hindrances or not claims:
@@ -197,8 +202,10 @@ def _claim(model: LinearModel, verdict: AnyVerdict) -> _Claim:
         tail, head = verdict.tail, verdict.head
         return _Claim("edge", f"{tail} -> {head}", ("effect", tail, head))
     if not isinstance(verdict, ParameterVerdict):
-        name, expression = verdict.asked_of(model)
-        return _Claim("quantity", f"total: {name}" if verdict.tail else name, expression)
+        name = verdict.name
+        if verdict.tail is not None:
+            name = f"shock: {name}" if is_of_shock(model, verdict) else f"total: {name}"
+        return _Claim("quantity", name, verdict.asked_of(model).expression)
     row = Row(verdict.lhs, verdict.op, verdict.rhs, verdict.block)
     name = f"{row.block}: {row.name}" if model.groups * model.levels > 1 else row.name
     kind = "edge" if row.edge and set(model.observed).issuperset(row.edge) else "parameter"

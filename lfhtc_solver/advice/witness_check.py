@@ -61,6 +61,10 @@ class PlainPoint(PlainMatrices):
         """Return the sum over all paths from `tail` to `head`."""
         return float(self.total[self.at[block, head], self.at[block, tail]])
 
+    def effect_of_setting(self, block: int, tail: str, head: str) -> float:
+        """Return the effect on `head` of a shock that moves `tail` by 1, feedback included."""
+        return self.total_effect(block, tail, head) / self.total_effect(block, tail, tail)
+
     def semi_direct_effect(self, tail: str, head: str) -> float:
         """Return the sum over the paths from `tail` to `head` whose inner nodes are all latent."""
         b, hidden = self.b, self.hidden

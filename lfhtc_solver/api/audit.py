@@ -21,6 +21,7 @@ from ..proof.assembly import assemble
 from ..proof.certificates import LfhtcStep, LinearStep, Step
 from ..proof.results import Decision, Identification
 from ..proof.stored import saved_edges
+from ..proof.totals import is_of_shock
 from ..proof.verdicts import (
     COUNTING,
     GROEBNER,
@@ -41,7 +42,7 @@ _LISTS = {
 _FIGURES = "dimension", "solutions", "free_parameters", "rank", "degrees_of_freedom", "problems"
 # The one kind of step that each criterion makes when it runs alone.
 _KIND_OF_STEP = {"lsc": "lsc", "lfhtc": "lfhtc", "htc": "lfhtc"}
-_ABOUT_THE_RUN = "notes", "stopped", "warnings"
+_ABOUT_THE_RUN = "notes", "asked_definitions", "stopped", "warnings"
 # A Jacobian's bound varies a little with what was open when it ran. That of Gröbner bases is an
 # estimate, which six agreeing points cannot bring below this.
 _JACOBIAN_SLACK = 0.25
@@ -67,6 +68,11 @@ class Audit:
             yield (
                 f"anything about {', '.join(sorted(unread))} as ordinal variables, since the model "
                 "has no thresholds for them: run identify on its file again"
+            )
+        if shocks := [q.name for q in result.quantities if is_of_shock(result.model, q)]:
+            yield (
+                f"the effect of setting the cause in {', '.join(shocks)}, since it lies on a "
+                "feedback loop and this result speaks of a shock to its error: run identify again"
             )
         if "formulas" in document:
             yield "the text of the formulas, which `lf.formulas` writes anew from the certificates"
@@ -251,6 +257,8 @@ def _differences(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> list[st
 def _agrees(key: str, claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
     if key not in claim:
         return actual[key] is None
+    if key == "of_setting":
+        return bool(claim[key]) == (key in actual)
     if key == "moves_with":
         # This depends on the random point, so `unchecked` lists it.
         return True

@@ -153,7 +153,7 @@ class Gauge:
             if leaf[0] == "row":
                 _, i, j = structure.places[leaf[1]]
                 anchors = self.odd_anchors(leaf[1])
-            elif leaf[0] == "total":
+            elif leaf[0] in ("total", "setting"):
                 _, block, tail, head = leaf
                 i = structure.index[Variable(block, tail)]
                 j = structure.index[Variable(block, head)]

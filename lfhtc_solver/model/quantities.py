@@ -20,8 +20,8 @@ from .moments import Moments
 from .point import PRIME
 from .rows import WEIGHT
 from .solving import residue
-from .structure import Structure
-from .subjects import Subject, row_value
+from .structure import Structure, Variable
+from .subjects import Subject, row_value, total_effect
 
 # Functions of R that are constant on no interval.
 _AS_IN_MATH = "sqrt pow exp expm1 log log10 log1p log2 sin cos tan asin atan tanh atanh"
@@ -42,6 +42,8 @@ class Quantity(NamedTuple):
 
     name: str
     expression: Expression
+    # A definition gets a verdict even if nobody asks about it.
+    is_asked: bool = True
 
     @property
     def parts(self) -> list[Subject]:
@@ -52,9 +54,14 @@ class Quantity(NamedTuple):
     def ends(self) -> tuple[int, str, str] | None:
         """The block, the tail and the head of a total effect, or None for a definition."""
         match self.expression:
-            case ("total", block, tail, head):
+            case ("total" | "setting", block, tail, head):
                 return block, tail, head
         return None
+
+    @property
+    def is_of_setting(self) -> bool:
+        """Whether it is a total effect whose cause lies on a cycle, and so is not T_yx."""
+        return isinstance(self.expression, tuple) and self.expression[0] == "setting"
 
     @property
     def is_rational(self) -> bool:
@@ -97,7 +104,7 @@ def quantities(
             found[question.strip()] = defined[question.strip()]
         else:
             found.update(_totals(model, *_ends(model, question)))
-    return [Quantity(*item) for item in (found | defined).items()]
+    return [Quantity(name, value, name in found) for name, value in (found | defined).items()]
 
 
 def _ends(model: LinearModel, question: str | Sequence[str]) -> Edge:
@@ -132,14 +139,32 @@ def _totals(model: LinearModel, tail: str, head: str) -> Iterator[tuple[str, Exp
                 f"{tail!r} has no total effects, since it is a part of the composite {row.lhs!r} "
                 f"and not its cause: ask for those of {row.lhs!r}"
             )
-    if model.groups * model.levels == 1:
-        yield f"{tail} -> {head}", ("total", 1, tail, head)
-        return
-    index = model.structure.index
+    structure = model.structure
+    index = structure.index
     blocks = [b for b, name in index if name == tail and (b, head) in index]
     if not blocks:
         raise GraphError(f"no group or level of the model has both {tail!r} and {head!r}")
-    yield from ((f"{block}: {tail} -> {head}", ("total", block, tail, head)) for block in blocks)
+    for block in blocks:
+        leaf = total_effect(structure, block, tail, head)
+        if leaf[0] == "setting":
+            _require_solution_when_set(structure, Variable(block, tail))
+        prefix = f"{block}: " if model.groups * model.levels > 1 else ""
+        yield f"{prefix}{tail} -> {head}", leaf
+
+
+def _require_solution_when_set(structure: Structure, cause: Variable) -> None:
+    """Refuse a cause without whose equation the others have no solution, so that T_xx is zero."""
+    variable = structure.index[cause]
+    loop = next(component for component in structure.components if variable in component)
+    rows = (row for head in loop for row in structure.effects[head].values())
+    if not structure.equalities and all(row in structure.entries[row] for row in rows):
+        # Only a constraint can do that.
+        return
+    if not Moments.random(structure, Random("setting")).in_noise(variable)[variable]:
+        raise GraphError(
+            f"{cause.name!r} has no total effects: once it is set, the fixed values on a feedback "
+            "loop leave the model without a solution"
+        )
 
 
 def _has_call(expression: Expression) -> bool:

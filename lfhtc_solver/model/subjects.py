@@ -4,7 +4,11 @@
 | --- | --- |
 | `("row", i)` | The row at position i of the table. |
 | `("effect", tail, head)` | The semi-direct effect: the paths whose inner nodes are all latent. |
-| `("total", block, tail, head)` | The total effect: all paths. |
+| `("total", block, tail, head)` | All paths: the entry T_yx of T = (I − B)⁻¹. |
+| `("setting", block, tail, head)` | The paths that never return to the tail: T_yx / T_xx. |
+
+A *total effect* is that of setting the tail, which cuts the edges into it. That is the last leaf.
+Unless the tail lies on a cycle it equals the one before, which then stands for it.
 """
 
 from __future__ import annotations
@@ -20,21 +24,37 @@ from .structure import Structure, Variable
 
 Subject = Expression
 
+# The leaves that sum over paths through any variables.
+TOTALS = "total", "setting"
+
 # The head of a semi-direct effect gets this number, since a path may return to its tail.
 _ARRIVAL = -1
 
 
+def lies_on_cycle(structure: Structure, block: int, name: str) -> bool:
+    """Tell whether some directed path leads from a variable back to it."""
+    variable = structure.index.get(Variable(block, name))
+    return any(len(component) > 1 and variable in component for component in structure.components)
+
+
+def total_effect(structure: Structure, block: int, tail: str, head: str) -> Node:
+    """Return the leaf for the effect on `head` of setting `tail`."""
+    return "setting" if lies_on_cycle(structure, block, tail) else "total", block, tail, head
+
+
 def paths(structure: Structure, leaf: Node) -> tuple[int, int, dict[tuple[int, int], int]]:
     """Return the two ends of a sum over paths, and the row of each edge on those paths."""
-    is_total = leaf[0] == "total"
+    is_total = leaf[0] in TOTALS
     block = leaf[1] if is_total else 1
     tail, head = (structure.index[Variable(block, name)] for name in leaf[-2:])
+    # Setting a variable cuts the edges into it.
+    cut = tail if leaf[0] == "setting" else None
 
     def reach(start: int, neighbours: list[dict[int, int]]) -> set[int]:
         order, seen = [start], {start}
         for node in order:
             for other in neighbours[node]:
-                if other not in seen and (is_total or structure.is_latent[other]):
+                if other not in seen and other != cut and (is_total or structure.is_latent[other]):
                     seen.add(other)
                     order.append(other)
         return seen

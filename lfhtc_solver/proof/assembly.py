@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..model.graph import LatentFactorGraph
 from .findings import Findings
 from .results import Identification, ModelIdentification, certified_effects
+from .totals import SettingVerdict
 from .verdicts import (
     COUNTING,
     ELIMINATION,
@@ -38,6 +39,7 @@ def assemble(findings: Findings, method: str, **fields: Any) -> Identification:
         dimension=findings.dimension,
         solutions=findings.solutions,
         quantities=tuple(map(verdicts.quantity, findings.quantities)),
+        asked_definitions=tuple(q.name for q in findings.quantities if q.is_asked and not q.ends),
         derivation=findings.derivation,
         counts=tuple(findings.counts),
     )
@@ -121,7 +123,8 @@ class _Verdicts:
         """
         ends = quantity.ends or (None, None, None)
         found = Finding() if self._method == "htc" else self._of_parts(quantity)
-        return QuantityVerdict._make((quantity.name, *ends, *found))
+        kind = SettingVerdict if quantity.is_of_setting else QuantityVerdict
+        return kind._make((quantity.name, *ends, *found))
 
     def _of_parts(self, quantity: Quantity) -> Finding:
         """Judge a quantity by its rational parts.

@@ -33,6 +33,7 @@ _LEAVES = {
     "step": (int,),
     "effect": (str, str),
     "total": (int, str, str),
+    "setting": (int, str, str),
     "root": (int, int),
     "unknown": (),
     "row": (int,),

@@ -162,7 +162,7 @@ def _words(structure: Structure, subject: Subject) -> str:
     match subject:
         case ("row", row):
             return repr(structure.rows[row].name)
-        case ("effect" | "total", *_, tail, head):
+        case ("effect" | "total" | "setting", *_, tail, head):
             return f"{tail!r} -> {head!r}"
     return "its subject"
 

@@ -66,6 +66,10 @@ class Implied:
             case ("total", block, tail, head):
                 noise = self._in_noise(self.variable(block, head))
                 return noise.get(self.variable(block, tail), self.zero)
+            case ("setting", block, tail, head):
+                # A shock to the tail, so large that the tail itself moves by 1.
+                on_itself = self._subject_leaf(("total", block, tail, tail))
+                return self._subject_leaf(("total", block, tail, head)) / on_itself
             case ("effect", tail, head):
                 self._latent = self._latent or _Paths(self, self.structure.is_latent)
                 parents = self.structure.effects[self.observed(1, head)]

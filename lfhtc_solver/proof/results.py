@@ -19,6 +19,7 @@ from ..support.errors import GraphError, suggestion
 from ..support.views import Viewable
 from .certificates import LfhtcStep, LinearStep, Step
 from .definitions import identified_parents
+from .totals import SettingVerdict
 from .verdicts import (
     IDENTIFIED,
     CriterionOutcome,
@@ -65,7 +66,8 @@ class Identification(Viewable, view="identification"):
     `solutions` counts the complex values that the locally identifiable effects can take together.
     `stopped` is "time_limit" or "interrupt" when the work was cut short. `derivation` holds the
     formulas that elimination found, and `counts` the certificates for numbers of values.
-    `warnings` starts with those of the model's reader.
+    `warnings` starts with those of the model's reader. `asked_definitions` names the `:=`
+    definitions that the call asked about.
 
     Equations have `parameters`, one for each free row, and `problems`. `rank` is that of the
     Jacobian, where it is known.
@@ -92,6 +94,7 @@ class Identification(Viewable, view="identification"):
     parameter_verdicts: tuple[ParameterVerdict, ...] = field(default=(), kw_only=True)
     rank: int | None = field(default=None, kw_only=True)
     problems: tuple[Problem, ...] = field(default=(), kw_only=True)
+    asked_definitions: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if of_model := self._warnings_of_model():
@@ -214,10 +217,16 @@ class Identification(Viewable, view="identification"):
             entry["up_to_rotation"] = list(self.up_to_rotation(verdict))
         return entry
 
+    def _version(self) -> int:
+        """Return the oldest format that holds the result, which an earlier release may open."""
+        if any(isinstance(quantity, SettingVerdict) for quantity in self.quantities):
+            return 3
+        return 2 if self.graph is None else 1
+
     def to_dict(self) -> dict[str, Any]:
-        return {
+        document = {
             "format": RESULT_FORMAT,
-            "version": 1,
+            "version": self._version(),
             "graph": _document(self.graph),
             "model": None,
             "notes": list(self.model.notes),
@@ -240,6 +249,9 @@ class Identification(Viewable, view="identification"):
             "stopped": self.stopped,
             "warnings": list(self.warnings),
         }
+        if self.asked_definitions:
+            document["asked_definitions"] = list(self.asked_definitions)
+        return document
 
 
 @dataclass(frozen=True, repr=False)
@@ -264,8 +276,6 @@ class ModelIdentification(Identification):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
-            # An earlier release then says that it is too old, and not that a key is missing.
-            "version": 1 if self.graph else 2,
             "model": self.model.to_dict(),
             "free_parameters": self.free_parameters,
             "rank": self.rank,

@@ -34,7 +34,7 @@ class _Flips:
         """Map each flip that negates a row, a moment or a sum over paths to the latent at fault."""
         variables = self.structure.variables
         ends: list[tuple[int, str]] = []
-        if leaf[0] == "total":
+        if leaf[0] in ("total", "setting"):
             ends = [(leaf[1], name) for name in leaf[2:]]
         elif leaf[0] == "row":
             op, i, j = self.structure.places[leaf[1]]

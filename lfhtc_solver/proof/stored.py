@@ -13,6 +13,7 @@ from .certificates import LfhtcStep, step_from_dict
 from .derivation import Count, Derivation
 from .readings import merge
 from .results import DECISION_FORMAT, RESULT_FORMAT, Decision, Identification, ModelIdentification
+from .totals import quantity_verdict_from_dict
 from .verdicts import (
     ALGEBRAIC,
     CriterionOutcome,
@@ -20,7 +21,6 @@ from .verdicts import (
     EdgeVerdict,
     ParameterVerdict,
     Problem,
-    QuantityVerdict,
 )
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ def parse_result(document: Mapping[str, Any]) -> Identification | Decision:
     if field(document, "format", str, _WHERE) == DECISION_FORMAT:
         require_format(document, DECISION_FORMAT, 1, _WHERE)
         return _decision(document)
-    require_format(document, RESULT_FORMAT, 2, _WHERE)
+    require_format(document, RESULT_FORMAT, 3, _WHERE)
     if document.get("graph") is None and document.get("lfhtc") is not None:
         raise FormatError('the result has "lfhtc" but no "graph"')
     parameters = _each(document, "parameters", "parameter", ParameterVerdict.from_dict)
@@ -115,7 +115,8 @@ def _shared(document: Mapping[str, Any]) -> dict[str, Any]:
         "solutions": field(document, "solutions", int, _WHERE, None),
         "stopped": field(document, "stopped", str, _WHERE, None),
         "warnings": strings(document, "warnings", _WHERE, ()),
-        "quantities": _each(document, "quantities", "quantity", QuantityVerdict.from_dict),
+        "quantities": _each(document, "quantities", "quantity", quantity_verdict_from_dict),
+        "asked_definitions": strings(document, "asked_definitions", _WHERE, ()),
         "derivation": _derivation(document),
         "counts": _each(document, "counts", "count", Count.from_dict),
         "lsc": None if document.get("lsc") is None else _outcome(document, "lsc"),

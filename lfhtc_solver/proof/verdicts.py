@@ -184,7 +184,16 @@ class QuantityVerdict(NamedTuple):
         )
 
     def asked_of(self, model: LinearModel) -> Quantity:
-        """Return the quantity of `model` that this verdict is about, or raise GraphError."""
+        """Return the quantity of `model` that this verdict is about, or raise GraphError.
+
+        For a total effect that is the sum over all paths: see `totals.py`.
+        """
+        quantity = self._question_in(model)
+        if quantity.ends is None:
+            return quantity
+        return quantity._replace(expression=("total", *quantity.ends))
+
+    def _question_in(self, model: LinearModel) -> Quantity:
         from ..model.quantities import quantities
 
         question = self.name if self.tail is None else (self.tail, str(self.head))

@@ -18,6 +18,7 @@ from ..proof.definitions import equations
 from ..proof.derivation import Derivation
 from ..proof.findings import Findings
 from ..proof.results import Identification
+from ..proof.totals import loop_notes
 from ..proof.verdicts import (
     COUNTING,
     GROEBNER,
@@ -238,6 +239,7 @@ class _Writer:
             self.result.model,
             tuple(self._others_missing(written)),
             tuple(self.assignments),
+            tuple(loop_notes(self.result.model, self.result.quantities)),
         )
 
     def _missing_effects(self, written: set[Atom]) -> Iterator[MissingEffect]:

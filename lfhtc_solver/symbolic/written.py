@@ -112,6 +112,7 @@ class Formulas(Viewable, view="formulas"):
     model: LinearModel
     others_missing: tuple[MissingFormula, ...]
     _program: tuple[Assignment, ...]
+    _loop_notes: tuple[str, ...] = ()
 
     @cached_property
     def effects(self) -> tuple[Formula, ...]:
@@ -138,8 +139,8 @@ class Formulas(Viewable, view="formulas"):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What the moments of ordinal variables are, and for which reading the formulas hold."""
-        return tuple(notes_on(self.model))
+        """What a total effect in a loop and ordinal moments are, and which reading is meant."""
+        return (*self._loop_notes, *notes_on(self.model))
 
     def _named(self, *kinds: str) -> tuple[NamedFormula, ...]:
         return tuple(
@@ -179,7 +180,7 @@ class Formulas(Viewable, view="formulas"):
     def to_python(self) -> str:
         """Write a script that builds `formulas`, as `to_sympy` does, and its part `effects`."""
         opening = [PREAMBLE, THRESHOLD_PREAMBLE] if self.model.responses else [PREAMBLE]
-        comments = map(Python().comment, notes_on(self.model, IN_SOURCE))
+        comments = map(Python().comment, [*self._loop_notes, *notes_on(self.model, IN_SOURCE)])
         return "\n".join([*opening, *comments, *self._lines(Python())])
 
     def to_sympy(self) -> dict[Any, Any]:

@@ -133,7 +133,7 @@ class Tabulation:
             found = self._judge(quantity.expression, verdict, verdict.name, None)
             if isinstance(found, Interval):
                 self.quantities.append(QuantityEstimate(verdict.name, *found, verdict.up_to_sign))
-                if quantity.ends:
+                if quantity.ends and not quantity.is_of_setting:
                     self._totals[quantity.ends] = found
 
     def total_effects(self) -> Iterator[Effect]:
@@ -215,7 +215,7 @@ class Tabulation:
                 op, i, j = self.structure.places[row]
             case ("effect", tail, head):
                 op, i, j = EFFECT, index[Variable(1, head)], index[Variable(1, tail)]
-            case ("total", block, tail, head):
+            case ("total" | "setting", block, tail, head):
                 op, i, j = EFFECT, index[Variable(block, head)], index[Variable(block, tail)]
             case _:
                 return any(self.estimated.get(row) for row in rows_in(subject, self.structure))

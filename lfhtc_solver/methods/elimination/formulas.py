@@ -14,7 +14,7 @@ from ...model.digraphs import Edge
 from ...model.expressions import Node, evaluate
 from ...model.gauge import product_of_powers
 from ...model.structure import Variable
-from ...model.subjects import Subject, path_sum, paths, value_of
+from ...model.subjects import TOTALS, Subject, path_sum, paths, value_of
 from .equations import Equations
 from .trace import Traced
 
@@ -77,25 +77,26 @@ class Formulas:
     def _has_latent_end(self, leaf: Node) -> bool:
         """Tell whether an effect or a total effect starts or ends at a latent."""
         *_, tail, head = leaf
-        block = leaf[1] if leaf[0] == "total" else 1
+        block = leaf[1] if leaf[0] in TOTALS else 1
         structure = self._structure
         return any(structure.is_latent[structure.index[Variable(block, v)]] for v in (tail, head))
 
     def _by_effects(self, leaf: Node, reusable: Reusable) -> Traced | None:
         """Write a total effect between observed variables in the summed effects along it."""
-        if leaf[0] != "total" or not reusable.summed_effects or self._has_latent_end(leaf):
+        if leaf[0] not in TOTALS or not reusable.summed_effects or self._has_latent_end(leaf):
             return None
         _, _, edges = paths(self._structure, leaf)
         along = {self._structure.variables[v].name for edge in edges for v in edge}
+        *_, tail, head = leaf
         weights: dict[Edge, Traced] = {}
         for edge in reusable.summed_effects:
-            if along.issuperset(edge):
+            is_cut = leaf[0] == "setting" and edge[1] == tail
+            if along.issuperset(edge) and not is_cut:
                 effect = ("effect", *edge)
                 value = self._given.get(effect) or reusable.found.get(effect)
                 if value is None:
                     return None
                 weights[edge] = value
-        *_, tail, head = leaf
         total: Traced = path_sum(weights, tail, head, self._equations.number(1))
         return total
 
