@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lfhtc_solver as lf
 from lfhtc_solver.testing import linear_models
 
-from ..exact_model import ExactModel
-from .test_any_model import assert_exact
+from .test_any_model import assert_exact, some_pair
 
 DATA = Path(__file__).parents[1] / "data"
 MARKET = DATA / "hard-models" / "cyclic_total.dag"
@@ -43,14 +42,12 @@ def test_diagrams_agree_with_the_model_in_which_the_cause_is_cut_off(model):
 
 
 @settings(max_examples=40)
-@given(st.data(), linear_models(max_observed=5, cyclic=True))
+@given(st.data(), linear_models(max_observed=5))
 def test_equations_agree_with_the_model_in_which_the_cause_is_cut_off(data, model):
-    exact = ExactModel(model)
-    names = [name for block, name in exact.index if block == 1]
-    on_loops = [x for x in names if exact.A[exact.index[1, x], exact.index[1, x]] != 1]
-    assume(on_loops)
-    cause = data.draw(st.sampled_from(on_loops))
-    outcome = data.draw(st.sampled_from([name for name in names if name != cause]))
+    cause, outcome = some_pair(data, model)
+    stated = {row.edge for row in model.rows if row.block == 1}
+    loop = [edge for edge in permutations((cause, outcome)) if edge not in stated]
+    model = model.with_rows([*model.rows, *(lf.Row(head, "~", tail) for tail, head in loop)])
     assert_exact(model, lf.identify(model, quantities=[(cause, outcome)]))
 
 
