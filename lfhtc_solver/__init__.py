@@ -7,62 +7,15 @@
 The names in `__all__` are the public interface, together with `lfhtc_solver.testing`.
 """
 
-from __future__ import annotations
-
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from . import report  # noqa: F401 (it registers the views of results)
-from .api.examples import example, example_file, example_files
-from .io.models import (
-    format_graph,
-    format_model,
-    from_adjacency,
-    model_from_adjacency,
-    model_from_networkx,
-    parse_graph,
-    parse_model,
-    read_graph,
-    read_model,
-    write_graph,
-    write_model,
-)
-from .methods.criteria.decide import decide
-from .methods.identify import dimension, identify
-from .model.graph import LatentFactorGraph
-from .model.linear import Alternative, LinearModel
-from .model.rows import Row
-from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Term, Trek
-from .proof.results import Decision, Identification, ModelIdentification
-from .proof.triple import TripleCheck, check_triple
-from .proof.verdicts import (
-    CriterionOutcome,
-    Dependence,
-    Dimension,
-    EdgeVerdict,
-    ParameterVerdict,
-    Problem,
-    QuantityVerdict,
-)
-from .support.clock import Progress
-from .support.errors import (
-    CertificateError,
-    DataError,
-    FormatError,
-    GraphError,
-    Interrupted,
-    LfhtcError,
-    LimitError,
-    MissingDependencyError,
-    OptionError,
-    SolverError,
-)
-
+# Each name loads on first use. The command `lfhtc` runs this file before it can catch a Ctrl-C, so
+# not even `typing` is imported.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .advice.suggestions import Advice, Change, Edit, Suggestion
     from .advice.witness import Witness, Witnesses, witnesses
     from .api.advise import advise
     from .api.estimate import estimate
+    from .api.examples import example, example_file, example_files
     from .api.simulate import simulate
     from .api.verify import verify
     from .estimation.entries import Effect, ModelFit, ParameterEstimate, QuantityEstimate
@@ -74,26 +27,70 @@ if TYPE_CHECKING:
     from .io.cnf.dimacs import read_dimacs
     from .io.cnf.proofs import ProofFiles, write_proof
     from .io.cnf.solutions import read_solution
+    from .io.models import (
+        format_graph,
+        format_model,
+        from_adjacency,
+        model_from_adjacency,
+        model_from_networkx,
+        parse_graph,
+        parse_model,
+        read_graph,
+        read_model,
+        write_graph,
+        write_model,
+    )
     from .io.saved_results import read_result
+    from .methods.criteria.decide import decide
+    from .methods.identify import dimension, identify
+    from .model.graph import LatentFactorGraph
+    from .model.linear import Alternative, LinearModel
+    from .model.rows import Row
+    from .proof.certificates import HalfTrek, LfhtcStep, LinearStep, LscStep, Term, Trek
+    from .proof.results import Decision, Identification, ModelIdentification
+    from .proof.triple import TripleCheck, check_triple
+    from .proof.verdicts import (
+        CriterionOutcome,
+        Dependence,
+        Dimension,
+        EdgeVerdict,
+        ParameterVerdict,
+        Problem,
+        QuantityVerdict,
+    )
     from .proof.verification import Verification
     from .report.page.html_page import html_page
     from .report.pictures.picture import Picture, draw
     from .runs import Batch, Census, run_batch, run_census
+    from .support.clock import Progress
+    from .support.errors import (
+        CertificateError,
+        DataError,
+        FormatError,
+        GraphError,
+        Interrupted,
+        LfhtcError,
+        LimitError,
+        MissingDependencyError,
+        OptionError,
+        SolverError,
+    )
     from .symbolic.formula_set import formulas
     from .symbolic.written import Formula, Formulas
 
+    from_networkx = LatentFactorGraph.from_networkx
+    to_networkx = LatentFactorGraph.to_networkx
+    latent_projection = LatentFactorGraph.latent_projection
+
 __version__ = "0.2.0"
 
-from_networkx = LatentFactorGraph.from_networkx
-to_networkx = LatentFactorGraph.to_networkx
-latent_projection = LatentFactorGraph.latent_projection
-
-# Names whose modules are slow to import load on first use.
+_GRAPH_METHODS = ("from_networkx", "to_networkx", "latent_projection")
 _LAZY = {
     "advice.suggestions": ("Advice", "Change", "Edit", "Suggestion"),
     "advice.witness": ("Witness", "Witnesses", "witnesses"),
     "api.advise": ("advise",),
     "api.estimate": ("estimate",),
+    "api.examples": ("example", "example_file", "example_files"),
     "api.simulate": ("simulate",),
     "api.verify": ("verify",),
     "estimation.entries": ("Effect", "ModelFit", "ParameterEstimate", "QuantityEstimate"),
@@ -105,11 +102,54 @@ _LAZY = {
     "io.cnf.dimacs": ("read_dimacs",),
     "io.cnf.proofs": ("ProofFiles", "write_proof"),
     "io.cnf.solutions": ("read_solution",),
+    "io.models": (
+        "format_graph",
+        "format_model",
+        "from_adjacency",
+        "model_from_adjacency",
+        "model_from_networkx",
+        "parse_graph",
+        "parse_model",
+        "read_graph",
+        "read_model",
+        "write_graph",
+        "write_model",
+    ),
     "io.saved_results": ("read_result",),
+    "methods.criteria.decide": ("decide",),
+    "methods.identify": ("dimension", "identify"),
+    "model.graph": ("LatentFactorGraph",),
+    "model.linear": ("Alternative", "LinearModel"),
+    "model.rows": ("Row",),
+    "proof.certificates": ("HalfTrek", "LfhtcStep", "LinearStep", "LscStep", "Term", "Trek"),
+    "proof.results": ("Decision", "Identification", "ModelIdentification"),
+    "proof.triple": ("TripleCheck", "check_triple"),
+    "proof.verdicts": (
+        "CriterionOutcome",
+        "Dependence",
+        "Dimension",
+        "EdgeVerdict",
+        "ParameterVerdict",
+        "Problem",
+        "QuantityVerdict",
+    ),
     "proof.verification": ("Verification",),
     "report.page.html_page": ("html_page",),
     "report.pictures.picture": ("Picture", "draw"),
     "runs": ("Batch", "Census", "run_batch", "run_census"),
+    "support.clock": ("Progress",),
+    "support.errors": (
+        "CertificateError",
+        "DataError",
+        "FormatError",
+        "GraphError",
+        "Interrupted",
+        "LfhtcError",
+        "LimitError",
+        "MissingDependencyError",
+        "OptionError",
+        "SolverError",
+    ),
     "symbolic.formula_set": ("formulas",),
     "symbolic.written": ("Formula", "Formulas"),
 }
@@ -213,7 +253,16 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
+    globals()[name] = value = _load(name)
+    return value
+
+
+def _load(name: str) -> object:
+    from importlib import import_module
+
+    if name in _GRAPH_METHODS:
+        return getattr(_load("LatentFactorGraph"), name)
     for module, names in _LAZY.items():
         if name in names:
             return getattr(import_module(f".{module}", __name__), name)

@@ -1,7 +1,7 @@
 """Child processes: the one way to run work that may crash, or that cannot be interrupted.
 
 `Child` is a Python process that performs calls, and `run_child` runs another program. Either is
-killed at the deadline and on Ctrl-C.
+killed at the deadline and on Ctrl-C, and `lifeline.py` ends it if this process dies.
 
 >>> call_in_child("a sum", Clock(60), sum, [1, 2])
 3
@@ -15,15 +15,16 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import IO, Any, Self, TypeVar, cast
 
 from . import serving
 from .clock import Clock
 from .errors import SolverError
+from .interrupts import ctrl_c_deferred
+from .lifeline import Lifeline, gated
 
 _POLL_SECONDS = 0.05
 _LAST_WORDS_BYTES = 2000
@@ -39,7 +40,14 @@ class ChildDied(SolverError):
 class _Process:
     """A running program, with its standard error kept for the message if it fails."""
 
-    def __init__(self, what: str, command: Sequence[str], pipes: int, own_group: bool) -> None:
+    def __init__(
+        self,
+        what: str,
+        command: Sequence[str],
+        stdout: int,
+        own_group: bool = False,
+        shared: Sequence[int] = (),
+    ) -> None:
         self.what = what
         self._own_group = own_group and sys.platform != "win32"
         options: dict[str, Any] = {"start_new_session": self._own_group}
@@ -47,11 +55,18 @@ class _Process:
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
         try:
             # Ctrl-C inside Popen would lose the only handle of a child that already runs.
-            with _ctrl_c_deferred():
+            with ctrl_c_deferred():
                 self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+                self._lifeline = Lifeline()
                 self._popen = subprocess.Popen(
-                    command, stdin=pipes, stdout=pipes, stderr=self._errors, **options
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=stdout,
+                    stderr=self._errors,
+                    pass_fds=[*shared, *self._lifeline.for_child],
+                    **options,
                 )
+                self._lifeline.attach(self._popen.pid, self._own_group)
         except OSError as error:
             raise SolverError(f"cannot start {what}: {error.strerror}") from None
         except KeyboardInterrupt:
@@ -78,6 +93,7 @@ class _Process:
                 os.killpg(self._popen.pid, signal.SIGKILL)
         self._popen.kill()
         self._popen.wait()
+        self._lifeline.close()
         for stream in self._popen.stdin, self._popen.stdout, self._errors:
             if stream is not None:
                 with suppress(OSError):
@@ -95,16 +111,18 @@ class _Process:
         return f"status {self._popen.returncode}: {last}".rstrip(": ")
 
     def finish(self, clock: Clock) -> None:
-        """Wait for the process to end. Raise TimeUp at the deadline, or SolverError if it fails."""
+        """Let a `gated` program run to its end, or raise TimeUp or SolverError."""
+        with suppress(OSError), cast(IO[bytes], self._popen.stdin) as gate:
+            gate.write(b"\n")
         while not self.ends_within(_POLL_SECONDS):
             clock.check()
         if self._popen.returncode:
             raise SolverError(f"{self.what} ended with {self._ending()}")
 
 
-def run_child(what: str, command: Sequence[str], clock: Clock) -> None:
-    """Run a program to its end. Messages call it `what`."""
-    with _Process(what, command, subprocess.DEVNULL, own_group=False) as process:
+def run_child(what: str, command: Sequence[str], clock: Clock, shared: Sequence[int] = ()) -> None:
+    """Run a program to its end. Messages call it `what`, and it inherits the `shared` files."""
+    with _Process(what, gated(command), subprocess.DEVNULL, shared=shared) as process:
         process.finish(clock)
 
 
@@ -186,20 +204,3 @@ def _await_greeting(replies: IO[bytes]) -> None:
     """Wait for the child's first line, past whatever Python's start-up files have printed."""
     if not any(line.endswith(serving.GREETING) for line in replies):
         raise EOFError
-
-
-@contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    """Hold back a Ctrl-C until the block has ended."""
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-    pressed = []
-    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)

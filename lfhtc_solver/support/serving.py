@@ -1,7 +1,8 @@
 """The far end of a `Child`: tasks come down one pipe, and replies go up another.
 
-The first pipe is also the lifeline. However the parent ends, it closes, and then the child takes
-itself down, and with a group of its own any solver that it has started.
+However the parent ends, the first pipe closes. Then the child takes itself down, and with a group
+of its own any solver that it has started. That needs Python's lock, which native code may hold for
+long, so on Linux `lifeline.py` does not wait for it.
 """
 
 from __future__ import annotations

@@ -7,6 +7,7 @@ registers a renderer under each name.
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, ClassVar
 
 # From a result and a medium, "text" or "html", to what is shown.
@@ -20,6 +21,13 @@ def register(view: str, renderer: Renderer) -> None:
     _RENDERERS[view] = renderer
 
 
+def _renderer(view: str) -> Renderer:
+    if view not in _RENDERERS:
+        # The package loads nothing by itself, and a result may come straight from a pickle.
+        import_module("..report", __package__)
+    return _RENDERERS[view]
+
+
 class Viewable:
     """A result that reads well in a terminal and in a notebook. A subclass inherits the view."""
 
@@ -30,7 +38,7 @@ class Viewable:
             cls._view = view
 
     def __repr__(self) -> str:
-        return _RENDERERS[self._view](self, "text")
+        return _renderer(self._view)(self, "text")
 
     def _repr_html_(self) -> str:
-        return _RENDERERS[self._view](self, "html")
+        return _renderer(self._view)(self, "html")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 
 from flint import nmod_mpoly, nmod_mpoly_ctx
 
@@ -18,6 +19,8 @@ from ...support.errors import MissingDependencyError, SolverError
 
 # The largest characteristic that msolve takes is below 2^31.
 PRIME = 2**31 - 1
+
+_OPEN_FILES = Path("/proc/self/fd")
 
 
 @cache
@@ -49,14 +52,30 @@ def groebner_basis(
     The variables of the ring must be named x0, x1 and so on.
     """
     lines = [",".join(ring.names()), str(ring.modulus()), ",\n".join(map(_as_text, generators))]
-    with TemporaryDirectory(prefix="lfhtc-") as folder:
-        question, answer = Path(folder, "question"), Path(folder, "answer")
+    with _scratch_files() as (question, answer, descriptors):
         question.write_text("\n".join(lines) + "\n")
-        run_child("msolve", [program(), "-g", "2", "-f", str(question), "-o", str(answer)], clock)
+        command = [program(), "-g", "2", "-f", str(question), "-o", str(answer)]
+        run_child("msolve", command, clock, descriptors)
         listing = re.search(r"^\[(.+)\]:?\s*\Z", answer.read_text(), re.MULTILINE | re.DOTALL)
     if not listing:
         raise SolverError("msolve wrote no Groebner basis")
     return [_from_text(ring, text, clock) for text in listing[1].split(",")]
+
+
+@contextmanager
+def _scratch_files() -> Iterator[tuple[Path, Path, list[int]]]:
+    """Yield the paths of two files, and the descriptors that a child needs to open them.
+
+    On Linux they are in no folder, so nothing is left of them however the process ends.
+    """
+    if _OPEN_FILES.is_dir():
+        with TemporaryFile() as first, TemporaryFile() as second:
+            descriptors = [first.fileno(), second.fileno()]
+            question, answer = (_OPEN_FILES / str(number) for number in descriptors)
+            yield question, answer, descriptors
+    else:
+        with TemporaryDirectory(prefix="lfhtc-") as folder:
+            yield Path(folder, "question"), Path(folder, "answer"), []
 
 
 def _as_text(polynomial: nmod_mpoly) -> str:
