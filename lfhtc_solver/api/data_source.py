@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..estimation.columns import locate, matches, tidy
 from ..estimation.sample import Array, Sample
 from ..io.data import DataOptions, read_groups, read_sample
 from ..io.data.cases import picked_groups
@@ -77,7 +78,10 @@ def _labelled(parts: Any) -> dict[str, Any]:
     if not isinstance(parts, _ONE_FOR_EACH_GROUP):
         return {}
     items = parts.items() if isinstance(parts, Mapping) else enumerate(parts, 1)
-    return {str(label): part for label, part in items}
+    labelled = {tidy(label): part for label, part in items}
+    if len(labelled) < len(parts):
+        raise OptionError("two groups of covariance, n or means have the same label")
+    return labelled
 
 
 def _as_labelled(
@@ -113,14 +117,20 @@ def _one_sample(model: LinearModel, source: DataSource) -> Sample:
 
 def _means(means: Any, order: Sequence[str], names: Sequence[str]) -> Array:
     """Return the means in the order of `names`. Means without names come in `order`."""
+    malformed = DataError(f"means must hold a number for each of {len(order)} variables")
     try:
-        pairs = means.items() if hasattr(means, "items") else zip(order, means, strict=True)
-        by_name = {str(name): value for name, value in pairs}
-        values = np.array([by_name[name] for name in names], float)
-    except KeyError as error:
-        raise DataError(f"means has no entry for {error}") from None
+        pairs = list(means.items() if hasattr(means, "items") else zip(order, means, strict=True))
     except (TypeError, ValueError):
-        raise DataError(f"means must hold a number for each of {len(order)} variables") from None
+        raise malformed from None
+    labels = [label for label, _ in pairs]
+    for name, positions in matches(names, labels).items():
+        if not positions:
+            raise DataError(f"means has no entry for {name!r}")
+    chosen = [pairs[at] for at in locate(names, labels, "mean")]
+    try:
+        values = np.array([value for _, value in chosen], float)
+    except (TypeError, ValueError):
+        raise malformed from None
     if not np.isfinite(values).all():
         raise DataError("means must be finite numbers")
     return values

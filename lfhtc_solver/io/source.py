@@ -62,7 +62,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 @contextmanager
 def open_text(path: PathLike, encoding: str | None = None) -> Iterator[TextIO]:
     """Open the text that `read_text` gives, as a stream that cannot seek and has no size limit."""
-    with _open_bytes(path) as stream:
+    with open_bytes(path) as stream:
         codec = _codec(stream.head, stream.name, encoding)
         binary: Any = stream
         try:
@@ -75,7 +75,7 @@ def open_text(path: PathLike, encoding: str | None = None) -> Iterator[TextIO]:
 def read_bytes(path: PathLike) -> bytes:
     """Read the content of a file, decompressed, if it is within the size limit."""
     content = io.BytesIO()
-    with _open_bytes(path, MAX_BYTES) as stream:
+    with open_bytes(path, MAX_BYTES) as stream:
         while chunk := stream.read(_CHUNK):
             content.write(chunk)
     return content.getvalue()
@@ -85,7 +85,7 @@ def first_bytes(path: PathLike, unpacked: bool = False) -> bytes:
     """Read the start of a regular file, from which to tell its format. A pipe is left unread."""
     if path == "-" or not os.path.isfile(path):
         return b""
-    with _open_bytes(path, unpack=unpacked) as stream:
+    with open_bytes(path, unpack=unpacked) as stream:
         return stream.head
 
 
@@ -151,7 +151,7 @@ class _Bytes(io.BufferedIOBase):
 
 
 @contextmanager
-def _open_bytes(path: PathLike, limit: int | None = None, unpack: bool = True) -> Iterator[_Bytes]:
+def open_bytes(path: PathLike, limit: int | None = None, unpack: bool = True) -> Iterator[_Bytes]:
     """Open a file, or standard input for "-", and decompress it if need be."""
     if not isinstance(path, (str, os.PathLike)):
         raise OptionError(f"a path is needed, not a {type(path).__name__}")
@@ -180,13 +180,23 @@ def too_large(what: str) -> LimitError:
     return LimitError(f"{what} is larger than the limit of {MAX_BYTES // 2**20} MiB")
 
 
-def _codec(head: bytes, name: str, encoding: str | None) -> str:
-    """Choose the codec for a file that starts with `head`, or raise if it holds no text."""
+def require_encoding(encoding: str | None) -> None:
+    """Raise OptionError if an encoding is named that does not exist."""
     if encoding is not None and not _is_encoding(encoding):
         raise OptionError(f"unknown encoding {encoding!r}: try utf-8, cp1252, cp1251 or shift_jis")
+
+
+def refuse_known_binary(head: bytes, name: str) -> None:
+    """Raise FormatError if the first bytes are those of a common format that cannot be read."""
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
             raise FormatError(f"{name} is {kind}")
+
+
+def _codec(head: bytes, name: str, encoding: str | None) -> str:
+    """Choose the codec for a file that starts with `head`, or raise if it holds no text."""
+    require_encoding(encoding)
+    refuse_known_binary(head, name)
     for mark, codec in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return codec

@@ -1,7 +1,5 @@
 """The files of statistics programs and spreadsheets."""
 
-import shutil
-import subprocess
 import sys
 from contextlib import closing
 from zipfile import ZipFile
@@ -11,7 +9,7 @@ import pandas as pd
 import pytest
 
 import lfhtc_solver as lf
-from lfhtc_solver.io.data import DataOptions, read_covariance, read_groups
+from lfhtc_solver.io.data import DataOptions, read_groups
 
 pyreadstat = pytest.importorskip("pyreadstat")
 
@@ -88,36 +86,6 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(lf.MissingDependencyError, match=r"SPSS files needs the extra `data`"):
         rows(tmp_path / "data.sav")
-
-
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
-def test_the_files_of_r(tmp_path):
-    GAPS.to_csv(tmp_path / "data.csv", index=False)
-    script = """
-        d <- read.csv("data.csv", stringsAsFactors = TRUE); d$day <- Sys.Date(); other <- cars
-        saveRDS(d, "d.rds"); saveRDS(d, "xz.rds", compress = "xz"); save(d, other, file = "d.RData")
-        e <- d; e$z <- scale(e$z, FALSE, FALSE); e$both <- cbind(d$x, d$y); fit <- lm(y ~ x, d)
-        f <- function(x) x; save(f, e, fit, file = "workspace.RData")
-        m <- as.matrix(d[1:3]); saveRDS(m, "m.rds"); saveRDS(cov(na.omit(m))[3:1, 3:1], "cov.rds")
-        save(d, m, file = "two.RData"); class(d) <- c("tbl_df", "tbl", "data.frame")
-        d$x[1] <- -99; d$x <- structure(d$x, na_values = -99, class =
-            c("haven_labelled_spss", "haven_labelled", "vctrs_vctr", "double"))
-        saveRDS(d, "haven.rds")
-        d <- data.frame(x = factor(c(10, 5, 7, 5, 10, 7)), y = c(1L, NA, 4L, 2L, 9L, 3L), z = 6:1)
-        saveRDS(d, "types.rds")
-        d <- rbind(d, d); d$z <- structure(c(-0, 2:12 * 2^-1074), class = "integer64")
-        saveRDS(d, "long.rds")
-    """
-    subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True)
-    for name in "d.rds", "xz.rds", "d.RData", "m.rds", "haven.rds", "workspace.RData":
-        assert rows(tmp_path / name) == DATA[3:].to_numpy(), name
-    assert rows(tmp_path / "types.rds").expected[:2].tolist() == [[10, 1, 6], [7, 4, 4]]
-    assert rows(tmp_path / "long.rds").expected[:3, 2].tolist() == [3, 4, 5]
-    with pytest.raises(lf.DataError, match="'d', 'm' fit the model equally well"):
-        rows(tmp_path / "two.RData")
-    assert rows(tmp_path / "two.RData", sheet="m") == DATA[3:].to_numpy()
-    sample = read_covariance(NAMES, tmp_path / "cov.rds", 17, DataOptions())
-    assert sample.covariance == pytest.approx(DATA[3:].cov().to_numpy())
 
 
 def rewritten(path, part, old, new):

@@ -29,6 +29,7 @@ from .grid import Grid, open_grid
 from .header import data_separator
 from .options import DataOptions
 from .printed import matrix_separator
+from .request import Request, refuse_names
 from .rows import GridCases
 from .statistical import read_frame
 
@@ -86,7 +87,7 @@ def read_groups(
         return from_frame(data)
     wanted = [*variables] if group is None else [*variables, group]
     with _naming(data):
-        if (frame := read_frame(data, variables, group, options)) is not None:
+        if (frame := read_frame(Request(data, variables, group, options))) is not None:
             return from_frame(frame)
     separator = partial(data_separator, wanted) if options.names is None else matrix_separator
     samples, notes = _read_grid(data, wanted, separator, from_grid, options)
@@ -112,7 +113,8 @@ def read_covariance(
         _refuse_file_options(options)
         return matrix_sample(variables, matrix, n, order)
     with _naming(matrix):
-        if (frame := read_frame(matrix, None, None, options)) is not None:
+        request = Request(matrix, variables, None, options, is_matrix=True)
+        if (frame := read_frame(request)) is not None:
             return matrix_sample(variables, frame, n, order)
     reader = partial(read_matrix, names=variables, n=n, model_order=default, options=options)
     sample, notes = _read_grid(matrix, variables, matrix_separator, reader, options)
@@ -127,13 +129,14 @@ def _refuse_file_options(options: DataOptions) -> None:
 
 def _with_names(data: Any, names: Sequence[str] | None) -> Any:
     """Turn an array into columns with the given names, if any are given."""
-    if names is None:
+    if names is None or isinstance(data, Mapping) or hasattr(data, "columns"):
+        refuse_names(names)
         return data
-    if isinstance(data, Mapping) or hasattr(data, "columns"):
-        raise OptionError("the data name their own columns, so --names (names=) is not needed")
-    if getattr(data, "ndim", 0) != 2 or data.shape[1] != len(set(names)):
-        raise DataError(f"{len(names)} different names need an array with as many columns")
-    return dict(zip(names, data.T, strict=False))
+    if getattr(data, "ndim", 0) != 2 or data.shape[1] != len(names):
+        raise DataError(f"{len(names)} names need an array with as many columns")
+    import pandas as pd
+
+    return pd.DataFrame(data, columns=list(names), copy=False)
 
 
 @contextmanager

@@ -17,8 +17,6 @@ from .coding import Coding
 
 MAX_GROUPS = 1000
 _GROUPS_SHOWN = 12
-# The key, in the attributes of a DataFrame, of the value labels of its group column.
-GROUP_NAMES = "lfhtc: names of the groups"
 
 
 class CaseBlock(NamedTuple):
@@ -34,13 +32,20 @@ def group_label(cell: object) -> str:
     return f"{cell:.0f}" if whole else tidy(cell)
 
 
+def locate_group(group: str, labels: Sequence[object]) -> int:
+    """Return the position of the group column, or raise DataError."""
+    (position,) = locate([group], labels, "group column", advice="")
+    return position
+
+
 def picked_groups(labels: Sequence[str], names: Mapping[str, str]) -> list[str]:
     """List the groups that a script's group.label asks for.
 
     `names` maps each spelling to its group.
     """
-    loosely = {spelling.casefold(): name for spelling, name in names.items()}
-    picked = [names.get(label) or loosely.get(label.casefold(), "") for label in labels]
+    exactly = {tidy(spelling): name for spelling, name in names.items()}
+    loosely = {spelling.casefold(): name for spelling, name in exactly.items()}
+    picked = [exactly.get(text) or loosely.get(text.casefold(), "") for text in map(tidy, labels)]
     for label, name in zip(labels, picked, strict=True):
         if not name:
             known = ", ".join(map(repr, list(dict.fromkeys(names.values()))[:_GROUPS_SHOWN]))
@@ -79,7 +84,7 @@ class Cases(ABC):
         """Set the positions from the headings of the table."""
         self.positions = locate(self.names, labels)
         if self.group is not None:
-            (self.group_position,) = locate([self.group], labels, "group column", advice="")
+            self.group_position = locate_group(self.group, labels)
         self.notes += case_notes(self.coding.columns, labels)
 
     def samples(self, labels: Sequence[str] = ()) -> dict[str, RawSample]:

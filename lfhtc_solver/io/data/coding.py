@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...estimation.columns import matches
+from ...estimation.columns import matches, tidy
 from ...estimation.sample import Array
 from ...support.errors import DataError, OptionError, suggestion
 from .likely_codes import ColumnValues, code_warnings, equal_to_code
+from .value_labels import non_answers, numbered_labels
 
 Missing = str | float | Iterable[str | float] | Mapping[str, Any]
 
@@ -65,7 +66,7 @@ class Coding:
         self.group = group
         self.columns = [*names] if group is None else [*names, group]
         self._codes: list[_Code] = []
-        # For a column and the text of a cell in small letters, the codes that such a cell matches.
+        # For a column and the `_folded` text of a cell, the codes that such a cell matches.
         self._by_text: dict[tuple[int | None, str], list[_Code]] = {}
         for column, text in self._entries(missing):
             self._add(column, text)
@@ -94,7 +95,7 @@ class Coding:
         if equals and self._column(name) is not None:
             column = self._column(name)
             text = rest.strip()
-        whole = self._by_text.setdefault((column, text.casefold()), [])
+        whole = self._by_text.setdefault((column, _folded(text)), [])
         or_number = text if _COMMA_NUMBER.fullmatch(text) else ""
         for part in re.split("[,;]", text):
             name, equals, rest = part.rpartition("=")
@@ -106,19 +107,31 @@ class Coding:
             code = _Code(written.strip(), column, or_number)
             self._codes.append(code)
             whole.append(code)
-            self._by_text.setdefault((column, code.text.casefold()), []).append(code)
+            self._by_text.setdefault((column, _folded(code.text)), []).append(code)
 
-    def watch(self, column: int, labels: Mapping[float, str]) -> None:
-        """Report these values if they are used, as their labels say that they are no answers."""
-        self._seen[column].labels = labels
+    def take_labels(self, column: int, labels: Mapping[Any, object]) -> None:
+        """Take in a column's value labels.
+
+        A value is missing if the user named its label, as it would be in a file that spells the
+        label out. Other values whose labels say that they are no answers get a warning.
+        """
+        numbered = numbered_labels(labels)
+        self._seen[column].labels = non_answers(numbered)
+        for value, text in numbered.items():
+            if not _NUMBER.fullmatch(text.strip()) and self._is_code(column, text):
+                self._codes.append(_Code(repr(value), column, matched=True))
 
     def is_missing(self, column: int | None, text: str) -> bool:
         """Tell whether the text of a cell marks a missing value."""
-        word = text.strip().casefold()
+        return self._is_code(column, text) or text.strip().casefold() in _ALWAYS_MISSING
+
+    def _is_code(self, column: int | None, text: str) -> bool:
+        """Tell whether the user named this text as a missing value."""
+        word = _folded(text)
         codes = [*self._by_text.get((None, word), ()), *self._by_text.get((column, word), ())]
         for code in codes:
             code.matched = True
-        return bool(codes) or word in _ALWAYS_MISSING
+        return bool(codes)
 
     def is_missing_group(self, label: str) -> bool:
         """Tell whether a cell of the group column marks a missing value.
@@ -192,6 +205,11 @@ class Coding:
         where = "the model's columns" if code.column is None else repr(self.columns[code.column])
         hint = "; beside decimal commas, a list takes semicolons" if "," in code.text else ""
         return f"{start} in {where}{hint}"
+
+
+def _folded(text: str) -> str:
+    """Return a code in small letters, and with the apostrophe that a keyboard has."""
+    return tidy(text).casefold().replace("’", "'")
 
 
 def _texts(codes: Any) -> list[str]:

@@ -115,6 +115,8 @@ def _require_dashes_outside(line: PrintedLine, columns: list[int]) -> None:
 
 def _in_order_of_rows(matrix: Array, variables: list[str], header: list[str]) -> Array:
     """Sort the columns of a full matrix like its rows. Those of a triangle must be so already."""
+    if header == variables:
+        return matrix
     if not np.isnan(matrix).any():
         if repeated := [name for name, count in Counter(variables).items() if count > 1]:
             raise DataError(f"the matrix has more than one row named {repeated[0]!r}")

@@ -10,12 +10,12 @@ import numpy as np
 from ...estimation.columns import case_notes, locate
 from ...estimation.sample import Array, MatrixSample
 from ...support.errors import DataError
-from .cases import GROUP_NAMES, CaseBlock, Cases, group_label
+from .cases import CaseBlock, Cases, group_label
 from .coding import Coding
 from .grid import HEAD_ROWS
 from .misplaced import refuse_matrix
+from .request import GROUP_NAMES, NOTES, VALUE_LABELS
 from .summaries import STATISTIC
-from .value_labels import NON_ANSWERS
 
 _BLOCK_ROWS = 1 << 16
 # A matrix may have rows of means, deviations and counts too.
@@ -33,9 +33,12 @@ class FrameCases(Cases):
         self.frame = _frame(data)
         self.find_columns(list(self.frame.columns))
         self.group_names = self.frame.attrs.get(GROUP_NAMES, {})
-        labelled = self.frame.attrs.get(NON_ANSWERS, {})
+        self.notes += self.frame.attrs.get(NOTES, ())
+        labelled = self.frame.attrs.get(VALUE_LABELS, {})
         for column, at in enumerate(self.positions):
-            coding.watch(column, labelled.get(self.frame.columns[at], {}))
+            # The cells of a categorical column are the labels themselves.
+            if self.frame.dtypes.iloc[at].name != "category":
+                coding.take_labels(column, labelled.get(self.frame.columns[at], {}))
         self._refuse_matrix()
         self._refuse_summary()
 
@@ -101,8 +104,8 @@ class FrameCases(Cases):
         for position in np.flatnonzero(np.isnan(values) & column.notna().to_numpy()):
             if (value := self.coding.word(index, str(cells[position]))) is None:
                 raise DataError(
-                    f"the column {column.name!r} is not numeric: "
-                    f"row {column.index[position]} has {cells[position]!r}"
+                    f"the column {column.name!r} is not numeric: row {column.index[position]} has "
+                    f"{cells[position]!r}; if it marks a missing value, name it with --missing"
                 )
             values[position] = value
         return values
@@ -113,10 +116,12 @@ def matrix_sample(
 ) -> MatrixSample:
     """Read the matrix in a DataFrame, or in an array whose rows follow `order`."""
     rows = columns = list(order)
+    notes: Sequence[str] = ()
     if isinstance(matrix, Mapping) or hasattr(matrix, "columns"):
         matrix = _frame(matrix)
         columns = list(matrix.columns)
         rows = _row_names(matrix)
+        notes = matrix.attrs.get(NOTES, ())
     try:
         values = np.asarray(matrix, dtype=float)
     except (TypeError, ValueError) as error:
@@ -128,7 +133,7 @@ def matrix_sample(
         )
     chosen = np.ix_(locate(names, rows, "matrix row"), locate(names, columns, "matrix column"))
     sample = MatrixSample(names, values[chosen], n)
-    sample.notes += case_notes(names, columns)
+    sample.notes += (*notes, *case_notes(names, columns))
     return sample
 
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ...estimation.columns import matches
-from ...support.errors import DataError, OptionError, suggestion
-from ..delimited import Row, split_rows, unguarded
+from ...support.errors import DataError, OptionError
+from ..delimited import Row, split_rows
 from ..files import PathLike
 from ..source import label, open_text
+from .choosing import best_fitting, named_part, names_found
 from .workbooks import Sheets, is_workbook, open_workbook
 
 # How far down a header may be.
@@ -62,31 +62,16 @@ def open_grid(
         yield Grid(split_rows(chain(head, stream), separator), separator, quoted)
 
 
-def names_found(names: Sequence[str], cells: Sequence[str]) -> int:
-    """Count the names that are among the cells."""
-    found = matches(names, list(map(unguarded, cells)))
-    return sum(1 for positions in found.values() if positions)
-
-
 def _title(sheets: Sheets, names: Sequence[str], wanted: str | None) -> str:
     """Choose the sheet that is wanted, or else the one that has the most of `names` in a row."""
     if wanted is not None:
-        if wanted not in sheets:
-            raise DataError(f"there is no sheet {wanted!r}{suggestion(str(wanted), sheets)}")
-        return wanted
+        titles = list(sheets)
+        return titles[named_part(wanted, titles, "sheet")]
     scores = {}
     for title, rows in sheets.items():
         if head := [cells for _, cells in islice(rows(), HEAD_ROWS)]:
-            scores[title] = max(names_found(names, cells) for cells in head)
+            scores[title] = (max(names_found(names, cells) for cells in head),)
     if not scores:
         raise DataError("the workbook is empty")
-    return best_fitting(scores, "sheets")
-
-
-def best_fitting(scores: Mapping[str, int], kind: str) -> str:
-    """Choose the one sheet or table that holds the most of the model's names."""
-    best = [name for name, score in scores.items() if score == max(scores.values())]
-    if len(best) > 1:
-        listing = ", ".join(map(repr, best))
-        raise DataError(f"the {kind} {listing} fit the model equally well: choose with --sheet")
-    return best[0]
+    titles = list(scores)
+    return titles[best_fitting(titles, list(scores.values()), "sheets")]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from ...support.errors import DataError
 from ..delimited import SEPARATING_SIGNS, MalformedRow, Row, split_rows
+from .choosing import names_found
 from .coding import Coding
-from .grid import Grid, names_found
+from .grid import Grid
 from .numbers import is_number
 
 # Qualtrics writes the questions and their identifiers below the names.

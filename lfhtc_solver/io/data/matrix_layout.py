@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...estimation.columns import matches
 from ...support.errors import DataError
 from . import printed
-from .grid import names_found
+from .choosing import names_found
 from .numbers import is_number
 from .printed import counts_up, is_word, statistic, unnumbered
 from .printed_table import PrintedTable

@@ -9,7 +9,8 @@ from itertools import islice, pairwise
 from ...support.errors import DataError
 from ..delimited import Row
 from . import printed
-from .grid import Grid, names_found
+from .choosing import names_found
+from .grid import Grid
 from .numbers import is_number
 from .printed import counts_up, is_value, is_word, statistic, unnumbered
 

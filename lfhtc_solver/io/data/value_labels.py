@@ -1,13 +1,13 @@
-"""The value labels of SPSS and Stata that say that a number is no answer."""
+"""The value labels that say that a number is no answer."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from numbers import Real
+from contextlib import suppress
+from typing import Any
 
-# The key, in the attributes of a DataFrame, of each column's `non_answers`.
-NON_ANSWERS = "lfhtc: values that are labelled as no answer"
+from ...estimation.columns import tidy
 
 _PHRASES = (
     r"(do ?n.?t|do not|does ?n.?t|does not|did ?n.?t|did not) (know|apply|remember|answer)",
@@ -29,14 +29,23 @@ _LONE_WORD = rf"(^|{_BOUNDARY})[\W\d]*({'|'.join(_WORDS)})\W*($|{_BOUNDARY})"
 _NON_ANSWER = re.compile(f"{_ANY_PHRASE}|{_LONE_WORD}", re.IGNORECASE)
 
 
-def non_answers(labels: Mapping[object, str]) -> dict[float, str]:
+def numbered_labels(labels: Mapping[Any, object]) -> dict[float, str]:
+    """Pick the labels of numbers. Those numbers are text if they were stored as JSON's keys.
+
+    >>> numbered_labels({1: "Never", "6.0": "Don't know", "a": "Refused"})
+    {1.0: 'Never', 6.0: "Don't know"}
+    """
+    numbered = {}
+    for value, text in labels.items():
+        with suppress(TypeError, ValueError):
+            numbered[float(value)] = str(text)
+    return numbered
+
+
+def non_answers(labels: Mapping[float, str]) -> dict[float, str]:
     """Pick those of a column's value labels that read like a missing value.
 
     >>> non_answers({1: "Refused treatment", 6: "Don't know", 7: "7. Refused"})
-    {6.0: "Don't know", 7.0: '7. Refused'}
+    {6: "Don't know", 7: '7. Refused'}
     """
-    return {
-        float(value): text
-        for value, text in labels.items()
-        if isinstance(value, Real) and _NON_ANSWER.search(text)
-    }
+    return {value: text for value, text in labels.items() if _NON_ANSWER.search(tidy(text))}
