@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..support.views import Viewable
@@ -16,6 +16,12 @@ class Batch(Viewable, view="batch"):
     `results` holds the lines as dictionaries, unless they were written to an output. Of the
     identified models, `identified_in_part` have a `model_verdict` that is not "identified",
     `unconfirmed` failed the check that `confirm` asks for, and `doubted` were read with a warning.
+
+    All these go by each line's `verdict`. `headlines` counts the verdicts on what each file asks
+    about, or else on its whole model. `asking` has the number of `models` that ask about total
+    effects. Of these, `answered_only` have those identified but not the whole model, and `doubted`
+    are such models with a warning. `strict_faults` counts the models with each kind of fault, if
+    the batch was strict.
     """
 
     verdicts: Mapping[str, int]
@@ -24,6 +30,9 @@ class Batch(Viewable, view="batch"):
     identified_in_part: int = 0
     unconfirmed: int = 0
     doubted: int = 0
+    headlines: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    asking: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    strict_faults: Mapping[str, int] | None = field(default=None, kw_only=True)
 
     @property
     def models(self) -> int:
@@ -41,5 +50,8 @@ class Batch(Viewable, view="batch"):
             "identified_in_part": self.identified_in_part,
             "unconfirmed": self.unconfirmed,
             "doubted": self.doubted,
+            "headlines": dict(self.headlines),
+            "asking": dict(self.asking),
+            "strict_faults": None if self.strict_faults is None else dict(self.strict_faults),
             "results": None if self.results is None else list(self.results),
         }

@@ -42,7 +42,7 @@ _EPILOG = """\
 start with:   lfhtc identify example:flawed-factors
 more help:    lfhtc COMMAND --help
 exit status:  0 it ran, whatever the verdict; 2 bad input or usage;
-              1 verify or --require-identified failed; 130 interrupted"""
+              1 verify, --require-identified or --strict failed; 130 interrupted"""
 # An abbreviated flag would stop working when a later release adds a similar one.
 _STYLE: dict[str, Any] = {"formatter_class": Formatter, "add_help": False, "allow_abbrev": False}
 _BROKEN_PIPE = 141

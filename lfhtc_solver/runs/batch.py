@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -19,21 +17,15 @@ from ..methods.identify import identify
 from ..methods.ladder import METHODS
 from ..model.digraphs import Name
 from ..proof.results import Identification
-from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, NOT_IDENTIFIABLE, UNDECIDED
-from ..report.text.dependences import reading_warnings
+from ..proof.verdicts import IDENTIFIED, UNDECIDED
 from ..support.clock import ProgressCallback
 from ..support.errors import GraphError, LfhtcError, MissingDependencyError, require_choice
+from .batch_lines import BAD_MODEL, FAILURE, TIME_LIMIT, error_line, result_line, summary
 from .job import Job, Part
 from .models import BatchEntry, Model, Source, models_of, snapshot
 from .runner import Runner
 from .search import search_options
 
-_VERDICTS = IDENTIFIED, FINITE_TO_ONE, NOT_IDENTIFIABLE, UNDECIDED
-# The kinds of error line.
-_BAD_MODEL, _TIME_LIMIT, _FAILURE = "bad_model", "time_limit", "failure"
-_ERRORS = _BAD_MODEL, _TIME_LIMIT, _FAILURE
-# What is counted among the identified models, as `Batch` explains. Checkpoints store these names.
-_IN_PART, _UNCONFIRMED, _DOUBTED = "identified in part", "unconfirmed", "doubted"
 # How `identify` begins the warning about a solver that crashed.
 _CRASH = "a method failed"
 _PROJECTED = "the verdict is shown only on the latent projection: --method auto judges the model"
@@ -71,6 +63,7 @@ def run_batch(
     ordered: OrderedArgument = None,
     parameterization: str | None = None,
     lavaan_version: str | None = None,
+    strict: bool = False,
 ) -> Batch:
     """Run `identify` on many models, and give one line of JSON for each, in input order.
 
@@ -95,6 +88,9 @@ def run_batch(
     confirm
         The method "htc" speaks of the latent projection. This checks each of its "identified" on
         the model itself, and counts those that do not hold in the result's `unconfirmed`.
+    strict
+        Whether each line should list under "strict" what keeps its model from being identified in
+        full and without a warning. The result's `strict_faults` counts these.
     executor
         A `concurrent.futures` executor or a Dask client to do the work. It is left open.
     workers
@@ -154,7 +150,9 @@ def run_batch(
     )
     # An unknown encoding is the fault of the run, not of each model.
     decode(b"", "", encoding)
-    plan = _BatchPlan(reading, options, confirm=bool(confirm) and method == "htc")
+    plan = _BatchPlan(
+        reading, options, confirm=bool(confirm) and method == "htc", strict=bool(strict)
+    )
     lines: list[str] = []
     sink = lines if output is None else output
     runner = Runner(sink, executor, workers, scheduler, checkpoint, restart, progress)
@@ -162,14 +160,7 @@ def run_batch(
         identity = plan.identity(given.fingerprint) | {"format": format}
         job = Job(identity, enumerate(given), plan.work, _lost, "models", given.size)
         counts = runner.run(job)
-    return Batch(
-        verdicts={verdict: counts[verdict] for verdict in _VERDICTS},
-        errors={kind: counts[kind] for kind in _ERRORS},
-        results=tuple(map(json.loads, lines)) if output is None else None,
-        identified_in_part=counts[_IN_PART],
-        unconfirmed=counts[_UNCONFIRMED],
-        doubted=counts[_DOUBTED],
-    )
+    return summary(counts, lines if output is None else None, plan.strict)
 
 
 class _BatchPlan(NamedTuple):
@@ -178,13 +169,18 @@ class _BatchPlan(NamedTuple):
     reading: ReadOptions
     options: dict[str, Any]
     confirm: bool
+    strict: bool
 
     def identity(self, fingerprint: str) -> dict[str, Any]:
         """Return all that the outcome depends on, given the fingerprint of the input.
 
         An option that is not given is null, as it is in the checkpoints of a release without it.
         """
-        unset = {"latent": self.reading.latent or None, "confirm": self.confirm or None}
+        unset = {
+            "latent": self.reading.latent or None,
+            "confirm": self.confirm or None,
+            "strict": self.strict or None,
+        }
         reading = self.reading._asdict()
         return {"command": "batch", "input": fingerprint, **reading, **unset, **self.options}
 
@@ -195,15 +191,15 @@ class _BatchPlan(NamedTuple):
         try:
             name, model = entry.read(self.reading)
             if isinstance(model, LfhtcError):
-                return _part(index, name, _error(_BAD_MODEL, str(model)))
+                return error_line(index, name, BAD_MODEL, str(model))
             return self._judged(index, name, model)
         except MissingDependencyError:
             raise
         except GraphError as error:
-            return _part(index, name, _error(_BAD_MODEL, str(error)))
+            return error_line(index, name, BAD_MODEL, str(error))
         except Exception as error:
             # Whatever one model provokes, even a fault of ours, must not cost the others.
-            return _part(index, name, _error(_FAILURE, f"{type(error).__name__}: {error}"))
+            return error_line(index, name, FAILURE, f"{type(error).__name__}: {error}")
 
     def _judged(self, index: int, name: str, model: Model) -> Part:
         """Return the line of a model that could be read, with what the summary counts of it."""
@@ -211,53 +207,30 @@ class _BatchPlan(NamedTuple):
         unconfirmed = self.confirm and result.verdict == IDENTIFIED and not self._holds(model)
         if unconfirmed:
             result = replace(result, warnings=(*result.warnings, _PROJECTED))
-        part = _part(index, name, self._document(result))
-        if part.counts[IDENTIFIED]:
-            if any(parameter.status != IDENTIFIED for parameter in result.parameters):
-                part.counts[_IN_PART] += 1
-            if unconfirmed:
-                part.counts[_UNCONFIRMED] += 1
-            if reading_warnings(result):
-                part.counts[_DOUBTED] += 1
-        return part
+        if error := self._why_undecided(result):
+            return error_line(index, name, *error, result)
+        return result_line(index, name, result, unconfirmed=unconfirmed, strict=self.strict)
 
     def _holds(self, model: Model) -> bool:
         """Tell whether the model itself is identified, and not only its latent projection."""
         options: dict[str, Any] = {**self.options, "method": "auto"}
         return identify(model, **options).verdict == IDENTIFIED
 
-    def _document(self, result: Identification) -> dict[str, Any]:
-        """Return the result as JSON, or an error if a crash or the clock left it undecided."""
+    def _why_undecided(self, result: Identification) -> tuple[str, str] | None:
+        """Return a kind of error and its message, if a crash or the clock left a result open."""
         if result.verdict != UNDECIDED and all(edge.status != UNDECIDED for edge in result.edges):
-            return result.to_dict()
+            return None
         if failures := [warning for warning in result.warnings if warning.startswith(_CRASH)]:
-            return _error(_FAILURE, "; ".join(failures), result.to_dict())
+            return FAILURE, "; ".join(failures)
         if result.stopped:
             left = "effects" if result.edges else "parameters"
-            message = f"the time limit of {self.options['time_limit']:g} s left {left} undecided"
-            return _error(_TIME_LIMIT, message, result.to_dict())
-        return result.to_dict()
+            seconds = self.options["time_limit"]
+            return TIME_LIMIT, f"the time limit of {seconds:g} s left {left} undecided"
+        return None
 
 
 def _lost(item: tuple[int, BatchEntry]) -> Part:
     """Return the error line of a model that kills workers."""
     index, entry = item
     message = "workers died on this model, perhaps for want of memory"
-    return _part(index, entry.name, _error(_FAILURE, message))
-
-
-def _error(kind: str, message: str, partial: dict[str, Any] | None = None) -> dict[str, Any]:
-    return {
-        "format": "lfhtc-batch-error",
-        "version": 1,
-        "kind": kind,
-        "error": message,
-        "partial": partial,
-    }
-
-
-def _part(index: int, name: str, document: dict[str, Any]) -> Part:
-    """Return the line of one model, counted under its verdict or its kind of error."""
-    line = json.dumps({"index": index, "name": name, **document})
-    outcome = document.get("verdict") or document["kind"]
-    return Part(1, Counter(["done", outcome]), [line])
+    return error_line(index, entry.name, FAILURE, message)

@@ -52,6 +52,7 @@ def test_identify_starts_with_what_is_used_daily(cli):
         CRITERION,
     ]
     daily = "--quantity --formulas --all --witness --steps --json --html --require-identified"
+    daily += " --strict"
     assert flags_in(found["options"]) == [*daily.split(), "--time-limit", "-h", "--help"]
 
 

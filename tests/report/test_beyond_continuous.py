@@ -154,7 +154,7 @@ def test_identified_effects_pass_the_check_and_a_batch_says_that_the_rest_depend
 def test_a_rotation_takes_the_place_of_the_signs(cli):
     report = cli("identify", "-", "--all", stdin=EFA).out
     assert "Verdict: IDENTIFIED up to rotation. " in report and "sign" not in report
-    assert "twice := 2*p: IDENTIFIED up to rotation of f, g (" in report
+    assert "twice := 2*p: identified up to rotation of f, g (" in report
     assert re.search(r"y ~ g .*, up to rotation of f, g\n", report)
     assert not re.search(r"a ~~ a .*rotation", report)
     beside = cli("identify", "-", "--std-lv", stdin=f"{EFA}\nh =~ u + v + w").out

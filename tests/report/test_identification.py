@@ -42,7 +42,7 @@ def test_each_problem_is_told_once(text, options, words):
 
 def test_both_verdicts_are_stated_when_they_differ():
     shown = report("f =~ a + b\ny ~ x")
-    assert "Verdict on the direct effects alone: IDENTIFIED" in shown
+    assert "\n  The direct effects alone are identified." in shown
     assert "Verdict on the whole model: NOT IDENTIFIABLE" in shown
     assert "Verdict: " not in shown and "step 1, LF-HTC" in shown
 
@@ -54,7 +54,7 @@ def test_signs_are_named():
 def test_the_question_is_answered_first(cli):
     lines = cli("identify", "example:front-door").out.splitlines()
     assert lines[1].startswith("Total effect of smoking on cancer: IDENTIFIED")
-    assert "i := a*b: IDENTIFIED" in report("m ~ a*x\ny ~ b*m\ni := a*b")
+    assert "i := a*b: IDENTIFIED" in report("m ~ a*x\ny ~ b*m\ni := a*b", ["i"])
 
 
 def test_a_diagram_with_any_latents_shows_its_steps(cli):

@@ -34,6 +34,7 @@ from ..options import (
 )
 from ..output import FAILED, OK, add_json_option, emit, showing_partial, warn
 from ..progress import progress_line
+from ..strict import add_strict_option, tell_why_strict_fails
 
 if TYPE_CHECKING:
     from ...symbolic.written import Formulas
@@ -63,6 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="exit with status 1 unless the verdict, and that on each --quantity, is identified",
     )
+    add_strict_option(parser)
     _add_formula_options(parser.add_argument_group("other forms of --formulas"))
     add_method_options(parser)
     add_search_options(parser)
@@ -94,7 +96,10 @@ def run(arguments: argparse.Namespace) -> int:
     _show(result, additions, arguments)
     if arguments.html:
         emit(_page(model, result, clock), arguments.html)
-    if arguments.require_identified and not _passes(model, result, arguments, clock):
+    if arguments.strict and not _passes_strictly(result):
+        return FAILED
+    is_checked = arguments.require_identified or arguments.strict
+    if is_checked and not _passes(model, result, arguments, clock):
         return FAILED
     return OK
 
@@ -212,6 +217,16 @@ def _passes(
             warn(f"on the factor model itself, the verdict is {STATUS_WORDS[verdict]}")
             return False
     return True
+
+
+def _passes_strictly(result: Identification) -> bool:
+    """Tell whether the result meets what --strict adds, and say each reason why not."""
+    from ...report.text.strict import strict_faults
+
+    faults = strict_faults(result)
+    for reasons in faults.values():
+        tell_why_strict_fails(reasons)
+    return not faults
 
 
 def _advise_command(result: Identification, arguments: argparse.Namespace) -> str:

@@ -17,7 +17,7 @@ from ...proof.verdicts import STATUS_WORDS, EdgeVerdict, ParameterVerdict
 from ..pictures.models import node_name, own_part, row_link
 from ..pictures.scene import ARC, STRAIGHT, SUM, LinkKey, Scene, link_key, step_links, step_roles
 from ..pictures.styles import ROLES
-from ..text.advice import CAUTION, instruction, outcome
+from ..text.advice import CAUTION, instruction, outcome, target_words
 from ..text.headlines import effect_noun
 from ..text.identification import named_parameters, shown_edges
 from ..text.layout import arrow
@@ -77,7 +77,7 @@ class PageBody:
         yield paragraphs(parameter_lines(self.result))
 
     def _advice(self, advice: Advice) -> Iterator[str]:
-        yield f"<h2>What would identify {text(advice.target)}</h2>\n"
+        yield f"<h2>What would identify {text(target_words(advice))}</h2>\n"
         for number, suggestion in enumerate(advice.suggestions, 1):
             marks = self._pointing(_changed_rows(suggestion), self._measured(suggestion))
             yield _choice(f"Suggestion {number}", marks, _suggestion(suggestion, advice))

@@ -12,10 +12,9 @@ from importlib.resources import files
 from ...advice.suggestions import Advice
 from ...model.linear import LinearModel
 from ...proof.results import Identification
-from ...proof.verdicts import STATUS_WORDS
 from ...support.errors import OptionError
 from ..pictures.models import verdict_scene
-from ..text.headlines import answers, distinct_verdicts, headlines, rotation_proviso, sizes
+from ..text.headlines import leading_lines, short_headline
 from ..text.model_words import describe_model
 from .body import PageBody
 from .markup import figure, paragraphs, text
@@ -51,10 +50,7 @@ def html_page(result: Identification, advice: Advice | None = None) -> str:
     style, script = _resource("page.css"), _resource("page.js")
     digest = b64encode(sha256(script.encode()).digest()).decode()
     hint = _HINT if result.edges or result.parameters else ""
-    title = "; whole model: ".join(STATUS_WORDS[status] for status in distinct_verdicts(result))
-    if proviso := rotation_proviso(result):
-        title += f" {proviso}"
-    heading = "<br>".join(map(text, [*answers(result), *headlines(result)]))
+    headline, *below = map(str.lstrip, leading_lines(result))
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -62,12 +58,12 @@ def html_page(result: Identification, advice: Advice | None = None) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
-<title>Identifiability: {title}</title>
+<title>Identifiability: {text(short_headline(result))}</title>
 <style>{style}</style>
 </head>
 <body>
-<h1>{heading}</h1>
-{paragraphs([*describe_model(result.model), *sizes(result)])}<main>
+<h1>{text(headline)}</h1>
+{paragraphs([*below, *describe_model(result.model)])}<main>
 <div id="report">
 <input id="fit" type="checkbox" checked> <label for="fit">Shrink the picture to fit</label>
 <figure>{figure(scene, _LAYOUT_SECONDS)}</figure>

@@ -8,7 +8,7 @@ from ...model.linear import LinearModel
 from ...proof.results import Decision, Identification
 from ..pictures.models import drawing_of, verdict_scene
 from ..pictures.scene import Scene, decision_scene
-from ..text.headlines import leading_lines
+from ..text.headlines import effect_noun, leading_lines
 from ..text.identification import ADVISE_IN_PYTHON, closing_lines, edge_rows, parameter_rows
 from ..text.model_words import describe_model
 from ..text.problems import findings
@@ -24,12 +24,13 @@ _LEFT = ' style="text-align:left"'
 
 
 def identification_html(result: Identification) -> str:
+    headline, *below = map(str.lstrip, leading_lines(result))
     return _cell(
         paragraphs(describe_model(result.model)),
-        *(f"<p><b>{text(line)}</b></p>" for line in leading_lines(result)),
-        paragraphs(findings(result)),
+        f"<p><b>{text(headline)}</b></p>",
+        paragraphs([*below, *findings(result)]),
         _small_figure(result.model, lambda: verdict_scene(result)),
-        _table(("Effect", "Verdict", "Why"), edge_rows(result)),
+        _table((effect_noun(result).capitalize(), "Verdict", "Why"), edge_rows(result)),
         _table(("Parameter", "Verdict", "Why"), parameter_rows(result)),
         paragraphs([*remarks(result), *closing_lines(result, ADVISE_IN_PYTHON)]),
     )

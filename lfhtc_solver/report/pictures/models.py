@@ -14,7 +14,7 @@ from ...model.scope import DIAGRAM, EQUATIONS
 from ...proof.results import Identification
 from ...proof.verdicts import IDENTIFIED, overall_verdict
 from ..text.dependences import dependence_sentences
-from ..text.headlines import answers
+from ..text.headlines import verdict_lines
 from ..text.model_words import block_name, composites_of, placed
 from ..text.problems import findings, row_of
 from .scene import (
@@ -183,7 +183,9 @@ def identification_scene(result: Identification, node: str | None = None) -> Sce
     The step into `node`, if one is given, is highlighted.
     """
     scene = verdict_scene(result)
-    lines = (*answers(result), *dependence_sentences(result), *findings(result))
+    # The links show every verdict but those on quantities, which come with their headline.
+    opening = verdict_lines(result) if result.quantities else dependence_sentences(result)
+    lines = (*opening, *findings(result))
     caption = cut_short([part for line in lines for part in wrap(line, CAPTION_WIDTH)])
     scene = scene._replace(caption=(*scene.caption, *caption))
     if node is None:

@@ -31,7 +31,7 @@ CAUTION = (
 
 def text(advice: Advice) -> str:
     """Return the whole report."""
-    lines = [f"Target: {_TARGETS.get(advice.target_kind, '')}{advice.target}."]
+    lines = [f"Target: {target_words(advice)}."]
     lines += _wrapped(" ".join([_status(advice), *_dependences(advice)]))
     for line in note_lines([*advice.model.notes, *advice.notes]):
         lines += _wrapped(line)
@@ -45,6 +45,11 @@ def text(advice: Advice) -> str:
     if advice.stopped:
         lines += ["", _STOPS[advice.stopped]]
     return page(lines)
+
+
+def target_words(advice: Advice) -> str:
+    """Name the target with its kind, since "x -> y" may be an edge or a total effect."""
+    return _TARGETS.get(advice.target_kind, "") + advice.target
 
 
 def _status(advice: Advice) -> str:

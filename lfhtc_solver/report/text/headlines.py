@@ -1,4 +1,8 @@
-"""The lines that a report of `identify` leads with: the answers, the verdicts and the counts."""
+"""The lines that a report of `identify` leads with: the headline, other verdicts and the counts.
+
+There is one headline. It answers what was asked, or speaks of the whole model if nothing was, and
+it alone has its verdict in capitals. Every other verdict stands below it and says what it is about.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...model.linear import rotated_blocks
+from ...proof.questions import headline_verdict, is_asked, questions, whole_verdict
 from ...proof.results import Identification
+from ...proof.totals import is_of_shock, loop_notes
 from ...proof.verdicts import IDENTIFIED, STATUS_WORDS, UNDECIDED, QuantityVerdict
 from .dependences import dependence_sentences, is_in_headline, named_readings, reading_warnings
 from .layout import counted
@@ -22,28 +28,80 @@ from .reasons import (
 )
 from .spelling import spelling_of
 
+# What sets a subordinate verdict off from the headline.
+_INDENT = "  "
+
 
 def leading_lines(result: Identification) -> list[str]:
-    return [*answers(result), *headlines(result), *sizes(result)]
+    return [*verdict_lines(result), *sizes(result)]
 
 
-def answers(result: Identification) -> list[str]:
-    """Give the verdict on each quantity in one line."""
-    return [_answer(result, quantity) for quantity in result.quantities]
+def verdict_lines(result: Identification) -> list[str]:
+    """Give the headline, and then every other overall verdict and the verdict on each quantity."""
+    if asked := questions(result):
+        lines = _answers(result, asked)
+        opening = f"Beyond {'that question' if len(asked) == 1 else 'those questions'}"
+        verdict = f"{opening}, the whole model is {_subordinate(result, whole_verdict(result))}"
+        lines += (_INDENT + line for line in _on_whole(result, verdict))
+    else:
+        lines = _on_whole(result, _headline_on_whole(result))
+    lines += (_INDENT + line for line in _on_parts(result))
+    if any(not is_in_headline(result, warning) for warning in reading_warnings(result)):
+        lines.append(
+            "This is the model as it was read, and the file may mean another: see the warning."
+        )
+    return lines
 
 
-def _answer(result: Identification, quantity: QuantityVerdict) -> str:
-    line = f"{_quantity_name(result, quantity)}: {STATUS_WORDS[quantity.status].upper()}"
+def headline_subject(result: Identification) -> str:
+    """Name what the headline is about."""
+    match questions(result):
+        case []:
+            return "the whole model"
+        case [only]:
+            return f"the {quantity_name(result, only)}"
+        case several:
+            return f"the {len(several):,} quantities asked about"
+
+
+def short_headline(result: Identification) -> str:
+    """Give the headline without its reasons and counts, as a title."""
+    words = STATUS_WORDS[headline_verdict(result)]
+    if questions(result):
+        return f"{words} ({headline_subject(result)})"
+    return f"{words} {rotation_proviso(result)}".rstrip()
+
+
+def _answers(result: Identification, asked: Sequence[QuantityVerdict]) -> list[str]:
+    """Give the headline on the questions. Several get a line each below it."""
+    status = STATUS_WORDS[headline_verdict(result)].upper()
+    if len(asked) == 1:
+        headline, below = _answer(result, asked[0], status), []
+    else:
+        headline = f"Verdict on {headline_subject(result)}: {status}."
+        if len({quantity.status for quantity in asked}) > 1:
+            headline += f" Of these: {_by_status(asked)}."
+        below = [_answer(result, quantity, STATUS_WORDS[quantity.status]) for quantity in asked]
+    below += loop_notes(result.model, asked)
+    return [headline, *(_INDENT + line for line in below)]
+
+
+def _answer(result: Identification, quantity: QuantityVerdict, status: str) -> str:
+    name = quantity_name(result, quantity)
+    line = f"{name[0].upper()}{name[1:]}: {status}"
     if proviso := up_to(result, quantity):
         line += f" {proviso}"
     return f"{line} ({method_reason(result, quantity)}).{_caveat([quantity])}"
 
 
-def _quantity_name(result: Identification, quantity: QuantityVerdict) -> str:
+def quantity_name(result: Identification, quantity: QuantityVerdict) -> str:
+    """Name a quantity with its kind, in words that may follow "the"."""
     if quantity.tail is None:
         text = dict(result.model.definitions).get(quantity.name, "")
-        return f"{quantity.name} := {text}"
-    name = f"Total effect of {quantity.tail} on {quantity.head}"
+        return f"definition {quantity.name} := {text}"
+    name = f"total effect of {quantity.tail} on {quantity.head}"
+    if is_of_shock(result.model, quantity):
+        name = f"effect on {quantity.head} of a shock to {quantity.tail}"
     return placed(result.model, name, quantity.block)
 
 
@@ -56,37 +114,45 @@ def effect_noun(result: Identification) -> str:
     return "direct effect" if result.graph else "effect"
 
 
-def distinct_verdicts(result: Identification) -> list[str]:
-    """List the leading verdict, and after it that on the whole model if it is another."""
-    whole = result.model_verdict or result.verdict
-    return [result.verdict] if whole == result.verdict else [result.verdict, whole]
+def _headline_on_whole(result: Identification) -> str:
+    """State the verdict on the whole model. It says so wherever another verdict differs from it."""
+    status = whole_verdict(result)
+    others = {result.verdict, *(quantity.status for quantity in result.quantities)}
+    extent = "" if others == {status} else " on the whole model"
+    return f"Verdict{extent}{_projection(result)}: {STATUS_WORDS[status].upper()}"
 
 
-def headlines(result: Identification) -> Iterator[str]:
-    """State the verdict. If that on all parameters differs, each of the two says what it is on."""
-    scope, verdicts = result.model.scope, distinct_verdicts(result)
-    if len(verdicts) > 1:
-        on_effects = _verdict(result, verdicts[0], " on the direct effects alone")
-        yield f"{on_effects}. {_effect_tally(result)}"
-        yield from _on_whole(result, verdicts[1], _parameter_tally(result), " on the whole model")
-    elif scope.leads_with_effects:
-        yield from _on_whole(result, result.verdict, _effect_tally(result))
-        if scope.asks_parameters:
-            yield _parameter_tally(result)
-    else:
-        yield from _on_whole(result, result.verdict, _parameter_tally(result))
-    if any(not is_in_headline(result, warning) for warning in reading_warnings(result)):
-        yield "This is the model as it was read, and the file may mean another: see the warning."
+def _subordinate(result: Identification, status: str) -> str:
+    return STATUS_WORDS[status] + _projection(result)
 
 
-def _on_whole(result: Identification, status: str, tally: str, extent: str = "") -> list[str]:
-    """State the verdict on the whole model. What it depends on goes before the tally."""
-    verdict = _verdict(result, status, extent)
+def _projection(result: Identification) -> str:
+    return " on the latent projection" if result.method == "htc" else ""
+
+
+def _on_whole(result: Identification, verdict: str) -> list[str]:
+    """Complete the `verdict` on the whole model. What it depends on goes before the tallies."""
     if proviso := rotation_proviso(result):
         verdict += f" {proviso}"
-    if sentences := dependence_sentences(result):
-        return [f"{verdict}. {' '.join(sentences)}", tally]
-    return [f"{verdict}. {tally}"]
+    scope, sentences = result.model.scope, []
+    if dependences := dependence_sentences(result):
+        sentences.append(" ".join(dependences))
+    if scope.leads_with_effects and result.verdict == whole_verdict(result):
+        sentences.append(_effect_tally(result))
+    if scope.asks_parameters:
+        sentences.append(_parameter_tally(result))
+    first, *others = sentences
+    return [f"{verdict}. {first}", *others]
+
+
+def _on_parts(result: Identification) -> Iterator[str]:
+    """Give the verdict on the direct effects if it is another, and on each unasked definition."""
+    if result.verdict != whole_verdict(result):
+        status = _subordinate(result, result.verdict)
+        yield f"The direct effects alone are {status}. {_effect_tally(result)}"
+    for quantity in result.quantities:
+        if not is_asked(result, quantity):
+            yield _answer(result, quantity, STATUS_WORDS[quantity.status])
 
 
 def rotation_proviso(result: Identification) -> str:
@@ -94,12 +160,6 @@ def rotation_proviso(result: Identification) -> str:
     if result.model_verdict in (None, UNDECIDED) or not rotated_blocks(result.model):
         return ""
     return rotation_words(str(result.model_verdict))
-
-
-def _verdict(result: Identification, status: str, extent: str = "") -> str:
-    if result.method == "htc":
-        extent += " on the latent projection"
-    return f"Verdict{extent}: {STATUS_WORDS[status].upper()}"
 
 
 def _effect_tally(result: Identification) -> str:
@@ -183,14 +243,17 @@ def _why_more_freedom(free: int, moments: int, freedom: int) -> str:
 
 def _tally(verdicts: Sequence[Judged], noun: str, moments: str) -> str:
     """Say how many of the verdicts have each status."""
-    counts = Counter(verdict.status for verdict in verdicts)
     total = counted(len(verdicts), noun)
-    if counts[IDENTIFIED] == len(verdicts):
+    if all(verdict.status == IDENTIFIED for verdict in verdicts):
         return f"{len(verdicts):,} of {total} can be recovered from the {moments}."
-    parts = (
+    return f"Of {total}: {_by_status(verdicts)}."
+
+
+def _by_status(verdicts: Sequence[Judged]) -> str:
+    counts = Counter(verdict.status for verdict in verdicts)
+    return ", ".join(
         f"{counts[status]:,} {words}" for status, words in STATUS_WORDS.items() if counts[status]
     )
-    return f"Of {total}: {', '.join(parts)}."
 
 
 def _caveat(verdicts: Sequence[Judged]) -> str:

@@ -1,12 +1,13 @@
-"""The terminal view of `identify`: the answers and verdicts first, then what to make of them."""
+"""The terminal view of `identify`: the headline and the verdicts, then what to make of them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import groupby
 
+from ...proof.questions import headline_verdict, questions
 from ...proof.results import Identification
-from ...proof.verdicts import STATUS_WORDS, EdgeVerdict, ParameterVerdict
+from ...proof.verdicts import IDENTIFIED, STATUS_WORDS, EdgeVerdict, ParameterVerdict
 from .headlines import leading_lines
 from .layout import arrow, listed, page, table
 from .model_words import describe_model, placed, run_name, threshold_runs
@@ -32,7 +33,7 @@ def text(
     sections = [
         [*describe_model(result.model), *leading_lines(result)],
         findings(result, everything),
-        table(edge_rows(result)),
+        _edge_table(result),
         table(parameter_rows(result)) if everything else [],
         list(remarks(result)),
         list(_steps(result)) if steps else [],
@@ -43,9 +44,22 @@ def text(
 
 def closing_lines(result: Identification, advise: str | None) -> list[str]:
     """Point to the command `advise`, if there is one and a change to the model may help."""
-    if advise and is_negative(result):
-        return ["To see which changes to the model would help, run:", f"  {advise}"]
-    return []
+    if not advise or not is_negative(result):
+        return []
+    if questions(result) and headline_verdict(result) == IDENTIFIED:
+        opening = "What was asked needs no change to the model. To see what would identify more"
+    else:
+        opening = "To see which changes to the model would help"
+    return [f"{opening}, run:", f"  {advise}"]
+
+
+def _edge_table(result: Identification) -> list[str]:
+    """List the edges. Beside a total effect they need a title, or "x -> y" could pass for it."""
+    lines = table(edge_rows(result))
+    if lines and any(quantity.tail for quantity in result.quantities):
+        title = "Direct effects" if result.graph else "Effects, direct or through latents only"
+        return [f"{title}:", *lines]
+    return lines
 
 
 def edge_rows(result: Identification) -> list[tuple[str, str, str]]:

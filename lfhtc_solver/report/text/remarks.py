@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ...proof.questions import questions
 from ...proof.results import Identification
 from ...proof.verdicts import FINITE_TO_ONE, JACOBIAN, NOT_IDENTIFIABLE, UNDECIDED, QuantityVerdict
 from ...symbolic.cases import topics_behind
@@ -26,12 +27,12 @@ def is_negative(result: Identification) -> bool:
 
 
 def advice_target(result: Identification) -> str | None:
-    """Return the first quantity that has a negative verdict, as `advise` names it.
+    """Return the first question that has a negative verdict, as `advise` names it.
 
     Without a target, `advise` takes the file's own question. So if there is a total effect and all
     is well with it, the target is the first edge that has a negative verdict.
     """
-    for quantity in result.quantities:
+    for quantity in questions(result):
         if quantity.status in NEGATIVE:
             return _as_target(quantity)
     if any(quantity.tail for quantity in result.quantities):
