@@ -3,7 +3,7 @@
 With T = (I − B)⁻¹, setting x moves y by T_yx / T_xx, and a shock to x's error moves it by T_yx. A
 question asks for the first, and its verdict is a `SettingVerdict`. Any other verdict on a total
 effect speaks of T_yx. That is the same thing unless x lies on a loop, and there only the results
-that releases up to 0.2.0 stored have such a verdict.
+that earlier releases stored have such a verdict.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from ..model.digraphs import closure
 from ..support.documents import field
 from ..support.errors import GraphError
 from .verdicts import QuantityVerdict
@@ -46,6 +47,10 @@ def is_of_shock(model: LinearModel, verdict: QuantityVerdict) -> bool:
     """Tell whether a verdict is about a shock to a cause, where that differs from setting it."""
     if verdict.tail is None or isinstance(verdict, SettingVerdict):
         return False
+    if (diagram := model.diagram) is not None:
+        # A report on a large graph should not have to build its matrices.
+        children = diagram.children
+        return verdict.tail in closure(children.get(verdict.tail, ()), children)
     from ..model.subjects import lies_on_cycle
 
     return lies_on_cycle(model.structure, verdict.block or 1, verdict.tail)
