@@ -24,6 +24,7 @@ from ..proof.stored import saved_edges
 from ..proof.totals import is_of_shock
 from ..proof.verdicts import (
     COUNTING,
+    FINITE_TO_ONE,
     GROEBNER,
     JACOBIAN,
     NOT_IDENTIFIABLE,
@@ -58,9 +59,10 @@ class Audit:
         self.edges = saved_edges(document)
         self.methods = {edge.by for edge in self.edges}
         self.methods |= {p.by for p in result.parameters} | {q.by for q in result.quantities}
+        self._omits_signs = False
 
     def unchecked(self) -> Iterator[str]:
-        """Yield each claim of the document that no certificate or test can confirm."""
+        """Yield each claim that no certificate or test can confirm. `problems` must have run."""
         result, document = self.result, self.document
         if result.method == "htc":
             yield "anything about the factor model, as this result speaks of the latent projection"
@@ -74,6 +76,8 @@ class Audit:
                 f"the effect of setting the cause in {', '.join(shocks)}, since it lies on a "
                 "feedback loop and this result speaks of a shock to its error: run identify again"
             )
+        if self._omits_signs:
+            yield "that up_to_sign names every factor, for it omits some: run identify again"
         if "formulas" in document:
             yield "the text of the formulas, which `lf.formulas` writes anew from the certificates"
         outcomes = [outcome for outcome in (result.lfhtc, result.lsc) if outcome]
@@ -196,7 +200,11 @@ class Audit:
         """Yield each verdict or figure of the document that no stage gives."""
         document, result = self.document, self.result
         for key, fields in _LISTS.items():
-            yield from _list_problems(key, fields, document.get(key) or [], stages)
+            claims = document.get(key) or []
+            yield from _list_problems(key, fields, claims, stages)
+            pairs = zip(claims, stages[-1][key], strict=False)
+            if any(_omits_signs(claim, actual) for claim, actual in pairs):
+                self._omits_signs = True
         for key in _FIGURES:
             if document.get(key) not in [None, *(stage.get(key) for stage in stages)]:
                 yield f'"{key}" is not what the checks give'
@@ -259,12 +267,25 @@ def _agrees(key: str, claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bo
         return actual[key] is None
     if key == "of_setting":
         return bool(claim[key]) == (key in actual)
+    if key == "up_to_sign" and _omits_signs(claim, actual):
+        return True
     if key == "moves_with":
         # This depends on the random point, so `unchecked` lists it.
         return True
     if key == "error_bound" and claim[key] and actual[key]:
         return bool(_least_bound(actual) <= claim[key] <= 1)
     return key in actual and bool(claim[key] == actual[key])
+
+
+def _omits_signs(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
+    """Tell whether a verdict names too few factors in `up_to_sign`, as release 0.2 may.
+
+    Naming none would turn "identified up to a sign" into "identified", so that does not pass.
+    """
+    named = set(claim.get("up_to_sign") or ())
+    is_alike = claim.get("status") == actual["status"]
+    is_harmless = len(named) > 0 or actual["status"] == FINITE_TO_ONE
+    return is_alike and is_harmless and named < set(actual.get("up_to_sign", ()))
 
 
 def _least_bound(actual: Mapping[str, Any]) -> float:

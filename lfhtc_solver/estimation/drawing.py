@@ -131,7 +131,7 @@ def _draw_point(
 
 def _with_first_loadings_positive(matrices: ModelMatrices, values: Array) -> Array:
     """Give the latents the signs that `estimate` chooses, where no data could tell them."""
-    return matrices.with_positive(values, Gauge(matrices.structure).true_flips.items())
+    return matrices.with_positive(values, Gauge(matrices.structure).flips.open.items())
 
 
 def _draw(matrices: ModelMatrices, row: int, source: np.random.Generator, tame: float) -> float:

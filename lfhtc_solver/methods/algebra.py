@@ -77,7 +77,7 @@ class Algebra:
         old, moving = self.search, self.findings.moving_rows()
         if not moving.isdisjoint(old.gauge.sizes):
             gauge = Gauge(self.structure, moving)
-            if gauge.anchors != old.gauge.anchors and gauge.flips.keys() >= old.roots.keys():
+            if gauge.anchors != old.gauge.anchors and old.roots.keys() <= gauge.rooted.keys():
                 self.budget.renew(inf, self.deadline)
                 self.search = Elimination(
                     self.point, gauge, self.budget, self.findings.scope.summed_effects

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
+from functools import cached_property
 from math import lcm
 from typing import Any
 
 from .affine import CONSTANT, Affine, Coefficient, combination, solve, substituted
-from .expressions import Expression, leaves
+from .flips import Flips
 from .relations import Monomial
 from .rows import COVARIANCE, EFFECT
 from .scales import free_exponents, imbalances, weight_of
-from .structure import Structure, Variable
+from .structure import Structure
 
 # A weight as pairs of an anchor and its whole exponent, in order.
 _Powers = tuple[tuple[int, int], ...]
@@ -27,11 +28,9 @@ class Gauge:
     value of a row is its gauged value times the powers of the true anchors in `weights[row]`.
 
     `sizes` gives an anchor as powers of the gauged multipliers, where these fix it. With an
-    exponent of a half it is fixed up to sign, and `flips` lists the latents that flip with it.
-    Only an identifiable anchor can pass on its size, so `moving` rows are a last resort.
-
-    A scale factor is the first choice for an anchor. Its flip only mirrors the algebra: the factor
-    is positive, so its sign is known. `true_flips` has the others.
+    exponent of a half it is a square root, and `rooted` lists the latents that change sign with it.
+    Only an identifiable anchor can pass on its size, so `moving` rows are a last resort. A scale
+    factor is the first choice, since its root is known to be positive.
 
     A relation may set a scale indirectly too. Each of its monomials that differs in weight from the
     shortest gets a multiplier, which `multiplier_in` gives by the relation's position and by the
@@ -39,7 +38,7 @@ class Gauge:
     """
 
     def __init__(self, structure: Structure, moving: Collection[int] = ()) -> None:
-        self.structure = structure
+        self.structure, self._moving = structure, moving
         self.anchors: list[int] = []
         self.weights: dict[int, dict[int, int]] = {}
         self.multipliers: list[dict[int, int]] = []
@@ -48,7 +47,7 @@ class Gauge:
         # Powers of the multipliers whose product is 1, because their weights cancel.
         self.identities: list[dict[int, int]] = []
         self.sizes: dict[int, Affine] = {}
-        self.flips: dict[int, list[int]] = {}
+        self.rooted: dict[int, list[int]] = {}
         exponents = _exponents_by_anchor(structure, moving)
         if moving and not exponents:
             exponents = _exponents_by_anchor(structure, ())
@@ -101,7 +100,7 @@ class Gauge:
                     continue
                 if self._would_negate_a_scale_factor(anchor):
                     continue
-                self.flips[anchor] = [f for f, e in exponents.items() if e.get(anchor, 0) % 2]
+                self.rooted[anchor] = [f for f, e in exponents.items() if e.get(anchor, 0) % 2]
             self.sizes[anchor] = size
 
     def _would_negate_a_scale_factor(self, anchor: int) -> bool:
@@ -109,10 +108,10 @@ class Gauge:
         is_odd = (self.weights.get(row, {}).get(anchor, 0) % 2 == 1 for row in positive)
         return anchor not in positive and any(is_odd)
 
-    @property
-    def true_flips(self) -> dict[int, list[int]]:
-        """The `flips` that leave a sign open."""
-        return {a: latents for a, latents in self.flips.items() if a not in self.structure.positive}
+    @cached_property
+    def flips(self) -> Flips:
+        """All changes of signs. Each rooted anchor is the own row of one."""
+        return Flips(self.structure, self.rooted, self._moving)
 
     def gauged_row(
         self,
@@ -135,46 +134,9 @@ class Gauge:
     def anchor_power(
         self, anchor: int, power: int, multiplier: Callable[[int], Any], one: Any
     ) -> Any:
-        """Compute a power of a true anchor in any field. It must be even if the anchor can flip."""
+        """Compute a power of a true anchor in any field. It must be even for a rooted one."""
         powers = ((multiplier(k), int(power * e)) for k, e in self.sizes[anchor].items())
         return product_of_powers(powers, one)
-
-    def signs_of(self, subject: Expression) -> tuple[str, ...]:
-        """List the latents whose signs are open, and on which a subject may depend."""
-        model, true_flips = self.structure.model, self.true_flips
-        names = {name for anchor, name in self.flips_of(subject) if anchor in true_flips}
-        return tuple(sorted(names, key=model.latent.index))
-
-    def flips_of(self, subject: Expression) -> list[tuple[int, str]]:
-        """List the anchors whose flips may change a subject, each with the latent at fault."""
-        structure = self.structure
-        found = []
-        for leaf in leaves(subject):
-            if leaf[0] == "row":
-                _, i, j = structure.places[leaf[1]]
-                anchors = self.odd_anchors(leaf[1])
-            elif leaf[0] in ("total", "setting"):
-                _, block, tail, head = leaf
-                i = structure.index[Variable(block, tail)]
-                j = structure.index[Variable(block, head)]
-                anchors = [a for a, flip in self.flips.items() if (i in flip) != (j in flip)]
-            else:
-                continue
-            for anchor in anchors:
-                flipped = (v for v in (i, j) if v in self.flips[anchor])
-                found += [(anchor, structure.variables[v].name) for v in flipped]
-        return found
-
-    def with_odd_anchors(self, row: Expression) -> Expression:
-        """Multiply a row by the anchors whose flips negate it, so that no flip changes it."""
-        assert isinstance(row, tuple)
-        return "*", row, *(("row", anchor) for anchor in self.odd_anchors(row[1]))
-
-    def odd_anchors(self, row: int) -> list[int]:
-        """List the anchors whose flips change the sign of a row."""
-        return [
-            a for a, power in self.weights.get(row, {}).items() if power % 2 and a in self.flips
-        ]
 
 
 def product_of_powers(powers: Any, start: Any) -> Any:

@@ -68,12 +68,8 @@ def imbalances(
                 yield position, monomial, lack
 
 
-def free_exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
-    """Write log t_f, for each latent f that can be rescaled, in those that are free to choose.
-
-    When `relaxed`, a constant that sets a scale only indirectly does not hold it. A fixed
-    covariance is such a constant if its latents can only be rescaled alike, as those of twins.
-    """
+def unmarked_latents(structure: Structure) -> list[int]:
+    """List the latents that have no fixed loading on an observed variable."""
     entries, hidden = structure.entries, structure.is_latent
 
     def has_fixed_loading(latent: int) -> bool:
@@ -82,32 +78,58 @@ def free_exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
             not hidden[child] and entries[row].keys() == {CONSTANT} for child, row in children
         )
 
-    latents = (f for f, is_latent in enumerate(hidden) if is_latent)
-    own: dict[int, Affine] = {f: {f: 1} for f in latents if not has_fixed_loading(f)}
+    return [f for f, is_latent in enumerate(hidden) if is_latent and not has_fixed_loading(f)]
+
+
+def conditions_on_scales(structure: Structure, exponents: dict[int, Affine]) -> Iterator[Affine]:
+    """Yield the weights that must be zero for a rescaling to keep the model as it stands."""
+    yield from _of_ties(structure, exponents)
+    for row, entry in enumerate(structure.entries):
+        if CONSTANT in entry:
+            yield weight_of(structure, row, exponents)
+    for _, _, lack in imbalances(structure, exponents):
+        yield lack
+
+
+def _of_ties(structure: Structure, exponents: dict[int, Affine]) -> Iterator[Affine]:
+    """Yield the differences in weight between each row and the parameters that it uses."""
+    for row, entry in enumerate(structure.entries):
+        if row in entry:
+            continue
+        for parameter in structure.uses(row):
+            own, theirs = (weight_of(structure, r, exponents) for r in (row, parameter))
+            yield combination([(1, own), (-1, theirs)])
+
+
+def free_exponents(structure: Structure, relaxed: bool) -> dict[int, Affine]:
+    """Write log t_f, for each latent f that can be rescaled, in those that are free to choose.
+
+    When `relaxed`, a constant that sets a scale only indirectly does not hold it.
+    """
+    own: dict[int, Affine] = {f: {f: 1} for f in unmarked_latents(structure)}
     if not own:
         return {}
+    solved = _relaxed(structure, own) if relaxed else solve(conditions_on_scales(structure, own))
+    return {f: e for f in own if (e := substituted(own[f], solved))}
 
-    conditions: list[Affine] = []
+
+def _relaxed(structure: Structure, own: dict[int, Affine]) -> dict[int, Affine]:
+    """Solve the conditions of the ties, and of the constants that set a scale directly.
+
+    A fixed covariance sets it indirectly if its latents can only be rescaled alike, as twins can.
+    """
+    conditions = list(_of_ties(structure, own))
     # The weight of each fixed covariance, and how far the exponents of its two ends differ.
     covariances: list[tuple[Affine, Affine]] = []
-    for row, entry in enumerate(entries):
-        if row in entry:
+    for row, entry in enumerate(structure.entries):
+        if CONSTANT not in entry or len(entry) > 1:
             continue
         weight = weight_of(structure, row, own)
         op, i, j = structure.places[row]
-        for parameter in structure.uses(row):
-            conditions.append(
-                combination([(1, weight), (-1, weight_of(structure, parameter, own))])
-            )
-        if CONSTANT not in entry or (relaxed and len(entry) > 1):
-            continue
-        if relaxed and op == COVARIANCE:
+        if op == COVARIANCE:
             covariances.append((weight, combination([(1, own.get(i, {})), (-1, own.get(j, {}))])))
         else:
             conditions.append(weight)
-    if not relaxed:
-        conditions += (lack for _, _, lack in imbalances(structure, own))
     solved = solve(conditions)
-    if holding := [weight for weight, gap in covariances if substituted(gap, solved)]:
-        solved = solve([*conditions, *holding])
-    return {f: e for f in own if (e := substituted(own[f], solved))}
+    holding = [weight for weight, gap in covariances if substituted(gap, solved)]
+    return solve([*conditions, *holding]) if holding else solved

@@ -7,6 +7,8 @@ conditions at which the steps can be run, and the subjects follow from it.
 At least: a root counts once its completion is seen to have the same moments. A completion is a
 whole point, so it can also show several values of subjects that do not follow from the unknown.
 One whose scale factors differ from the true ones only in sign is no point of the model.
+
+The bound may take roots, as a derivation does. Its values are then counted up to its flips.
 """
 
 from __future__ import annotations
@@ -36,6 +38,7 @@ from .derivation_checker import (
     run,
 )
 from .implied import Implied
+from .signs import check_flips
 
 # Native calls on polynomials cannot be interrupted, so their sizes are bounded.
 MOST_CANDIDATES = 24
@@ -60,6 +63,7 @@ def check_count(
 
     The `others` get a lower bound, in which the sign does not count.
     """
+    check_flips(structure, count.bound.flips)
     degree = degree_bound(structure, count.bound) + degree_bound(structure, count.completion)
     for _ in range(_DRAWS):
         try:
@@ -79,10 +83,11 @@ def _count_at(
     root of each factor serves, and a value counts with its conjugates.
     """
     true = point.value(count.unknown)
+    rooted = point.structure.positive.union(flip.row for flip in count.bound.flips)
 
     @cache
     def known(leaf: Node) -> Any:
-        if leaf[0] == "root" and leaf[1] in point.structure.positive:
+        if leaf[0] == "root" and leaf[1] in rooted:
             # `_common_divisor` sees to it that the square follows from the moments.
             return point.rows[leaf[1]]
         return known_value(point, leaf, knows)
@@ -170,7 +175,7 @@ def _common_divisor(point: Implied, count: Count, known: Callable[[Node], Any]) 
             return Quotient(polynomials([0, 1]), one)
         value = Quotient(polynomials([known(node)]), one)
         if node[0] == "root" and not (earlier(values, node[2]) - value * value).numerator.is_zero():
-            raise invalid(f"step {node[2]} is not the square of a scale factor for every candidate")
+            raise invalid(f"step {node[2]} is not the square of its row for every candidate")
         return value
 
     functions = run(

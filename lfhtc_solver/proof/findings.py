@@ -63,6 +63,8 @@ class Findings:
         self.solutions: int | None = None
         # What a count has shown to have several values without bounding them.
         self._several: set[Subject] = set()
+        # The latents up to whose signs a count gives a subject's values.
+        self._signs: dict[Subject, tuple[str, ...]] = {}
 
     @property
     def graph_says_all(self) -> bool:
@@ -164,6 +166,8 @@ class Findings:
         # A flip of signs can change the size of a sum, and so a definition is left out.
         others = [s for s in self.hopeful() if isinstance(s, tuple) and s[0] not in OPERATORS]
         counted = check_count(self.model.structure, count, self.knows, clock, others)
+        if count.bound.flips:
+            self._note_signs(count, [*counted, *self.hopeful()], clock)
         useful = False
         for subject, (least, most) in counted.items():
             if most is None and least > 1:
@@ -181,17 +185,30 @@ class Findings:
         self._join_bounds()
         self._join_signs()
 
-    def _join_signs(self) -> None:
-        """Give a row the count of its product with rows that are identified up to their signs.
+    def _note_signs(self, count: Count, subjects: Sequence[Subject], clock: Clock) -> None:
+        from .derivation_checker import fresh_point
+        from .signs import sign_dependence
 
-        That product is the row on one choice of these signs.
+        structure = self.model.structure
+        point = fresh_point(structure, structure.degree, clock)
+        signs = sign_dependence(point, count.bound.flips, subjects)
+        self._signs.update(zip(subjects, signs, strict=True))
+
+    def _signed(self, subject: Subject, finding: Finding) -> Finding:
+        return finding._replace(up_to_sign=self._signs.get(subject, ()))
+
+    def _join_signs(self) -> None:
+        """Give a subject the count of its product with rows that are identified up to their signs.
+
+        That product is the subject on one choice of these signs.
         """
-        for subject, finding in list(self.about.items()):
-            match subject:
-                case ("*", ("row", _) as row, *others) if finding.status == FINITE_TO_ONE:
-                    signs = (self.about.get(other, _NOTHING).up_to_sign for other in others)
-                    if all(signs) and self.status(row) == UNDECIDED:
-                        self.about[row] = finding
+        for product, finding in list(self.about.items()):
+            match product:
+                case ("*", subject, *rows) if finding.status == FINITE_TO_ONE:
+                    are_known = all(self.status(row) == IDENTIFIED for row in rows)
+                    are_signed = are_known and all(self.about[row].up_to_sign for row in rows)
+                    if are_signed and self.status(subject) == UNDECIDED:
+                        self.about[subject] = self._signed(subject, finding)
 
     def _join_bounds(self) -> None:
         """Call a subject finite-to-one once it is known to have several values and finitely many.
@@ -204,19 +221,21 @@ class Findings:
             found = self.about.get(subject, _NOTHING)
             if found.status == UNDECIDED and found.locally_identifiable:
                 bound = ERROR_BOUND + (found.error_bound or 0)
-                self.about[subject] = Finding(FINITE_TO_ONE, COUNTING, (), bound, True)
+                finite = Finding(FINITE_TO_ONE, COUNTING, (), bound, True)
+                self.about[subject] = self._signed(subject, finite)
 
     def note_values(self, subject: Subject, finding: Finding) -> bool:
         """Record a subject's number of values, and return whether that is news.
 
-        The square of a row counts the row's values apart from the sign.
+        The square of a row, or of what a flip negates, counts its values apart from the sign.
         """
         subjects = [subject]
         match subject:
-            case ("^", ("row", _) as row, 2) if finding.status == FINITE_TO_ONE:
-                subjects.append(row)
+            case ("^", base, 2) if finding.status == FINITE_TO_ONE:
+                if self._signs.get(base) or (isinstance(base, tuple) and base[0] == "row"):
+                    subjects.append(base)
         news = [s for s in subjects if self.about.get(s, _NOTHING).solutions is None]
-        self.about |= dict.fromkeys(news, finding)
+        self.about |= {s: self._signed(s, finding) for s in news}
         return bool(news)
 
     def test(

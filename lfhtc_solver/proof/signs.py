@@ -30,27 +30,44 @@ class _Flips:
                     _fail(f"{latent.name!r} is not a latent of block {latent.block}")
                 self._of[latent].add(k)
 
-    def negating(self, leaf: Node) -> dict[int, str]:
-        """Map each flip that negates a row, a moment or a sum over paths to the latent at fault."""
+    def ends(self, leaf: Node) -> list[tuple[int, str]]:
+        """List the variables whose reversal negates a row, a moment or a sum over paths."""
         variables = self.structure.variables
-        ends: list[tuple[int, str]] = []
         if leaf[0] in ("total", "setting"):
-            ends = [(leaf[1], name) for name in leaf[2:]]
-        elif leaf[0] == "row":
+            return [(leaf[1], name) for name in leaf[2:]]
+        if leaf[0] == "row":
             op, i, j = self.structure.places[leaf[1]]
             if op != IDLE:
-                ends = [variables[i]] if op == INTERCEPT else [variables[i], variables[j]]
-        elif leaf[0] in ("covariance", "expectation"):
-            ends = [variables[v] for v in leaf[1:]]
-        found: dict[int, str] = {}
+                return [variables[i]] if op == INTERCEPT else [variables[i], variables[j]]
+        if leaf[0] in ("covariance", "expectation"):
+            return [variables[v] for v in leaf[1:]]
+        return []
+
+    def negating(self, leaf: Node) -> set[int]:
+        """Collect the flips that negate a leaf. A flip of both its ends changes nothing."""
+        odd: set[int] = set()
+        for end in self.ends(leaf):
+            odd ^= self._of.get(end, set())
+        return odd
+
+    def smallest_changes(self, ends: Sequence[tuple[int, str]]) -> list[set[tuple[int, str]]]:
+        """Combine the flips into changes that reverse as few of these variables as they can.
+
+        Together they give all that the flips can do to the variables: it is a reduced echelon form.
+        """
+        touching = sorted({k for end in ends for k in self._of.get(end, ())})
+        changes = [{end for end in ends if k in self._of.get(end, ())} for k in touching]
+        reduced: list[set[tuple[int, str]]] = []
         for end in ends:
-            for k in self._of.get(end, ()):
-                if k in found:
-                    # A flip of both ends changes nothing.
-                    del found[k]
-                else:
-                    found[k] = end[1]
-        return found
+            pivot = next((change for change in changes if end in change), None)
+            if pivot is None:
+                continue
+            changes.remove(pivot)
+            for change in (*changes, *reduced):
+                if end in change:
+                    change ^= pivot
+            reduced.append(pivot)
+        return reduced
 
     def negating_product(self, factors: Iterable[Node]) -> frozenset[int]:
         """Collect the flips that negate an odd number of some factors."""
@@ -64,14 +81,14 @@ def check_flips(structure: Structure, flips: Sequence[Flip]) -> None:
     """Check that each flip keeps every constraint, and negates its own row and no other flip's."""
     table = _Flips(structure, flips)
     for k, (row, _) in enumerate(flips):
-        if not 0 <= row < len(structure.entries) or table.negating(("row", row)).keys() != {k}:
+        if not 0 <= row < len(structure.entries) or table.negating(("row", row)) != {k}:
             _fail("it must negate its own row, and no other flip's")
     if not flips:
         return
     for row, entry in enumerate(structure.entries):
-        own = set(table.negating(("row", row)))
+        own = table.negating(("row", row))
         for parameter in entry:
-            theirs = set() if parameter == CONSTANT else set(table.negating(("row", parameter)))
+            theirs = set() if parameter == CONSTANT else table.negating(("row", parameter))
             if theirs != own:
                 _fail(f"it breaks the constraint on {structure.rows[row].name}")
     for polynomial, _ in structure.relations:
@@ -82,18 +99,28 @@ def check_flips(structure: Structure, flips: Sequence[Flip]) -> None:
 def sign_dependence(
     point: Implied, flips: Sequence[Flip], subjects: Iterable[Subject]
 ) -> Iterator[tuple[str, ...]]:
-    """Yield, for each subject, the latents on whose signs it depends."""
+    """Yield, for each subject, its latents that the flips can reverse so as to change it."""
     table = _Flips(point.structure, flips)
 
-    def changes(subject: Subject, k: int) -> bool:
-        def flipped(leaf: Node) -> Any:
-            return -point.value(leaf) if k in table.negating(leaf) else point.value(leaf)
+    def reversed_in(subject: Subject, change: set[tuple[int, str]]) -> set[str]:
+        """Name the ends of the leaves that a change negates, if it changes the subject."""
+        names: set[str] = set()
 
-        return bool(value_of(subject, flipped, point.number) != point.value(subject))
+        def changed(leaf: Node) -> Any:
+            hit = [end for end in table.ends(leaf) if end in change]
+            if len(hit) % 2 == 0:
+                return point.value(leaf)
+            names.update(name for _, name in hit)
+            return -point.value(leaf)
+
+        return names if value_of(subject, changed, point.number) != point.value(subject) else set()
 
     for subject in subjects:
-        touching = (item for leaf in leaves(subject) for item in table.negating(leaf).items())
-        names = {name for k, name in touching if changes(subject, k)} if flips else set()
+        if not flips or not any(table.negating(leaf) for leaf in leaves(subject)):
+            yield ()
+            continue
+        ends = list(dict.fromkeys(end for leaf in leaves(subject) for end in table.ends(leaf)))
+        names = {name for c in table.smallest_changes(ends) for name in reversed_in(subject, c)}
         yield tuple(sorted(names, key=point.structure.model.latent.index))
 
 

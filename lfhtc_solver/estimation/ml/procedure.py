@@ -159,4 +159,4 @@ def _sign_flips(verdicts: Identification) -> Mapping[int, Iterable[int]]:
     if verdicts.derivation and verdicts.derivation.flips:
         certified = verdicts.derivation.flips
         return {row: [structure.index[latent] for latent in latents] for row, latents in certified}
-    return Gauge(structure).flips
+    return Gauge(structure).flips.open

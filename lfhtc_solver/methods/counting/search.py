@@ -7,7 +7,8 @@ several give a certificate of their number.
 Where one unknown is not enough, a second joins it. With t taken as known, the same method gives the
 second a formula in t. Putting that in leaves polynomials in t alone, as a resultant would.
 
-A scale factor is positive. So if its square is the same for every root, it has a formula too.
+A scale factor is positive, and a change of signs makes the own row of a flip so. If the square of
+such a row is the same for every root, it has a formula too.
 
 Reference: van der Zander, Wienöbst, Bläser and Liśkiewicz, AISTATS 2022, where this solves trees.
 """
@@ -140,55 +141,66 @@ class Counting:
         if condition.solve():
             search.equations = trial
             return
-        if self._take_positive_roots(trial, condition):
+        if self._take_roots(trial, condition):
             return
         values = self._values(trial, subjects, condition)
-        fixed = [s for s in subjects if s in values and condition.fixes(values[s])]
-        formulas = condition.formulas([values[s] for s in fixed])
-        for subject, formula in zip(fixed, formulas, strict=False):
-            search.found[subject] = formula
-            del values[subject]
         if values:
             bound, steps = transcribe(values, [*condition.vanished, *condition.quotients])
+            bound = bound._replace(flips=search.flips())
             zero_steps = steps[: len(condition.vanished)]
             completion = self._completion(trial, condition.unknown)
             yield Count(search.gauged_truth(choice[0]), bound, zero_steps, completion)
 
-    def _take_positive_roots(self, trial: Equations, condition: Condition) -> bool:
-        """Solve for each scale factor whose square the condition fixes. Return whether any is."""
+    def _take_roots(self, trial: Equations, condition: Condition) -> bool:
+        """Solve for each row of known sign whose square the condition fixes.
+
+        Return whether elimination can go on with one. An anchor gives it nothing new.
+        """
         search = self.search
         formulas = search.rational_formulas(trial)
+        rows = search.structure.positive.union(search.gauge.flips.open).intersection(self.unknowns)
         squares = {}
-        for row in sorted(search.structure.positive.intersection(self.unknowns)):
+        for row in sorted(rows):
+            is_rooted = row in search.gauge.rooted
+            if row in (search.roots if is_rooted else search.equations.system.known):
+                continue
             square = formulas.of(("^", ("row", row), Fraction(2)))
-            if row not in search.equations.system.known and square and condition.fixes(square):
+            if square and condition.fixes(square):
                 squares[row] = square
         roots: dict[Subject, Traced] = {}
         for row, square in zip(squares, condition.formulas(squares.values()), strict=False):
-            roots["row", row] = Traced(search.point.value(("row", row)), "root", square, row)
+            search.roots[row] = Traced(search.point.value(("row", row)), "root", square, row)
+            if row not in search.gauge.rooted:
+                roots["row", row] = search.roots[row]
         return search.take_rows(roots)
 
     def _values(
         self, trial: Equations, subjects: list[Subject], condition: Condition
     ) -> dict[Subject, Traced]:
-        """Find the subjects, or their squares, that follow from t without a square root.
+        """Find the proxies of the subjects that follow from t, less those that get a formula.
 
-        Where a square has one value, the row may still change its sign while its anchors do not.
+        Where a square has one value, the subject may still change its sign while the own rows of
+        its flips do not. So its second proxy counts too.
         """
-        formulas = self.search.rational_formulas(trial)
-        values = {}
+        search = self.search
+        formulas = search.rational_formulas(trial)
+        values: dict[Subject, Traced] = {}
+        fixed: dict[Subject, Traced] = {}
         for subject in subjects:
-            countable = self.search.countable(subject)
-            if not countable:
-                continue
-            value = formulas.of(countable)
-            if not value:
-                continue
-            values[countable] = value
-            if countable != subject and condition.fixes(value):
-                product = self.search.gauge.with_odd_anchors(subject)
-                if (signed := formulas.of(product)) and not condition.fixes(signed):
-                    values[product] = signed
+            proxies = search.gauge.flips.proxies(subject)
+            for proxy in proxies:
+                value = formulas.of(proxy)
+                if value is None:
+                    break
+                values[proxy] = value
+                if not condition.fixes(value):
+                    break
+                if proxy == proxies[-1]:
+                    fixed[subject] = value
+        for subject, formula in zip(fixed, condition.formulas(fixed.values()), strict=False):
+            if search.take_proxy(subject, formula):
+                for proxy in search.gauge.flips.proxies(subject):
+                    values.pop(proxy, None)
         return values
 
     def _completion(self, trial: Equations, t: Traced) -> Derivation:
@@ -212,7 +224,7 @@ class Counting:
             true = self._truth(trial, ("row", row))
             if varying.isdisjoint(map(multiplier, gauge.sizes.get(row, ()))):
                 return true
-            if row in gauge.flips:
+            if row in gauge.rooted:
                 square = gauge.anchor_power(row, 2, multiplier, trial.number(1))
                 value = Traced(true.value, "sqrt", square)
             else:

@@ -14,13 +14,14 @@ from itertools import count, repeat
 
 from ...model.digraphs import Edge
 from ...model.expressions import Expression
-from ...model.gauge import Gauge
+from ...model.gauge import Gauge, product_of_powers
 from ...model.moments import Moments
 from ...model.structure import Structure
 from ...model.subjects import Subject, rows_in
 from ...proof.derivation import Derivation, Flip
 from .equations import Equations
 from .formulas import Formulas, Reusable
+from .root_free import RootFree
 from .system import Budget, Exhausted
 from .trace import Traced, history
 from .transcript import transcribe
@@ -32,8 +33,8 @@ _SHARE_FOR_LARGER = 0.1
 class Elimination:
     """The state of the search: its equations, and the formulas that it has `found` so far.
 
-    Each formula is right at the random `point`. `roots` has the square root that they use for an
-    anchor that is known only up to its sign. `summed_effects` are those of the model's scope. A
+    Each formula is right at the random `point`. `roots` has the square root that they use for a
+    row that is known only up to its sign. `summed_effects` are those of the model's scope. A
     total effect is written in them if it can be.
     """
 
@@ -155,9 +156,20 @@ class Elimination:
         self.equations = equations
         return True
 
-    def rational_formulas(self, equations: Equations) -> Formulas:
+    def take_proxy(self, subject: Subject, formula: Traced) -> bool:
+        """Give a subject a formula from that of its last proxy. Return whether that is possible."""
+        rows = sorted(self.gauge.flips.negating(subject) or ())
+        if not all(row in self.roots for row in rows):
+            return False
+        if rows and subject == ("row", rows[0]):
+            self.found[subject] = self.roots[rows[0]]
+        else:
+            self.found[subject] = product_of_powers([(self.roots[r], -1) for r in rows], formula)
+        return True
+
+    def rational_formulas(self, equations: Equations) -> RootFree:
         """Return the formulas in the known unknowns of `equations` that add no square root."""
-        return Formulas(equations, self._given, reusable=None)
+        return RootFree(equations, self._given)
 
     def gauged_truth(self, unknown: int) -> Expression:
         """Return what an unknown of the gauged system stands for, in the model's own rows."""
@@ -175,22 +187,13 @@ class Elimination:
 
     def derivation(self) -> Derivation:
         """Write the formulas that are found as a certificate."""
-        variables = self.structure.variables
-        flips = tuple(
-            Flip(anchor, tuple(variables[latent] for latent in latents))
-            for anchor, latents in self.gauge.true_flips.items()
-        )
         derivation, _ = transcribe(self.found)
-        return derivation._replace(flips=flips)
+        return derivation._replace(flips=self.flips())
 
-    def countable(self, subject: Subject) -> Subject | None:
-        """Return what stands in for a subject when values are counted, whatever the latents' signs.
-
-        That is the subject itself, or the square of a row that a change of sign negates. Any other
-        subject that depends on the signs gives None.
-        """
-        if not self.gauge.flips_of(subject):
-            return subject
-        if isinstance(subject, tuple) and subject[0] == "row":
-            return ("^", subject, Fraction(2))
-        return None
+    def flips(self) -> tuple[Flip, ...]:
+        """Write the changes of signs up to which the formulas and the counts hold."""
+        variables = self.structure.variables
+        return tuple(
+            Flip(row, tuple(variables[latent] for latent in latents))
+            for row, latents in self.gauge.flips.open.items()
+        )

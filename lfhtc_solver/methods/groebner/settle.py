@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import partial
 from random import Random
 
@@ -69,7 +68,7 @@ def _settle_any(findings: Findings, wanted: list[Subject], source: Random, clock
     ask = partial(of_model, gauge, findings.known_edges(), asked, source, clock)
     # A further solution may only have a scale factor with the wrong sign, unless a flip mends that.
     counts_are_real = all(
-        row in gauge.flips or not list(structure.uses(row)) for row in structure.positive
+        row in gauge.flips.latents or not list(structure.uses(row)) for row in structure.positive
     )
     tallies: dict[Subject, Tally] = {}
     for tally in count_solutions(ask, len(structure.variables), source, clock):
@@ -82,28 +81,20 @@ def _settle_any(findings: Findings, wanted: list[Subject], source: Random, clock
             bound = max(tallies[proxy].error_bound for proxy in proxies)
             # If a row's square has one value and its other proxy several, nothing is recorded.
             if (values[0] > 1 and counts_are_real) or max(values) == 1:
-                _record(findings, subject, values[0], bound, gauge.signs_of(subject))
+                _record(findings, subject, values[0], bound, gauge.flips.signs_of(subject))
 
 
 def _proxies(gauge: Gauge, subject: Subject, moving: set[int]) -> list[Subject]:
-    """List what stands in for a subject and does not depend on the signs of the latents.
-
-    Most subjects stand for themselves. A row that a change of sign negates is identified up to sign
-    if two proxies are: its square, which comes first, and its product with the anchors that flip
-    it. Any other subject that depends on the signs has no proxy, and is not counted.
-    """
-    if not gauge.flips_of(subject):
-        return [subject]
-    match subject:
-        case ("row", row) if moving.isdisjoint(gauge.odd_anchors(row)):
-            return [("^", subject, Fraction(2)), gauge.with_odd_anchors(subject)]
+    """List a subject's proxies. It is identified up to its flips if each of them has one value."""
+    if moving.isdisjoint(gauge.flips.negating(subject) or ()):
+        return gauge.flips.proxies(subject)
     return []
 
 
 def _record(
     findings: Findings, subject: Subject, values: int, bound: float, signs: tuple[str, ...] = ()
 ) -> None:
-    """Record a subject's number of values, with the `signs` up to which one value is meant.
+    """Record a subject's number of values, with the `signs` up to which they are counted.
 
     A checked count gives way only to one that agrees with it, and is as sure as need be.
     """
@@ -112,7 +103,7 @@ def _record(
         findings.about[subject] = Finding(
             status=IDENTIFIED if values == 1 else FINITE_TO_ONE,
             by=GROEBNER,
-            up_to_sign=signs if values == 1 else (),
+            up_to_sign=signs,
             error_bound=bound,
             locally_identifiable=True,
             solutions=values,

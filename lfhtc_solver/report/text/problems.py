@@ -142,7 +142,8 @@ def _heading(result: Identification, parameter: ParameterVerdict) -> str | None:
     if parameter.status == NOT_IDENTIFIABLE:
         return "Not identifiable"
     if parameter.status == FINITE_TO_ONE:
-        return f"Finite-to-one, with {parameter.solutions or 'several'} values"
+        words = f"Finite-to-one, with {parameter.solutions or 'several'} values"
+        return f"{words} apart from the signs of factors" if parameter.up_to_sign else words
     if topics := topics_behind(result, parameter):
         return f"Depending on {' and on '.join(topics)}"
     if parameter.status == UNDECIDED and parameter.locally_identifiable:

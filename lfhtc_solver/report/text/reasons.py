@@ -110,8 +110,11 @@ def rotated_parameters(result: Identification) -> list[ParameterVerdict]:
 
 
 def open_signs(result: Identification, verdict: ParameterVerdict | QuantityVerdict) -> list[str]:
-    """List the factors whose signs stay open. A rotation includes those of its own factors."""
-    if not verdict.up_to_sign:
+    """List the factors whose signs stay open in what is identified.
+
+    A rotation includes those of its own factors.
+    """
+    if not verdict.up_to_sign or verdict.status != IDENTIFIED:
         return []
     rotated = result.up_to_rotation(verdict)
     return [name for name in verdict.up_to_sign if name not in rotated]
