@@ -179,6 +179,7 @@ class Adviser:
             stopped=self.offers.stopped,
             notes=tuple(notes),
             depends_on=self._depends_on,
+            failures=tuple(dict.fromkeys(self.offers.failures)),
         )
 
     def _least(self) -> int:

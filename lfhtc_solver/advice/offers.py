@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ..methods.identify import identify
 from ..model.linear import LinearModel
-from ..proof.results import Identification
+from ..proof.results import FAILURE, Identification
 from ..proof.verdicts import (
     IDENTIFIED,
     EdgeVerdict,
@@ -34,6 +34,7 @@ class Offers:
         self.goal, self.most, self.clock = goal, most, clock
         self.found: list[Suggestion] = []
         self.stopped: str | None = None
+        self.failures: list[str] = []
         # The models that the file may mean, once they have been probed.
         self.readings: Readings | None = None
 
@@ -90,6 +91,7 @@ class Offers:
         seconds = self.clock.remaining() * SHARE
         result = identify(model, time_limit=seconds, quantities=self.goal.questions)
         self.stopped = self.stopped or result.stopped
+        self.failures += (warning for warning in result.warnings if warning.startswith(FAILURE))
         return result
 
 

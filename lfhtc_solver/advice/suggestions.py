@@ -105,7 +105,7 @@ class Advice(Viewable, view="advice"):
     the absent rows that could each be freed with it still so, and `rests_on` the other absent rows.
     `untested` counts those that are in neither, because `stopped` is "time_limit" or "interrupt".
     `depends_on` has what the file leaves unsaid, if that changes a verdict in a model whose target
-    may need no repair.
+    may need no repair. `failures` says which methods failed, on the model or on a changed one.
     """
 
     model: LinearModel
@@ -121,11 +121,12 @@ class Advice(Viewable, view="advice"):
     stopped: str | None = None
     notes: tuple[str, ...] = ()
     depends_on: tuple[Dependence, ...] = ()
+    failures: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The warnings of the model's reader."""
-        return self.model.warnings
+        """The warnings of the model's reader, and the `failures`."""
+        return (*self.model.warnings, *self.failures)
 
     def to_dict(self) -> dict[str, Any]:
         document = {

@@ -13,6 +13,7 @@ from ..model.moments import Moments
 from ..model.subjects import Subject, rows_in
 from ..proof.verdicts import IDENTIFIED
 from ..support.clock import Clock
+from ..support.errors import CertificateError
 from .elimination.search import Elimination
 from .elimination.system import Budget, Exhausted
 from .linear import SMALL
@@ -43,6 +44,7 @@ class Algebra:
         self.budget = Budget(inf, run.clock)
         self.space: NullSpace | None = None
         self._checked = 0
+        self._note_invalid = run.note_invalid
 
     @cached_property
     def point(self) -> Moments:
@@ -99,7 +101,10 @@ class Algebra:
             counting = Counting(self.search, *self._fibre(clock))
             for pairs in (False, True):
                 for count in counting.run(self.findings.hopeful, pairs):
-                    self.findings.count(count, clock)
+                    try:
+                        self.findings.count(count, clock)
+                    except CertificateError as error:
+                        self._note_invalid(error)
                 # A formula from a pair may be too deep to check, and must not take these with it.
                 self._submit()
 
@@ -181,13 +186,28 @@ class Algebra:
         if len(search.found) > self._checked:
             clock = Clock(max(0 if in_haste else self.deadline.remaining(), _GRACE_SECONDS))
             try:
-                self.findings.derive(search.derivation(), clock)
+                self._offer(list(search.found), clock)
             finally:
                 # What did not pass is not offered again.
                 search.found = {
                     s: v for s, v in search.found.items() if self.findings.status(s) == IDENTIFIED
                 }
                 self._checked = len(search.found)
+
+    def _offer(self, subjects: list[Subject], clock: Clock) -> None:
+        """Have formulas checked. If they fail, halve the new ones until the faulty stand alone."""
+        accepted, waiting = subjects[: self._checked], [subjects[self._checked :]]
+        while waiting:
+            new = waiting.pop()
+            try:
+                self.findings.derive(self.search.derivation(accepted + new), clock)
+            except CertificateError as error:
+                if len(new) == 1:
+                    self._note_invalid(error)
+                else:
+                    waiting += [new[len(new) // 2 :], new[: len(new) // 2]]
+            else:
+                accepted += new
 
 
 def _is_effect(subject: Subject) -> bool:

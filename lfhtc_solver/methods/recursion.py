@@ -18,6 +18,7 @@ from ..proof.certificates import LfhtcStep, LscStep
 from ..proof.checker import Ledger
 from ..proof.verdicts import CriterionOutcome
 from ..support.clock import Clock, Progress, ProgressCallback
+from ..support.errors import CertificateError
 from .criteria.query import Settings
 
 StepT = TypeVar("StepT", LfhtcStep, LscStep)
@@ -43,6 +44,8 @@ class Recursion(ABC, Generic[StepT]):
         self._refuted: dict[str, int] = {}
         # The size of the solved set when a node was last too hard for the cheap attempt.
         self._hard: dict[str, int] = {}
+        # Why the first step that failed its check did so. It waits until the others are found.
+        self._invalid: CertificateError | None = None
 
     def run(self, clock: Clock, nodes: Container[str] | None = None) -> None:
         """Search to the end, or raise TimeUp. Only `nodes`, if given, get the long search."""
@@ -69,9 +72,12 @@ class Recursion(ABC, Generic[StepT]):
         while hard := self._sweep():
             try:
                 if not self._take_turns(hard, rounds):
-                    return
+                    break
             finally:
                 self._end_turns()
+        error, self._invalid = self._invalid, None
+        if error is not None:
+            raise error
 
     def _sweep(self) -> list[str]:
         """Make cheap attempts until they solve nothing more. List the wanted nodes left open."""
@@ -127,9 +133,16 @@ class Recursion(ABC, Generic[StepT]):
                 step = smaller
         finally:
             # A step that is not known to be the smallest still outlives a time-out.
-            self.ledger.add(step)
-        self._mark_solved(step.node)
+            self._enter(step)
         self._report()
+
+    def _enter(self, step: StepT) -> None:
+        try:
+            self.ledger.add(step)
+        except CertificateError as error:
+            self._invalid = self._invalid or error
+        else:
+            self._mark_solved(step.node)
 
     def _report(self) -> None:
         if self.progress:

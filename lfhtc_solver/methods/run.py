@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..model.diagram import Diagram
 from ..model.linear import LinearModel
 from ..proof.findings import Findings
+from ..proof.results import FAILURE
 from ..support.clock import Clock, Progress, ProgressCallback, TimeUp
-from ..support.errors import GraphError, SolverError, TooLarge
+from ..support.errors import CertificateError, GraphError, SolverError, TooLarge
 from .criteria.query import Settings
 
 if TYPE_CHECKING:
@@ -74,7 +75,13 @@ class Run:
         except TooLarge as obstacle:
             self._warn(f"a method was skipped: {obstacle}")
         except SolverError as obstacle:
-            self._warn(f"a method failed: {obstacle}")
+            self._warn(f"{FAILURE}: {obstacle}")
+        except CertificateError as error:
+            self.note_invalid(error)
+
+    def note_invalid(self, error: CertificateError) -> None:
+        """Warn that a checker has turned a certificate down."""
+        self._warn(f"{FAILURE}: a certificate did not pass its check, and is unused ({error})")
 
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:

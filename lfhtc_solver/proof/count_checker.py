@@ -15,10 +15,10 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from flint import fmpz_mod_poly_ctx, fq_default_ctx, fq_default_poly_ctx
+from flint import fmpz_mod_ctx, fmpz_mod_mat, fmpz_mod_poly_ctx, fq_default_ctx
 
 from ..model.expressions import Node, leaves
 from ..model.structure import Structure
@@ -147,14 +147,22 @@ def _field_with_root(factor: Any, takes_roots: bool) -> tuple[Any, Any]:
 
 
 def _conjugates(value: Any, field: Any, clock: Clock) -> Conjugates:
-    """Name a value and its conjugates, in a way that does not depend on the field."""
+    """Name a value and its conjugates, in a way that does not depend on the field.
+
+    Their polynomial is the minimal one of the matrix that multiplies by the value.
+    """
     clock.check()
-    polynomials: Any = fq_default_poly_ctx(field)
-    product, conjugate = polynomials([-value, 1]), value.frobenius()
-    while conjugate != value:
-        product *= polynomials([-conjugate, 1])
-        conjugate = conjugate.frobenius()
-    return tuple(int(coefficient) for coefficient in product.coeffs()[:-1])
+    rows, generator = [], field.gen()
+    for _ in range(field.degree()):
+        rows.append(value.to_list())
+        value = value * generator
+    polynomial = fmpz_mod_mat(rows, _prime_field(field.prime())).minpoly()
+    return tuple(int(coefficient) for coefficient in polynomial.coeffs()[:-1])
+
+
+@lru_cache(maxsize=1)
+def _prime_field(prime: Any) -> Any:
+    return fmpz_mod_ctx(prime)
 
 
 def _true_value(value: Any) -> Conjugates:

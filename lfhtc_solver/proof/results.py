@@ -38,6 +38,8 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT = "lfhtc-result"
 DECISION_FORMAT = "lfhtc-decision"
+# How a warning starts when a solver crashes, or a checker turns a certificate down.
+FAILURE = "a method failed"
 
 
 def certified_effects(

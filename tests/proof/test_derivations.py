@@ -128,8 +128,9 @@ def test_a_bug_in_a_jacobian_never_reaches_a_verdict(subject, monkeypatch):
             "f =~ a + b + c; g =~ d + e + h; k =~ i + j + l; g ~ f; k ~ g; f ~ k"
         )
         monkeypatch.setattr(parameters, "_SPARE_ROWS", -1)
-    with pytest.raises(lf.CertificateError, match="changes the moments"):
-        lf.identify(model)
+    result = lf.identify(model)
+    assert "not_identifiable" not in {each.status for each in (*result.edges, *result.parameters)}
+    assert any("changes the moments" in warning for warning in result.warnings)
 
 
 def test_formulas_are_pruned_to_what_the_claims_need():

@@ -185,9 +185,9 @@ class Elimination:
             value = ("*", value, ("^", ("row", anchor), Fraction(-power)))
         return value
 
-    def derivation(self) -> Derivation:
-        """Write the formulas that are found as a certificate."""
-        derivation, _ = transcribe(self.found)
+    def derivation(self, subjects: Iterable[Subject]) -> Derivation:
+        """Write the formulas that are found for some subjects as a certificate."""
+        derivation, _ = transcribe({subject: self.found[subject] for subject in subjects})
         return derivation._replace(flips=self.flips())
 
     def flips(self) -> tuple[Flip, ...]:

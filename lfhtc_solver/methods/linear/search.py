@@ -19,7 +19,7 @@ from ...model.point import Point
 from ...proof.certificates import LinearStep
 from ...proof.checker import Ledger
 from ...support.clock import Clock
-from ...support.errors import TooLarge
+from ...support.errors import CertificateError, TooLarge
 from . import SMALL
 from .greedy import Greedy
 from .systems import Systems
@@ -52,17 +52,25 @@ class LinearSearch:
         """Search for the wanted effects until nothing changes."""
         heads = {head for _, head in wanted}
         wanted = set(wanted)
+        # A step that fails its check must not cost the others.
+        invalid: CertificateError | None = None
         while True:
             steps_before = len(self.ledger.steps)
             solved_before = len(self.ledger.solved)
             for index, blocks in enumerate(self._components):
                 heads_inside = [node for block in blocks for node in block if node in heads]
                 for step in self._steps(index, heads_inside, wanted, thorough):
-                    self.ledger.add(step, self.clock)
+                    try:
+                        self.ledger.add(step, self.clock)
+                    except CertificateError as error:
+                        invalid = invalid or error
+                        wanted -= {edge for edge in wanted if edge[1] == step.node}
             if len(self.ledger.solved) > solved_before:
                 self._solved()
             if len(self.ledger.steps) == steps_before:
-                return
+                break
+        if invalid is not None:
+            raise invalid
 
     def _open(self, heads: list[str], wanted: set[Edge]) -> list[Edge]:
         """List the wanted effects into some nodes that are not identified yet."""

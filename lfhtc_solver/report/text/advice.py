@@ -42,6 +42,8 @@ def text(advice: Advice) -> str:
     if advice.locally_identifiable is False and not advice.suggestions:
         lines += ["", f"No repair was found among the allowed changes: {', '.join(advice.allow)}."]
     lines += _absences(advice)
+    for failure in advice.failures:
+        lines += ["", *_wrapped(f"Warning: {failure}")]
     if advice.stopped:
         lines += ["", _STOPS[advice.stopped]]
     return page(lines)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...proof.certificates import LfhtcStep, LinearStep, LscStep, Step, Term
-from ...proof.results import Identification
+from ...proof.results import FAILURE, Identification
 from ...proof.verdicts import (
     COUNTING,
     ELIMINATION,
@@ -126,7 +126,7 @@ def lacks_bound(verdict: Judged) -> bool:
 
 
 def solver_failed(result: Identification) -> bool:
-    return any(warning.startswith("a method failed") for warning in result.warnings)
+    return any(warning.startswith(FAILURE) for warning in result.warnings)
 
 
 def was_cut_short(result: Identification) -> bool:

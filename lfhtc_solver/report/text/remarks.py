@@ -90,7 +90,7 @@ def _next_steps(result: Identification) -> Iterator[str]:
     elif result.stopped:
         yield "The time limit was reached. Next: raise --time-limit."
     elif solver_failed(result):
-        yield "A solver failed, so the search did not finish. Next: run it again."
+        yield "A method failed, so the search did not finish. Next: run it again."
     elif result.method in ("lfhtc", "lsc", "htc"):
         if any(edge.status == UNDECIDED for edge in result.edges):
             yield "The criterion is only sufficient. Next: --method auto."
