@@ -13,6 +13,7 @@ import numpy as np
 from ...estimation.columns import case_notes, locate, tidy
 from ...estimation.sample import Array, RawSample
 from ...support.errors import DataError, OptionError
+from .cell_errors import is_cell_error
 from .coding import Coding
 
 MAX_GROUPS = 1000
@@ -139,13 +140,20 @@ class Cases(ABC):
     def _group_name(self, cell: str) -> str:
         """Return the group of a cell, or "" if it or its value label marks a missing value."""
         name = self.group_names.get(cell, cell)
-        return "" if any(map(self.coding.is_missing_group, (cell, name))) else name
+        if any(map(self.coding.is_missing_group, (cell, name))):
+            return ""
+        if is_cell_error(cell):
+            raise DataError(
+                f"the group column {self.group!r} has {cell!r}, the error of a formula; if it "
+                "marks a missing value, name it with --missing"
+            )
+        return name
 
     def _by_group(self) -> dict[str, list[Array]]:
         """Sort the rows into blocks for each group. Those without a group come under ""."""
         parts: dict[str, list[Array]] = {}
         for values, groups in self.blocks():
-            names = {cell: self._group_name(cell) for cell in set(groups)}
+            names = {cell: self._group_name(cell) for cell in dict.fromkeys(groups)}
             cells = np.array([names[cell] for cell in groups], object)
             for label in dict.fromkeys(cells):
                 parts.setdefault(label, []).append(values[cells == label])

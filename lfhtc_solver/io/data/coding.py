@@ -23,6 +23,8 @@ MISSING_WORDS = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "#NULL!", 
 # Stata and SAS write their further missing values as .a to .z.
 _ALWAYS_MISSING = {
     *map(str.casefold, MISSING_WORDS),
+    # Excel's #N/A as text files have it in German, Romance languages, Dutch and Russian.
+    *("#nv", "#n/d", "#n/b", "#н/д"),
     *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"),
 }
 _ANSWERS = {

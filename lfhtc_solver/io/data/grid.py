@@ -66,7 +66,10 @@ def _title(sheets: Sheets, names: Sequence[str], wanted: str | None) -> str:
     """Choose the sheet that is wanted, or else the one that has the most of `names` in a row."""
     if wanted is not None:
         titles = list(sheets)
-        return titles[named_part(wanted, titles, "sheet")]
+        title = titles[named_part(wanted, titles, "sheet")]
+        if next(sheets[title](), None) is None:
+            raise DataError(f"the sheet {title!r} is empty, or holds only a chart")
+        return title
     scores = {}
     for title, rows in sheets.items():
         if head := [cells for _, cells in islice(rows(), HEAD_ROWS)]:

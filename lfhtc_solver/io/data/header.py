@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...support.errors import DataError
 from ..delimited import SEPARATING_SIGNS, MalformedRow, Row, split_rows
+from .cell_errors import is_cell_error
 from .choosing import names_found
 from .coding import Coding
 from .grid import Grid
@@ -135,6 +136,8 @@ def filled_width(cells: list[str]) -> int:
 
 def is_remark(cells: list[str]) -> bool:
     """Tell whether a row is a comment, or a lone cell in which no separator sets off a number."""
+    if is_cell_error(cells[0]) or (cells[0] == "#N/A" and len(cells) > 1):
+        return False
     words = len(cells) == 1 and not any(map(is_number, re.split("[;,\t|]", cells[0])))
     return words or cells[0].startswith("#")
 
@@ -160,7 +163,7 @@ def _is_subheading(cells: list[str], positions: list[int], coding: Coding) -> bo
     ours = [cells[at] for at in positions if at < len(cells)]
     meanings = [coding.word(column, cell) for column, cell in enumerate(ours)]
     has_yes_or_no = 0 in meanings or 1 in meanings
-    if None not in meanings or has_yes_or_no:
+    if None not in meanings or has_yes_or_no or any(map(is_cell_error, ours)):
         return False
     # A case has its number somewhere, and one code in several cells is no row of questions.
     distinct = len(ours) > 1 and len(set(ours)) == len(ours)

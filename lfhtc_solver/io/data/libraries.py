@@ -24,6 +24,14 @@ def library(module: str, formats: str) -> Any:
         ) from None
 
 
+def needs_password(path: PathLike) -> FormatError:
+    """Return the error for a file that is encrypted."""
+    return FormatError(
+        f"{label(path)} is protected by a password: open it in the program that wrote it, and "
+        "save a copy without one"
+    )
+
+
 @contextmanager
 def reading_as(kind: str, path: PathLike) -> Iterator[None]:
     """Turn whatever a library raises on a bad file into one error. They document no list."""

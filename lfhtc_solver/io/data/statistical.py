@@ -17,7 +17,7 @@ from typing import Any
 from ...support.errors import DataError, OptionError
 from ..files import PathLike
 from ..source import first_bytes, label, refuse_known_binary
-from .libraries import library, reading_as
+from .libraries import library, needs_password, reading_as
 from .options import DataOptions
 from .r import read_r_file
 from .request import VALUE_LABELS, Request
@@ -25,6 +25,8 @@ from .request import VALUE_LABELS, Request
 # Takes the name of the program, for messages, and gives the table.
 _Reader = Callable[[str, Request], Any]
 
+# How an encrypted file of SPSS starts, and one of Parquet.
+_ENCRYPTED = re.compile(rb"\x1c\0{7}ENCRYPTEDSAV|PARE.*\0", re.DOTALL)
 # What pyreadstat adds to a name that it has seen before.
 _REPEAT = re.compile(r"_duplicated\d+$")
 
@@ -33,6 +35,8 @@ def read_frame(request: Request) -> Any:
     """Read the table in the file, or return None if the file is of no such program."""
     path = request.path
     head = first_bytes(path, unpacked=True)
+    if _ENCRYPTED.match(head):
+        raise needs_password(path)
     for program, magic, reader in _FORMATS:
         if re.match(magic, head, re.DOTALL):
             if program != "R":

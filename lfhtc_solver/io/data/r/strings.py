@@ -35,7 +35,8 @@ class Decoder:
             return content.decode()
         if flags & _LATIN_1:
             return _as_latin_1(content)
-        for codec in ["utf-8", *self._native] if flags & _UTF_8 else self._native:
+        marked = ["utf-8"] if flags & _UTF_8 else []
+        for codec in marked + self._native:
             with suppress(LookupError, UnicodeError):
                 return content.decode(codec)
         guess = _as_latin_1(content)
