@@ -80,7 +80,8 @@ def estimate(
     names
         The variables of a matrix or of data without names. A matrix otherwise follows the model.
     quantities
-        Total effects to estimate by "ml", as "x -> y". Definitions with `:=` always are.
+        Total effects to estimate, as "x -> y". Definitions with `:=` always are. They make "ml" the
+        default, since "iv" gives only those whose parts it has.
     robust
         Whether "ml" gives Huber-White errors and a scaled test. With rows of data, the errors of
         "iv" are always robust.
@@ -106,8 +107,9 @@ def estimate(
     Returns
     -------
     Estimation
-        "iv" gives the effects between observed variables. "ml" gives a `ModelEstimation`, which
-        has every identified parameter and quantity, and a `fit`.
+        "iv" gives the effects between observed variables, and the quantities made of them. "ml"
+        gives a `ModelEstimation`, which has every identified parameter and quantity, a `fit` and
+        its `indices`.
 
     Raises
     ------
@@ -165,6 +167,10 @@ def run_request(
     graph = _graph_for_iv(without_thresholds(model), source, request)
     if graph is None:
         _refuse_ordinal(model)
+    if isinstance(g, Identification):
+        # A result may have come from a file, so its questions are asked again.
+        totals = [(q.tail, q.head) for q in g.quantities if q.tail and q.head]
+        request = replace(request, quantities=[*request.quantities, *totals])
     try:
         request.announce("reading the data")
         with group_samples(model, source) as samples:
@@ -211,12 +217,11 @@ def _graph_for_iv(
     Raises an error if the call asks for something that the chosen estimator does not take.
     """
     graph = model.graph
-    need = _need_for_ml(graph, source, request)
+    need = _need_for_ml(graph, source)
     if request.estimator == "iv" and need:
         error = GraphError if graph is None else OptionError
         raise error(f"the estimator iv does not take {need}: use ml")
-    wants_ml = request.estimator == "ml" or (request.robust and request.estimator is None)
-    if graph is None or need or wants_ml:
+    if graph is None or need or _prefers_ml(request):
         _refuse_options_of_iv(request, need)
         return None
     if request.robust and source.data is None:
@@ -226,16 +231,22 @@ def _graph_for_iv(
     return graph
 
 
-def _need_for_ml(
-    graph: LatentFactorGraph | None, source: DataSource, request: Request
-) -> str | None:
+def _prefers_ml(request: Request) -> bool:
+    """Tell whether a call that iv could serve goes to ml all the same."""
+    if request.estimator is not None:
+        return request.estimator == "ml"
+    if request.robust:
+        return True
+    # ml also gives a total effect whose parts are not identified.
+    return bool(request.quantities) and not (request.proxies or request.bootstrap)
+
+
+def _need_for_ml(graph: LatentFactorGraph | None, source: DataSource) -> str | None:
     """Name the first thing in the call that iv does not take, if there is one."""
     if source.has_groups:
         return "groups"
     if graph is None:
         return "a model that is not a latent-factor graph"
-    if request.quantities:
-        return "quantities"
     if source.means is not None:
         return "means"
     return None
@@ -278,12 +289,8 @@ def _by_ml(
     from ..estimation.ml.procedure import fit_model
 
     _refuse_ordinal(model)
-    if isinstance(g, Identification):
-        # A result may have come from a file, so its questions are asked again.
-        totals = [(q.tail, q.head) for q in g.quantities if q.tail and q.head]
-        request = replace(request, quantities=[*request.quantities, *totals])
-        if g.method == "algebraic" and request.method == "auto":
-            request = replace(request, method="algebraic")
+    if isinstance(g, Identification) and g.method == "algebraic" and request.method == "auto":
+        request = replace(request, method="algebraic")
     result = fit_model(model, samples, request)
     order = warnings_of_order(model, list(samples))
     return replace(result, warnings=(*order, *result.warnings))

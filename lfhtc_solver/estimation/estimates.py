@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -24,11 +24,13 @@ from .entries import (
     QuantityEstimate,
     Withheld,
 )
+from .measures import Estimate, FitIndices, FixedRow, Standardization, Statistics
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _ONLY_EFFECTS = "iv estimates the effects between observed variables only"
+_NONE = Standardization()
 
 
 class EstimationError(LfhtcError):
@@ -45,8 +47,11 @@ class Estimation(Viewable, view="estimation"):
 
     `model` is by default that of `graph`. `groups` gives the label and the rows of each group, in
     the order of the blocks. `parameters` and `quantities` hold what has an estimate, and `withheld`
-    the rest. Under iv these speak only of the effects between observed variables, and `fit`, the
-    test of the whole model, is None.
+    the rest. Under iv the parameters are the effects between observed variables, and `fit`, the
+    test of the whole model, is None, as are its `indices`.
+
+    `statistics` gives the z, the p and the standardized values of an estimate. Under ml, `fixed`
+    has the standardized values of the rows that are fixed, such as the loadings of markers.
     """
 
     estimator: ClassVar[str] = "iv"
@@ -70,17 +75,24 @@ class Estimation(Viewable, view="estimation"):
     quantities: tuple[QuantityEstimate, ...] = field(default=(), kw_only=True)
     withheld: tuple[Withheld, ...] = field(default=(), kw_only=True)
     fit: ModelFit | None = field(default=None, kw_only=True)
+    # These follow from the rest and the data, so a result that was built without them is equal.
+    indices: FitIndices | None = field(default=None, kw_only=True, compare=False)
+    fixed: tuple[FixedRow, ...] = field(default=(), kw_only=True, compare=False)
+    standardization: Standardization = field(default=_NONE, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         """Fill in what a result of iv was built without, from its graph and its effects."""
         if self.estimator != "iv":
             return
         model = self.model or LinearModel.of_diagram(self.graph)
+        withheld = self.withheld
+        if all(entry.block is None for entry in withheld):
+            withheld = (*_as_withheld(model, self.not_estimated), *withheld)
         vars(self).update(
             model=model,
             groups=self.groups or (("", self.n),),
             parameters=self.parameters or _as_parameters(model, self.effects),
-            withheld=self.withheld or _as_withheld(model, self.not_estimated),
+            withheld=withheld,
         )
 
     def effect(
@@ -131,21 +143,38 @@ class Estimation(Viewable, view="estimation"):
             return found
         if entry := named(name, [entry for entry in self.withheld if entry.block is None]):
             raise self._refusal(entry.name, entry.reason, entry.status)
-        if name.strip() in dict(self.model.definitions):
-            raise self._refusal(name.strip(), _ONLY_EFFECTS)
         hint = suggestion(name, (quantity.name for quantity in self.quantities))
         if self.estimator == "iv" and "->" in name:
             hint = ": iv gives its total effects through effect(tail, head, total=True)"
         raise GraphError(f"the result has no quantity {name!r}{hint}")
 
-    def to_frame(self, *, total: bool = False, parameters: bool = False) -> pd.DataFrame:
-        """Return the direct effects, the total effects or the parameters, one in each row."""
+    def statistics(self, entry: Estimate) -> Statistics:
+        """Return `z`, `pvalue`, `std_lv` and `std_all` for an effect, a parameter or a quantity.
+
+        `entry` is one of this result's. A number that cannot be given is None.
+        """
+        return Statistics.of(entry.estimate, entry.std_error, self.standardization.of(entry))
+
+    def to_frame(
+        self,
+        *,
+        total: bool = False,
+        parameters: bool = False,
+        quantities: bool = False,
+        statistics: bool = False,
+    ) -> pd.DataFrame:
+        """Return the direct effects, the total effects, the parameters or the quantities as rows.
+
+        With `statistics`, the columns z, pvalue, std_lv and std_all follow the entries' own.
+        """
         import pandas as pd
 
-        if parameters:
-            return pd.DataFrame(list(self.parameters), columns=list(ParameterEstimate._fields))
-        columns = GroupEffect._fields if self.model.groups > 1 else Effect._fields
-        return pd.DataFrame(list(self._effects(total)), columns=list(columns))
+        entries, columns = self._listed(total, parameters, quantities)
+        frame = pd.DataFrame(list(entries), columns=list(columns))
+        if not statistics:
+            return frame
+        numbers = list(map(self.statistics, entries))
+        return frame.join(pd.DataFrame(numbers, columns=list(Statistics._fields), dtype=float))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -159,15 +188,46 @@ class Estimation(Viewable, view="estimation"):
             "errors": self.errors,
             "bootstrap": self.bootstrap,
             "level": self.level,
-            "effects": [effect._asdict() for effect in self.effects],
+            "effects": list(map(self._record, self.effects)),
             "not_estimated": [entry._asdict() for entry in self.not_estimated],
-            "total_effects": [effect._asdict() for effect in self.total_effects],
+            "total_effects": list(map(self._record, self.total_effects)),
             "omega": None if self.omega is None else [list(row) for row in self.omega],
             "systems": [system.to_dict() for system in self.systems],
-            "parameters": [_as_json_row(effect) for effect in self.effects],
-            "fit": self.fit._asdict() if self.fit else None,
+            "parameters": list(map(self._row_record, self.effects)),
+            "quantities": list(map(self._record, self.quantities)),
+            "withheld": [entry._asdict() for entry in self.withheld],
+            "fit": self._fit_record(),
             "warnings": list(self.warnings),
         }
+
+    def _record(self, entry: Estimate) -> dict[str, Any]:
+        record = entry._asdict() | self.statistics(entry)._asdict()
+        if "up_to_sign" in record:
+            record["up_to_sign"] = list(record["up_to_sign"])
+        return record
+
+    def _row_record(self, effect: Effect) -> dict[str, Any]:
+        numbers = self._record(effect)
+        tail, head = numbers.pop("tail"), numbers.pop("head")
+        return {"block": 1, "lhs": head, "op": EFFECT, "rhs": tail, **numbers}
+
+    def _fit_record(self) -> dict[str, Any] | None:
+        if self.fit is None:
+            return None
+        return self.fit._asdict() | (self.indices.to_dict() if self.indices else {})
+
+    def _listed(
+        self, total: bool, parameters: bool, quantities: bool
+    ) -> tuple[Sequence[Estimate], Sequence[str]]:
+        """Return the entries that `to_frame` is asked for, and their fields."""
+        if parameters and quantities:
+            raise OptionError("a frame has either the parameters or the quantities")
+        if parameters:
+            return self.parameters, ParameterEstimate._fields
+        if quantities:
+            return self.quantities, QuantityEstimate._fields
+        columns = GroupEffect._fields if self.model.groups > 1 else Effect._fields
+        return self._effects(total), columns
 
     def _effects(self, total: bool) -> tuple[Effect, ...]:
         return self.total_effects if total else self.effects
@@ -223,9 +283,8 @@ class ModelEstimation(Estimation, view="fit"):
         return super().to_dict() | {
             "model": self.model.to_dict(),
             "groups": [{"label": label, "n": n} for label, n in self.groups],
-            "parameters": list(map(_with_signs, self.parameters)),
-            "quantities": list(map(_with_signs, self.quantities)),
-            "withheld": [entry._asdict() for entry in self.withheld],
+            "parameters": list(map(self._record, self.parameters)),
+            "fixed": [row._asdict() for row in self.fixed],
         }
 
     def _variable(self, name: Name) -> str:
@@ -280,13 +339,3 @@ def _quoted(ends: Edge) -> str:
 
 def _no_path(ends: Edge) -> str:
     return f"{_quoted(ends)} has no path, or one with an effect that is not estimated"
-
-
-def _as_json_row(effect: Effect) -> dict[str, Any]:
-    numbers = effect._asdict()
-    tail, head = numbers.pop("tail"), numbers.pop("head")
-    return {"block": 1, "lhs": head, "op": EFFECT, "rhs": tail, **numbers}
-
-
-def _with_signs(entry: ParameterEstimate | QuantityEstimate) -> dict[str, Any]:
-    return {**entry._asdict(), "up_to_sign": list(entry.up_to_sign)}

@@ -41,13 +41,18 @@ def test_a_mediation_model_gives_its_effects_as_parameters(estimator):
 
 def test_iv_points_to_ml_for_what_is_no_effect():
     iv, ml = (
-        fitted(PROXIED.replace("~ x", "~ p*x") + "; q := 2*p", estimator=e) for e in ("iv", "ml")
+        fitted(PROXIED.replace("~ x", "~ p*x") + "; y ~~ v*y; q := v*p", estimator=e)
+        for e in ("iv", "ml")
     )
-    assert (len(iv.parameters), iv.quantities, iv.withheld, iv.fit) == (1, (), (), None)
+    assert (len(iv.parameters), iv.quantities, iv.fit, iv.indices) == (1, (), None, None)
+    assert iv.withheld == (
+        ("q", None, "undecided", "iv has no estimate of y ~~ y (v)", None, None),
+    )
+    assert 'estimator="ml"' in refusal(iv.quantity, "q")
+    assert ml.quantity("q").std_error > 0
     for look_up, *arguments in (
         ("parameter", "y", "~~", "y"),
         ("parameter", "h", "=~", "b"),
-        ("quantity", "q"),
     ):
         message = refusal(getattr(iv, look_up), *arguments)
         assert "between observed variables only" in message and 'estimator="ml"' in message

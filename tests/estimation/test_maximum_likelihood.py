@@ -246,7 +246,7 @@ def test_the_default_estimator(text, options, expected):
     model = parse_model(text)
     result = estimate(model, simulate(model, 200).data, **options)
     assert result.to_dict()["estimator"] == expected
-    assert ("(ab, size)" in str(result.notes)) == (text == MEDIATION and expected == "iv")
+    assert ({"ab", "size"} <= {q.name for q in result.quantities}) == (text == MEDIATION)
 
 
 @pytest.mark.parametrize(
@@ -291,7 +291,7 @@ def test_the_commands_take_groups(cli, tmp_path):
     assert cli("estimate", path, data, "--group", "group", *equal).out == f"{expected}\n"
     found = cli("estimate", path, data, "--group", "group", "--json").json
     assert found["groups"] == [{"label": label, "n": 200} for label in "123"]
-    assert found["fit"] == pytest.approx(
+    assert {key: found["fit"][key] for key in lf.ModelFit._fields} == pytest.approx(
         estimate(parse_model(text), truth.data, None, "group").fit._asdict()
     )
     assert expected.effect("x", "a", block=2)[2:7] == expected.parameter("a", "~", "x", 2)[4:9]

@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar='"X -> Y"',
-        help="a total effect to estimate by ml (repeatable)",
+        help="a total effect to estimate, by default with ml (repeatable)",
     )
     parser.add_argument(
         "--proxies",

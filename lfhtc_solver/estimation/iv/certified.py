@@ -45,7 +45,7 @@ def _searched(graph: LatentFactorGraph, request: Request) -> Identification:
     )
     # Only graphical and linear steps give systems.
     method = "linear" if request.method == "auto" else request.method
-    return identification(ordered, replace(request, method=method))
+    return identification(ordered, replace(request, method=method, quantities=()))
 
 
 def _rechecked(result: Identification) -> Identification:

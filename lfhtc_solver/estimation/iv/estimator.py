@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...model.digraphs import Name
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
+from ...model.quantities import quantities
 from ...model.rows import INTERCEPT
 from ...proof.results import Identification
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import OptionError
 from ..estimates import Estimation
+from ..measures import Standardization
 from ..request import GRACE_SECONDS, Proxies, Request, identification
-from ..sample import Sample
+from ..sample import Array, Sample
 from ..threads import one_thread
+from .fitting import Fit
 from .planning import Planner
+from .quantities import Quantities
 from .summary import Summary
 from .uncertainty import bootstrap_draws
 
@@ -35,7 +39,7 @@ def fit_effects(
         warning = f"iv takes the values of the ordinal variables as continuous numbers: {names}"
         return replace(result, warnings=(*result.warnings, warning))
     first = _unanswered(model, result, request)
-    return replace(result, notes=(*first, *result.notes, *_what_ml_adds(model, verdicts)))
+    return replace(result, notes=(*first, *result.notes, *_what_ml_adds(result, verdicts)))
 
 
 @one_thread()
@@ -45,22 +49,40 @@ def _fit_systems(
     graph = model.graph
     assert graph is not None
     clock, progress = request.clock, request.progress
+    asked = quantities(model, request.quantities)
     planner = Planner(verdicts, sample, checked_proxies(graph, request.proxies or {}))
     fits = planner.run(clock.share(_SHARE_OF_PLANNING), progress)
     request.announce("standard errors")
     summary = Summary(graph, sample, planner, fits, Clock(clock.remaining() + GRACE_SECONDS))
+    draws, warnings = _bootstrap(sample, fits, request)
+    result = summary.result(model, verdicts, request.level, draws)
+    found = Quantities(model, summary, request.level, draws)
+    found.add(asked, Clock(clock.remaining() + GRACE_SECONDS))
+    deviations = {(1, name): scale for name, scale in summary.scale.items()}
+    return replace(
+        result,
+        warnings=(*result.warnings, *warnings),
+        quantities=tuple(found.estimated),
+        withheld=(*result.withheld, *found.withheld),
+        standardization=Standardization(found.standardized, deviations),
+    )
+
+
+def _bootstrap(
+    sample: Sample, fits: Sequence[Fit], request: Request
+) -> tuple[Array | None, list[str]]:
+    """Return the effects in each resample, if any were asked for, and warnings about them."""
     wanted = request.bootstrap
     if not wanted:
-        return summary.result(model, verdicts, request.level, None)
-    share = clock.share(_SHARE_OF_BOOTSTRAP)
-    draws, tried = bootstrap_draws(sample, fits, wanted, request.seed, share, progress)
-    result = summary.result(model, verdicts, request.level, draws)
-    warnings = list(result.warnings)
+        return None, []
+    share = request.clock.share(_SHARE_OF_BOOTSTRAP)
+    draws, tried = bootstrap_draws(sample, fits, wanted, request.seed, share, request.progress)
+    warnings = []
     if len(draws) < tried:
         warnings.append(f"{tried - len(draws)} bootstrap samples were singular and are left out")
     if tried < wanted:
         warnings.append(f"the time limit ended the bootstrap after {tried:,} of {wanted:,} samples")
-    return replace(result, warnings=tuple(warnings))
+    return draws, warnings
 
 
 def _unanswered(model: LinearModel, result: Estimation, request: Request) -> Iterator[str]:
@@ -77,15 +99,17 @@ def _unanswered(model: LinearModel, result: Estimation, request: Request) -> Ite
             )
 
 
-def _what_ml_adds(model: LinearModel, verdicts: Identification) -> Iterator[str]:
+def _what_ml_adds(result: Estimation, verdicts: Identification) -> Iterator[str]:
     """Yield notes on what else maximum likelihood would or might estimate."""
+    model = result.model
     if model.scope.parameters:
-        more = "the other parameters"
-        if defined := ", ".join(name for name, _ in model.definitions):
-            more += f", the definitions ({defined})"
         yield (
-            "iv estimates the effects between observed variables only. --estimator ml adds "
-            f"{more} and a test of the whole model"
+            "iv estimates the effects between observed variables only. --estimator ml adds the "
+            "other parameters, a test of the whole model and fit indices"
+        )
+        yield (
+            "iv standardizes by the sample's variances, and lavaan by those that the model "
+            "implies. --estimator ml gives lavaan's errors and standardized estimates"
         )
     if _has_equal_intercepts(model):
         yield "iv does not use the means, and so imposes no equal intercepts: --estimator ml does"

@@ -11,6 +11,7 @@ from ...model.continuous import without_thresholds
 from ...model.linear import LinearModel
 from ...proof.results import Identification
 from ...proof.verdicts import UNDECIDED
+from ..entries import Withheld
 from ..estimates import Estimation
 from ..request import Request
 from ..sample import Sample
@@ -20,6 +21,7 @@ _ANOTHER_MODEL = (
     "what iv can and cannot estimate here is no verdict on the ordinal model, whose thresholds and "
     "scale factors it leaves out: identify gives that"
 )
+_LOST = "it needs a threshold, or the scale or the origin of a response, which iv leaves out"
 
 
 def fit_as_numbers(
@@ -36,5 +38,14 @@ def fit_as_numbers(
     if dropped := [sides for sides in model.equalities if sides not in continuous.equalities]:
         texts = ", ".join(f"{left} == {right}" for left, right in dropped)
         warnings.append(f"iv does not impose equalities on what it leaves out: {texts}")
-    # An empty `withheld` is filled in again from the effects that are left out.
-    return replace(result, not_estimated=left_out, withheld=(), warnings=tuple(warnings))
+    kept = dict(continuous.definitions)
+    # The effects among `withheld` are filled in again from those that are left out.
+    withheld = (
+        *(entry for entry in result.withheld if entry.block is None),
+        *(
+            Withheld(name, None, UNDECIDED, _LOST)
+            for name, _ in model.definitions
+            if name not in kept
+        ),
+    )
+    return replace(result, not_estimated=left_out, withheld=withheld, warnings=tuple(warnings))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
-from statistics import NormalDist
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..totals import Totals
 from .certified import why_uncertified
 from .fitting import WEAK_BELOW, Fit
 from .planning import Planner
-from .uncertainty import delta_method
+from .uncertainty import delta_method, percentile_table, wald_table
 
 _REJECTED_BELOW = 0.05
 _LATE = "identified, but the time limit passed before it was estimated"
@@ -82,6 +81,11 @@ class Summary:
             model=model,
         )
 
+    def unit(self, ends: Edge) -> float:
+        """Return what a standardized effect of 1 comes to in the units of the data."""
+        tail, head = ends
+        return self.scale[head] / self.scale[tail]
+
     def _system(self, fit: Fit, test: OveridentificationTest | None) -> FittedSystem:
         system, step = fit.system, fit.system.step
         return FittedSystem(
@@ -98,9 +102,9 @@ class Summary:
 
     def _direct(self, level: float, draws: Array | None) -> Iterator[Effect]:
         if draws is None:
-            table = _wald(self.values, np.diag(self.covariance), level)
+            table = wald_table(self.values, np.diag(self.covariance), level)
         else:
-            table = _percentiles(self.values, draws, level)
+            table = percentile_table(self.values, draws, level)
         return self._in_units(self.edges, table, self.weak)
 
     def _total(self, level: float, draws: Array | None) -> Iterator[Effect]:
@@ -109,14 +113,14 @@ class Summary:
             return iter(())
         values = totals.values(self.values)
         if draws is None:
-            table = _wald(values, totals.variances(self.values, self.covariance), level)
+            table = wald_table(values, totals.variances(self.values, self.covariance), level)
         else:
-            table = _percentiles(values, np.array(list(map(totals.values, draws))), level)
+            table = percentile_table(values, np.array(list(map(totals.values, draws))), level)
         return self._in_units(totals.pairs, table, totals.resting_on(self.weak))
 
     def _in_units(self, pairs: list[Edge], table: Array, weak: Container[Edge]) -> Iterator[Effect]:
         """Yield the effects of a standardized table, in the units of the data."""
-        units = np.array([self.scale[head] / self.scale[tail] for tail, head in pairs])
+        units = np.array(list(map(self.unit, pairs)))
         rows = (table * units[:, None]).tolist()
         for (tail, head), (value, error, low, high) in zip(pairs, rows, strict=True):
             yield Effect(tail, head, value, error, low, high, (tail, head) in weak)
@@ -178,16 +182,3 @@ class Summary:
                 f"the estimated feedback loops are unstable (spectral radius {radius:.3g}), "
                 "so total effects through them describe an equilibrium that is never reached"
             )
-
-
-def _wald(values: Array, variances: Array, level: float) -> Array:
-    """Tabulate values, errors and the ends of normal intervals, in four columns."""
-    errors = np.sqrt(np.maximum(variances, 0))
-    margin = NormalDist().inv_cdf((1 + level) / 2) * errors
-    return np.column_stack([values, errors, values - margin, values + margin])
-
-
-def _percentiles(values: Array, draws: Array, level: float) -> Array:
-    """Tabulate values, errors and the ends of the bootstrap's intervals, in four columns."""
-    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
-    return np.column_stack([values, draws.std(axis=0, ddof=1), low, high])

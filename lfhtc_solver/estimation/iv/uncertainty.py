@@ -8,6 +8,7 @@ For a system that uses no earlier effect this is the textbook HC0 or homoskedast
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import NormalDist
 from typing import TypeVar
 
 import numpy as np
@@ -150,3 +151,16 @@ def _refitted(fitter: Fitter, fits: Sequence[Fit]) -> list[float] | None:
             return None
         fitter.effects.update(fit.effects)
     return list(fitter.effects.values())
+
+
+def wald_table(values: Array, variances: Array, level: float) -> Array:
+    """Tabulate values, errors and the ends of normal intervals, in four columns."""
+    errors = np.sqrt(np.maximum(variances, 0))
+    margin = NormalDist().inv_cdf((1 + level) / 2) * errors
+    return np.column_stack([values, errors, values - margin, values + margin])
+
+
+def percentile_table(values: Array, draws: Array, level: float) -> Array:
+    """Tabulate values, errors and the ends of the bootstrap's intervals, in four columns."""
+    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return np.column_stack([values, draws.std(axis=0, ddof=1), low, high])

@@ -26,23 +26,23 @@ def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
     yield from _improper(table, settled)
     if table.weak_names:
         yield (
-            f"weak identification of {_some(table.weak_names)}: identified in theory, but barely "
+            f"weak identification of {some(table.weak_names)}: identified in theory, but barely "
             "in these data, so estimates and intervals are unreliable"
         )
     several = [table.place(e.name, e.block) for e in table.withheld if e.status == FINITE_TO_ONE]
     if several:
-        yield f"finite-to-one, so that other values may fit equally well: {_some(several)}"
+        yield f"finite-to-one, so that other values may fit equally well: {some(several)}"
     local = [
         table.place(entry.name, entry.block)
         for entry in table.withheld
         if entry.candidate is not None and entry.status != FINITE_TO_ONE
     ]
     if local:
-        yield f"identified locally, and other values may fit equally well: {_some(local)}"
+        yield f"identified locally, and other values may fit equally well: {some(local)}"
     yield from _unstable(table, settled)
 
 
-def _some(names: Sequence[str]) -> str:
+def some(names: Sequence[str]) -> str:
     """Join names with commas, cut short if they are many."""
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
@@ -75,7 +75,7 @@ def _improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
             continue
         if names := _indefinite_among(block, values):
             yield (
-                f"the estimated covariances of {table.place(_some(names), number)} are not "
+                f"the estimated covariances of {table.place(some(names), number)} are not "
                 "positive definite, as with a correlation above 1"
             )
 
@@ -100,7 +100,7 @@ def _unstable(table: Tabulation, settled: list[bool]) -> Iterator[str]:
         if all(settled[row] for row in rows[has_edge]):
             radius = abs(np.linalg.eigvals(np.where(has_edge, table.point.rows[rows], 0))).max()
             if radius >= 1:
-                names = _some([structure.variables[v].name for v in loop])
+                names = some([structure.variables[v].name for v in loop])
                 yield (
                     f"the estimated feedback among {names} is unstable (spectral radius "
                     f"{radius:.3g}), so its equilibrium is never reached"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc
@@ -18,6 +19,8 @@ from .likelihood import Discrepancy, GroupMoments
 # such directions is above the second figure has no standard error.
 _SINGULAR, _EXPOSED = 1e-12, 1e-4
 _RELATIVE_STEP = 1e-5
+# An error below this share of those of its parts is what is left where they cancel exactly.
+_CANCELLED = 1e-8
 
 
 class Precision:
@@ -26,6 +29,8 @@ class Precision:
     In a partly identified model that comes from a generalised inverse of the information. All of
     these give the same error to whatever is identified, and nothing else may be asked about. Under
     nonlinear equalities, the information is that along their tangent.
+
+    With robust errors, `scaling` is Yuan and Bentler's factor for the test, if that is positive.
     """
 
     def __init__(self, point: Discrepancy, rank: int, robust: bool) -> None:
@@ -43,7 +48,7 @@ class Precision:
         # What is identified can lie along these axes only if chance has added to them.
         self._dead = lost if lost > unidentified else 0
         root = frame.steps(axes[:, lost:]) / np.sqrt(roots[lost:])
-        self._scaling: float | None = None
+        self.scaling: float | None = None
         if robust:
             root = self._sandwich(root)
         self.root: Array = slopes @ root / math.sqrt(likelihood.n)
@@ -56,19 +61,27 @@ class Precision:
         bread = np.linalg.inv(basis.T @ point.hessian @ basis)
         meat = basis.T @ point.score_products() @ basis
         if self.df:
-            saturated = sum(map(_saturated_trace, point.likelihood.groups))
-            self._scaling = float(saturated - np.trace(bread @ meat)) / self.df
+            scaling = float(self.saturated_trace - np.trace(bread @ meat)) / self.df
+            self.scaling = scaling if scaling > 0 else None
         roots, axes = np.linalg.eigh(meat)
         return np.asarray(basis @ bread @ axes * np.sqrt(np.maximum(roots, 0)))
 
+    @cached_property
+    def saturated_trace(self) -> float:
+        """The trace of H⁻¹ J for the saturated model. It needs rows of data."""
+        return sum(map(_saturated_trace, self.point.likelihood.groups))
+
+    @property
+    def chi_square(self) -> float:
+        return max(2 * self.point.likelihood.n * self.point.value, 0.0)
+
     def fit(self) -> ModelFit:
         """Return the test of the whole model, with its scaled form if the errors are robust."""
-        df = self.df
-        statistic = max(2 * self.point.likelihood.n * self.point.value, 0.0)
+        statistic, df = self.chi_square, self.df
         plain = ModelFit(statistic, df, float(chdtrc(df, statistic)) if df else None)
-        if self._scaling is None or self._scaling <= 0:
+        if self.scaling is None:
             return plain
-        scaled = statistic / self._scaling
+        scaled = statistic / self.scaling
         return plain._replace(scaled_chi_square=scaled, scaled_p_value=float(chdtrc(df, scaled)))
 
     def delta(self, subject: Subject) -> tuple[float, float | None]:
@@ -87,7 +100,10 @@ class Precision:
         along = gradient @ self._along_axes[rows]
         if np.linalg.norm(along[: self._dead]) > _EXPOSED * np.linalg.norm(along):
             return value, None
-        return value, float(np.linalg.norm(gradient @ self.root[rows]))
+        error = float(np.linalg.norm(gradient @ self.root[rows]))
+        if len(rows) > 1 and error < _CANCELLED * (abs(gradient) @ self.errors[rows]):
+            return value, 0.0
+        return value, error
 
     def _slope(self, subject: Subject, values: dict[int, float], row: int) -> float:
         """Return a subject's derivative in one row, by central differences."""

@@ -19,9 +19,12 @@ from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample
 from ..threads import one_thread
 from .cautions import cautions
+from .indices import fit_indices
 from .likelihood import Discrepancy, Likelihood
+from .markers import notes_of_markers
 from .optimum import maximise
 from .precision import Precision
+from .standardized import StandardizedSolution
 from .tabulation import Tabulation
 
 # The information matrix is dense, and several copies of it must fit in memory.
@@ -51,6 +54,8 @@ def fit_model(
     precision = Precision(point, rank, request.robust)
     grace = Clock(request.clock.remaining() + GRACE_SECONDS)
     table = Tabulation(verdicts, precision, request.level, grace)
+    solution = StandardizedSolution(table)
+    indices, differences = fit_indices(model, precision, table.implied)
     return ModelEstimation(
         graph=model.graph,
         n=likelihood.n,
@@ -68,6 +73,9 @@ def fit_model(
             *_notes_of_composites(model),
             *_notes_of_rotation(verdicts),
             *signs,
+            *solution.notes(),
+            *differences,
+            *notes_of_markers(model, likelihood.groups),
         ),
         warnings=(
             *(warning for sample in parts for warning in sample.warnings),
@@ -81,6 +89,9 @@ def fit_model(
         quantities=tuple(table.quantities),
         withheld=tuple(table.withheld),
         fit=precision.fit(),
+        indices=indices,
+        fixed=solution.fixed,
+        standardization=solution.standardization,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.graph import LatentFactorGraph
+from ...model.quantities import Quantity
 from ...model.rows import COVARIANCE, EFFECT, INTERCEPT
 from ...model.structure import Variable
 from ...model.subjects import Subject, rows_in
@@ -56,8 +57,9 @@ class Interval(NamedTuple):
 class Tabulation:
     """The parameters, effects and quantities, sorted into the lists of the result.
 
-    `spread` has the standard deviation of each variable at the estimates, and `weak_names` names
-    what these data identify barely or not at all.
+    At the estimates, `implied` has the covariances and the means of each block, and `variances` and
+    `spread` the variance and the standard deviation of each variable. `weak_names` names what these
+    data identify barely or not at all.
     """
 
     def __init__(
@@ -68,10 +70,14 @@ class Tabulation:
         self.point = precision.point
         self.quantile = NormalDist().inv_cdf((1 + level) / 2)
         blocks = self.point.likelihood.matrices.blocks
-        variances = [np.diag(block.moments(self.point.rows)[0]) for block in blocks]
-        self.spread = np.sqrt(abs(np.concatenate(variances)))
+        self.implied = [block.moments(self.point.rows) for block in blocks]
+        self.variances = np.concatenate([np.diag(covariances) for covariances, _ in self.implied])
+        self.spread = np.sqrt(abs(self.variances))
         self.parameters: list[ParameterEstimate] = []
         self.quantities: list[QuantityEstimate] = []
+        # What the parameters that are rows, and the quantities, are estimates of.
+        self.row_of: dict[ParameterEstimate, int] = {}
+        self.quantity_of: dict[QuantityEstimate, Quantity] = {}
         self.effects: list[Effect] = []
         self.not_estimated: list[NotEstimated] = []
         self.withheld: list[Withheld] = []
@@ -96,9 +102,9 @@ class Tabulation:
             if isinstance(found, Interval):
                 self.estimated[position] = found.weak
                 entry = ParameterEstimate(row.block, row.lhs, row.op, row.rhs, *found)
-                self.parameters.append(
-                    entry._replace(label=row.label, up_to_sign=verdict.up_to_sign)
-                )
+                entry = entry._replace(label=row.label, up_to_sign=verdict.up_to_sign)
+                self.parameters.append(entry)
+                self.row_of[entry] = position
             if row.edge and observed.issuperset(row.edge):
                 self._add_effect(row.block, *row.edge, found)
 
@@ -132,7 +138,9 @@ class Tabulation:
             quantity = verdict.asked_of(self.model)
             found = self._judge(quantity.expression, verdict, verdict.name, None)
             if isinstance(found, Interval):
-                self.quantities.append(QuantityEstimate(verdict.name, *found, verdict.up_to_sign))
+                entry = QuantityEstimate(verdict.name, *found, verdict.up_to_sign)
+                self.quantities.append(entry)
+                self.quantity_of[entry] = quantity
                 if quantity.ends and not quantity.is_of_setting:
                     self._totals[quantity.ends] = found
 

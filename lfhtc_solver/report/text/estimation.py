@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from ...estimation.entries import Effect, FittedSystem, ParameterEstimate, QuantityEstimate
+from ...estimation.entries import Effect, FittedSystem
 from ...estimation.estimates import Estimation
 from ...proof.certificates import Term
+from .estimate_table import estimates_table, figure
 from .layout import arrow, counted, describe, further_warnings, listed, page, table
 
 _ERRORS = {"robust": "robust (HC0), delta method", "normal": "normal theory, delta method"}
@@ -14,14 +15,13 @@ _MOST_TOTALS = 40
 _MOST_TERMS = 12
 _WIDEST_OMEGA = 8
 
-_Estimate = Effect | ParameterEstimate | QuantityEstimate
-
 
 def text(result: Estimation, full: bool = False) -> str:
     """Write the report. `full` prints every list whole, however long."""
     sections = [
         _opening(result),
-        _effects("Direct effect", result.effects, result.level),
+        _effects(result, "Direct effect", result.effects),
+        quantities(result),
         _not_estimated(result),
         total_effects(result, full),
         _systems(result, full),
@@ -50,35 +50,28 @@ def data_lines(result: Estimation, errors: str) -> list[str]:
     ]
 
 
-def figure(value: float) -> str:
-    """Write a number with four significant digits, or as a whole number if it has more."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:#.4g}"
+def _effects(result: Estimation, title: str, effects: Sequence[Effect]) -> list[str]:
+    return estimates_table(result, title, [(arrow(e.tail, e.head), e) for e in effects])
 
 
-def estimates_table(
-    title: str, entries: Sequence[tuple[str, _Estimate]], level: float
-) -> list[str]:
-    """Tabulate named estimates with their errors and intervals. No entries give no lines."""
-    header = (title, "Estimate", "Std. error", f"{100 * level:g}% from", "to", "")
-    rows = []
-    for name, entry in entries:
-        numbers = entry.estimate, entry.std_error, entry.ci_low, entry.ci_high
-        rows.append((name, *map(figure, numbers), "weak" if entry.weak else ""))
-    return table([header, *rows], range(1, 5)) if rows else []
-
-
-def _effects(title: str, effects: Sequence[Effect], level: float) -> list[str]:
-    return estimates_table(title, [(arrow(e.tail, e.head), e) for e in effects], level)
+def quantities(result: Estimation) -> list[str]:
+    """Tabulate the definitions, and the total effects that were asked for."""
+    return estimates_table(result, "Quantity", [(q.name, q) for q in result.quantities])
 
 
 def _not_estimated(result: Estimation) -> list[str]:
     rows = [(arrow(entry.tail, entry.head), entry.reason) for entry in result.not_estimated]
+    direct = {name for name, _ in rows} | {arrow(e.tail, e.head) for e in result.effects}
+    for name, block, _, reason, *_ in result.withheld:
+        if block is None:
+            rows.append((f"{name} (total)" if name in direct else name, reason))
     return ["Not estimated:", *table(rows)] if rows else []
 
 
-def total_effects(result: Estimation, full: bool, shown: Container[str] = ()) -> list[str]:
-    """List the total effects that differ from the direct ones and are not `shown` already."""
+def total_effects(result: Estimation, full: bool) -> list[str]:
+    """List the total effects that differ from the direct ones and are not among the quantities."""
     direct = {(effect.tail, effect.head): effect.estimate for effect in result.effects}
+    shown = {quantity.name for quantity in result.quantities}
 
     def says_more(total: Effect) -> bool:
         value = direct.get((total.tail, total.head))
@@ -89,7 +82,7 @@ def total_effects(result: Estimation, full: bool, shown: Container[str] = ()) ->
     ]
     if len(totals) > _MOST_TOTALS and not full:
         return [f"--full lists the {len(totals):,} total effects."]
-    return _effects("Total effect", totals, result.level)
+    return _effects(result, "Total effect", totals)
 
 
 def _systems(result: Estimation, full: bool) -> list[str]:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from math import isclose
+
 from ...estimation.entries import ModelFit, ParameterEstimate
 from ...estimation.estimates import Estimation
+from ...estimation.measures import FitIndices, FixedRow
 from ...model.rows import Row
-from .estimation import data_lines, estimates_table, figure, total_effects
-from .layout import counted, further_warnings, page, table
+from .estimate_table import estimates_table, figure
+from .estimation import data_lines, quantities, total_effects
+from .layout import counted, further_warnings, listed, page, table
 from .model_words import describe_model
 from .spelling import spelling_of
 
@@ -18,7 +23,7 @@ def text(result: Estimation, full: bool = False) -> str:
     sections = [
         _opening(result),
         *(_parameters(result, block) for block in range(1, len(result.groups) + 1)),
-        estimates_table("Quantity", [(q.name, q) for q in result.quantities], result.level),
+        quantities(result),
         _total_effects(result, full),
         _withheld(result),
         [f"Warning: {w}." for w in further_warnings(result.warnings, result.model.notes)],
@@ -34,6 +39,7 @@ def _opening(result: Estimation) -> list[str]:
         *data_lines(result, _ERRORS[result.errors]),
         f"Estimated {len(result.parameters):,} of {total} by maximum likelihood.",
         *_tests(result.fit),
+        *_indices(result),
     ]
 
 
@@ -49,25 +55,72 @@ def _tests(fit: ModelFit | None) -> list[str]:
     return lines
 
 
+def _indices(result: Estimation) -> Iterator[str]:
+    """Yield the lines on the baseline model and the fit indices."""
+    fit, indices = result.fit, result.indices
+    if fit is None or indices is None:
+        return
+    if not fit.df:
+        yield "Fit indices are left out: without degrees of freedom they say nothing."
+        return
+    baseline = f"chi-square({indices.baseline_df}) = {indices.baseline_chisq:.3f}"
+    if indices.baseline_covariates:
+        baseline += f", where only {listed(indices.baseline_covariates, 4)} covary"
+    yield f"Baseline model: {baseline}."
+    rmsea = _rmsea(indices.rmsea, indices.rmsea_ci_lower, indices.rmsea_ci_upper)
+    yield f"CFI = {indices.cfi:.3f}, TLI = {indices.tli:.3f}, {rmsea}, SRMR = {indices.srmr:.3f}."
+    if result.errors == "robust":
+        yield _robust_indices(indices)
+
+
+def _robust_indices(indices: FitIndices) -> str:
+    lower, upper = indices.rmsea_ci_lower_robust, indices.rmsea_ci_upper_robust
+    if indices.rmsea_robust is None or lower is None or upper is None:
+        return "The test's scaling factor is not positive, so there are no robust indices."
+    rmsea = _rmsea(indices.rmsea_robust, lower, upper)
+    if indices.cfi_robust is None:
+        return f"Robust: {rmsea}. The baseline's test cannot be scaled, which CFI and TLI need."
+    return f"Robust: CFI = {indices.cfi_robust:.3f}, TLI = {indices.tli_robust:.3f}, {rmsea}."
+
+
+def _rmsea(value: float, lower: float, upper: float) -> str:
+    return f"RMSEA = {value:.3f} (90% from {lower:.3f} to {upper:.3f})"
+
+
 def _parameters(result: Estimation, block: int) -> list[str]:
     """List the estimates of one group, under its label if it has one."""
     spelling = spelling_of(result.model)
 
-    def name(parameter: ParameterEstimate) -> str:
-        row = spelling.name(Row(parameter.lhs, parameter.op, parameter.rhs))
-        return f"{row} ({parameter.label})" if parameter.label else row
+    def name(entry: ParameterEstimate | FixedRow) -> str:
+        row = spelling.name(Row(entry.lhs, entry.op, entry.rhs))
+        return f"{row} ({entry.label})" if entry.label else row
 
-    entries = [(name(p), p) for p in result.parameters if p.block == block]
-    lines = estimates_table(spelling.noun.capitalize(), entries, result.level)
+    entries = [(name(entry), entry) for entry in _rows(result, block)]
+    lines = estimates_table(result, spelling.noun.capitalize(), entries)
     label, n = result.groups[block - 1]
     return [f"Group {block} ({label}), {counted(n, 'row')}:", *lines] if label else lines
+
+
+def _rows(result: Estimation, block: int) -> Sequence[ParameterEstimate | FixedRow]:
+    """List a group's parameters, with the fixed rows that standardizing changes in their places."""
+    free = [parameter for parameter in result.parameters if parameter.block == block]
+    fixed = [
+        row
+        for row in result.fixed
+        if row.block == block and row.std_all is not None and not isclose(row.std_all, row.value)
+    ]
+    if not fixed:
+        return free
+    place = {row[:3]: k for k, row in enumerate(result.model.rows) if row.block == block}
+    entries: list[ParameterEstimate | FixedRow] = [*free, *fixed]
+    return sorted(entries, key=lambda entry: place[entry.lhs, entry.op, entry.rhs])
 
 
 def _total_effects(result: Estimation, full: bool) -> list[str]:
     """List a diagram's total effects. Equations show only those asked for, as quantities."""
     if result.model.scope.asks_parameters:
         return []
-    return total_effects(result, full, {quantity.name for quantity in result.quantities})
+    return total_effects(result, full)
 
 
 def _withheld(result: Estimation) -> list[str]:
