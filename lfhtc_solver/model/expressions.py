@@ -19,6 +19,7 @@ from functools import reduce
 from typing import Any, TypeVar
 
 from ..support.errors import FormatError, LimitError
+from .accents import MARKS
 
 Node = tuple[Any, ...]
 Expression = Fraction | Node
@@ -33,8 +34,9 @@ LARGEST_POWER = 64
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _FROM_PYTHON = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
-_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)|([\w.]+)")
-_WORD = re.compile(r"(?<![\w.])[\w.]++")
+_LABEL = rf"[\w.{MARKS}]++"
+_TOKEN = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,3}})?)|({_LABEL})")
+_WORD = re.compile(_LABEL)
 
 
 def words_in(*texts: str) -> list[str]:

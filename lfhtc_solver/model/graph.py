@@ -23,6 +23,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..support.documents import field, require_format
 from ..support.errors import FormatError, GraphError, LimitError, suggestion
+from .accents import own_spelling
 from .diagram import MAX_EDGES, Diagram, checked_name, checked_names, checked_parts
 from .digraphs import Blocks, Edge, Name, Neighbours, strong_components
 
@@ -94,6 +95,8 @@ class LatentFactorGraph(Diagram):
     def observed_node(self, name: Name) -> str:
         """Return the observed node called `name`, or raise GraphError with a suggestion."""
         node = checked_name(name, "the query")
+        if node not in self.children and node not in self.parents:
+            node = own_spelling(node, self.observed + self.latent)
         if node in self.parents:
             return node
         if node in self.children:
@@ -209,7 +212,8 @@ class LatentFactorGraph(Diagram):
             raise GraphError("from_networkx needs a directed networkx graph")
         nodes = checked_names(graph, "the networkx graph")
         marked = {str(node) for node, data in graph.nodes(data=True) if data.get("latent")}
-        for name in checked_names(latent or (), "latent"):
+        for given in checked_names(latent or (), "latent"):
+            name = own_spelling(given, nodes)
             if name not in nodes:
                 raise GraphError(f"the graph has no node {name!r}{suggestion(name, nodes)}")
             marked.add(name)

@@ -6,8 +6,10 @@ This is all that the matrices and the graph view are made from. `LinearModel` bu
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import chain
 
 from ..support.errors import GraphError, require_choice, suggestion
+from .accents import own_spelling
 from .digraphs import Name
 from .rows import INTERCEPT, OPERATORS, THRESHOLD, Row
 
@@ -46,8 +48,16 @@ class Table:
         """Return the variable called `name`, or raise GraphError with a suggestion."""
         text = str(name)
         if text not in self._names:
+            text = own_spelling(text, self._names)
+        if text not in self._names:
             raise GraphError(f"the model has no variable {text!r}{suggestion(text, self._names)}")
         return text
+
+
+def in_own_spelling(table: Table, text: str) -> str:
+    """Encode the accents in a text as the table does in its variables, labels and definitions."""
+    labels = (row.label or "" for row in table.rows)
+    return own_spelling(text, chain(table.observed, table.latent, labels, dict(table.definitions)))
 
 
 def spelled_row(table: Table, lhs: Name, op: str, rhs: Name, block: int) -> Row:

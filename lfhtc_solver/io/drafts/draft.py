@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from typing import Any
 
+from ...model.accents import own_spelling
 from ...model.diagram import MAX_EDGES, MAX_NODES, Diagram
 from ...model.digraphs import Edge
 from ...model.graph import LatentFactorGraph
@@ -89,6 +90,8 @@ class Draft:
 
     def declared(self, name: str, line: int = 0) -> str:
         """Return a node that must have been listed, or raise GraphError with a suggestion."""
+        if name not in self.nodes:
+            name = own_spelling(name, self.nodes)
         if name not in self.nodes:
             hint = suggestion(name, self.nodes)
             raise GraphError(f"{at_line(line)}the graph has no node {quoted(name)}{hint}")

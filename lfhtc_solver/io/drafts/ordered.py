@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import NamedTuple
 
+from ...model.accents import composed
 from ...support.errors import OptionError
 
 MAX_CATEGORIES = 1000
@@ -90,11 +91,12 @@ def _number_or_text(text: str) -> int | str:
 
 
 def _named(pairs: Iterable[tuple[object, object]]) -> tuple[tuple[str, int | None], ...]:
-    """Check each name and its number of categories, and drop repeats."""
+    """Check each name and its number of categories, compose its accents, and drop repeats."""
     named: dict[str, int | None] = {}
-    for name, count in pairs:
-        if not isinstance(name, str) or not name:
-            raise OptionError(f"{name!r} in ordered is not the name of a variable")
+    for given, count in pairs:
+        if not isinstance(given, str) or not given:
+            raise OptionError(f"{given!r} in ordered is not the name of a variable")
+        name = composed(given)
         known = named.setdefault(name, None)
         if count is not None:
             named[name] = _categories(count, f"{name!r} in ordered")

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
 
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
@@ -13,10 +11,9 @@ from .. import source
 from ..drafts.draft import Draft, UnknownFormat
 from ..drafts.options import ReadOptions
 from ..languages import LANGUAGES
+from .accents import Parser, T, parse_composed
 from .as_graph import graph_of
 from .detect import hint_in, model_text
-
-T = TypeVar("T", LinearModel, LatentFactorGraph)
 
 # Where Latin-1 has control characters, Word has its quotes and dashes.
 _WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
@@ -24,12 +21,12 @@ _WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x
 
 def model_in(content: bytes | str, options: ReadOptions, name: str = "") -> LinearModel:
     """Return the model in a text, or in the bytes of the file that messages call `name`."""
-    return _read(content, options, name, lambda text, hint: _parse(text, Draft(options), hint))
+    return _read(content, options, name, _parse_model)
 
 
 def graph_in(content: bytes | str, options: ReadOptions, name: str = "") -> LatentFactorGraph:
     """Return the latent-factor graph in a text or a file, and refuse any other model."""
-    return _read(content, options, name, lambda text, hint: _parse_graph(text, options, hint))
+    return _read(content, options, name, _parse_graph)
 
 
 def simplest_in(
@@ -41,7 +38,7 @@ def simplest_in(
     readings stays whole.
     """
 
-    def parse(text: str, hint: str) -> LinearModel:
+    def parse(text: str, options: ReadOptions, hint: str) -> LinearModel:
         draft = Draft(options)
         model = _parse(text, draft, hint)
         if not for_diagram and (model.ordinal or model.exploratory or model.alternatives):
@@ -54,6 +51,10 @@ def simplest_in(
         return model
 
     return _read(content, options, name, parse)
+
+
+def _parse_model(text: str, options: ReadOptions, hint: str) -> LinearModel:
+    return _parse(text, Draft(options), hint)
 
 
 def _parse_graph(
@@ -69,27 +70,28 @@ def _parse_graph(
     return graph_of(model, draft, whole=whole)
 
 
-def _read(
-    content: bytes | str, options: ReadOptions, name: str, parse: Callable[[str, str], T]
-) -> T:
-    """Decode the content, and call `parse` with the text and a hint at its format."""
-    hint = hint_in(name)
+def _read(content: bytes | str, options: ReadOptions, name: str, parser: Parser[T]) -> T:
+    """Decode the content, and hand the text to `parser`."""
+
+    def parse(text: str) -> T:
+        return parse_composed(parser, text, options, hint_in(name))
+
     if isinstance(content, str):
         if len(content) > source.MAX_BYTES:
             raise source.too_large("the text")
-        return parse(source.normalised(content), hint)
+        return parse(source.normalised(content))
     try:
         content = source.decode(content, name, options.encoding)
     except source.EncodingError:
         assert isinstance(content, bytes)
         with suppress(FormatError, GraphError):
             # If no name holds a doubtful byte, every code page gives the same model.
-            found = parse(source.decode(content, name, "latin-1").translate(_WINDOWS), hint)
+            found = parse(source.decode(content, name, "latin-1").translate(_WINDOWS))
             if options.encoding is None and all(map(str.isascii, found.observed + found.latent)):
                 return found
         raise
     try:
-        return parse(content, hint)
+        return parse(content)
     except (FormatError, GraphError) as error:
         raise type(error)(f"{name}: {error}") from None
 

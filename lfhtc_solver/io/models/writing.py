@@ -9,6 +9,7 @@ from ...model.linear import LinearModel, as_model
 from ...support.errors import OptionError, require_choice
 from ..files import PathLike, write_file
 from ..languages import LANGUAGES, READ_FORMATS, WRITE_FORMATS, Language, canonical_format
+from .accents import T, with_composed_names
 
 
 def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
@@ -32,7 +33,7 @@ def format_graph(g: LatentFactorGraph, format: str = "json") -> str:
     OptionError
         The format is unknown.
     """
-    return _language(format).load_writer().write_graph(require_graph(g))
+    return _language(format).load_writer().write_graph(spelled_for(require_graph(g), format))
 
 
 def write_graph(g: LatentFactorGraph, path: PathLike, format: str | None = None) -> None:
@@ -90,7 +91,7 @@ def format_model(model: LinearModel | LatentFactorGraph, format: str = "json") -
     OptionError
         The format is unknown.
     """
-    return _language(format).load_writer().write_model(as_model(model))
+    return _language(format).load_writer().write_model(spelled_for(as_model(model), format))
 
 
 def write_model(
@@ -126,6 +127,11 @@ def format_of_suffix(path: PathLike) -> str:
     if name in (*READ_FORMATS, "table", "gz", "xz", "bz2"):
         raise OptionError(f"cannot write .{suffix} files: choose from {', '.join(WRITE_FORMATS)}")
     return "json"
+
+
+def spelled_for(model: T, format: str) -> T:
+    """Return a model with the names that it gets in a format. lavaan rejects a combining accent."""
+    return with_composed_names(model) if canonical_format(format) == "lavaan" else model
 
 
 def _language(format: str) -> Language:
