@@ -115,3 +115,11 @@ def test_an_ordinal_model_lists_the_definitions_that_need_its_thresholds():
     assert [q.name for q in result.quantities] == ["ab"]
     with pytest.raises(lf.GraphError, match="needs a threshold"):
         result.quantity("cut")
+
+
+def test_a_question_in_a_loop_needs_no_effect_on_the_way_back():
+    edges = "z -> x -> y -> x; x <-> y"
+    result = estimate(*sample(f"dag {{ x [exposure]; y [outcome]; {edges} }}"))
+    assert [(e.tail, e.head) for e in result.effects] == [("x", "y")]
+    assert result.quantity("x -> y").estimate == pytest.approx(result.effects[0].estimate)
+    assert "iv does not give it" not in str(result.notes)

@@ -87,8 +87,8 @@ def _bootstrap(
 
 def _unanswered(model: LinearModel, result: Estimation, request: Request) -> Iterator[str]:
     """Yield a note for each total effect that the model's file asks about, and only ml can give."""
-    estimated = {(effect.tail, effect.head) for effect in result.total_effects}
-    left = set(model.questions) - estimated
+    estimated = {quantity.name for quantity in result.quantities}
+    left = {(tail, head) for tail, head in model.questions if f"{tail} -> {head}" not in estimated}
     if not left:
         return
     for quantity in identification(model, replace(request, method="auto")).quantities:

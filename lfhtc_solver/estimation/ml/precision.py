@@ -89,21 +89,26 @@ class Precision:
 
         Raises ArithmeticError or ValueError where the subject has no real value.
         """
-        varies = self.point.likelihood.matrices.varies
-        rows = [row for row in dict.fromkeys(rows_in(subject, self.structure)) if varies[row]]
-        values = {row: float(self.point.rows[row]) for row in rows_in(subject, self.structure)}
         if isinstance(subject, tuple) and subject[0] == "row":
-            rows, gradient = [subject[1]], np.ones(1)
-        else:
-            gradient = np.array([self._slope(subject, values, row) for row in rows])
+            row = subject[1]
+            is_exposed = self._is_exposed([row], np.ones(1))
+            return float(self.point.rows[row]), None if is_exposed else float(self.errors[row])
+        varies = self.point.likelihood.matrices.varies
+        values = {row: float(self.point.rows[row]) for row in rows_in(subject, self.structure)}
+        rows = [row for row in values if varies[row]]
+        gradient = np.array([self._slope(subject, values, row) for row in rows])
         value = real_value(subject, self.structure, values)
-        along = gradient @ self._along_axes[rows]
-        if np.linalg.norm(along[: self._dead]) > _EXPOSED * np.linalg.norm(along):
+        if self._is_exposed(rows, gradient):
             return value, None
         error = float(np.linalg.norm(gradient @ self.root[rows]))
-        if len(rows) > 1 and error < _CANCELLED * (abs(gradient) @ self.errors[rows]):
-            return value, 0.0
-        return value, error
+        return value, 0.0 if error < _CANCELLED * (abs(gradient) @ self.errors[rows]) else error
+
+    def _is_exposed(self, rows: list[int], gradient: Array) -> bool:
+        """Tell whether a gradient in some rows has a share in the axes without information."""
+        if not self._dead:
+            return False
+        along = gradient @ self._along_axes[rows]
+        return bool(np.linalg.norm(along[: self._dead]) > _EXPOSED * np.linalg.norm(along))
 
     def _slope(self, subject: Subject, values: dict[int, float], row: int) -> float:
         """Return a subject's derivative in one row, by central differences."""
