@@ -126,6 +126,7 @@ cases <- function() {
                      level = addNA(factor(c("b", NA, "a"))), day = .Date(c(5, NA, 7))), "gaps.rds")
   saveRDS(unname(as.matrix(d)), "nameless.rds")
   saveRDS(cov(cbind(d, z = sqrt(d$x))), "covariances.rds")
+  saveRDS(unname(cov(d[2:1])), "nameless-covariances.rds")
   saveRDS(data.frame(x = 1:2e9, y = 2e9:1), "long.rds")
   m <- as.matrix(d)
   `données` <- d

@@ -136,6 +136,8 @@ def test_choosing_among_tables(saved):
         slope(saved / "two.RData", sheet="donnees")
     with pytest.raises(lf.DataError, match="'cars', 'women' have none of the model's names"):
         slope(saved / "unrelated.RData")
+    with pytest.raises(lf.DataError, match="in the table 'cars': there is no column 'y'"):
+        lf.estimate(lf.parse_model("y ~ speed"), saved / "unrelated.RData")
 
 
 def test_matrices(saved):
@@ -145,6 +147,11 @@ def test_matrices(saved):
     assert slope(None, covariance=saved / "covariances.rds", n=24) == SLOPE
     with pytest.raises(lf.DataError, match="the rows mirror the columns"):
         slope(saved / "covariances.rds")
+    with pytest.raises(lf.DataError, match="no covariance matrix: it has 24 rows without names"):
+        slope(None, covariance=saved / "dressed-tibble.rds", n=24)
+    result = lf.estimate(MODEL, covariance=saved / "nameless-covariances.rds", n=24)
+    assert result.effect("x", "y").estimate == SLOPE
+    assert "its rows were taken to be y, x" in result.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["haven.rds", "read_spss.rds", "read_dta.rds"])

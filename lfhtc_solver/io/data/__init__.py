@@ -23,7 +23,7 @@ from ..delimited import MalformedRow
 from ..files import PathLike
 from ..source import EncodingError, label
 from .coding import Coding
-from .covariance import read_matrix
+from .covariance import assumed_order, read_matrix
 from .frames import FrameCases, matrix_sample
 from .grid import Grid, open_grid
 from .header import data_separator
@@ -115,7 +115,10 @@ def read_covariance(
     with _naming(matrix):
         request = Request(matrix, variables, None, options, is_matrix=True)
         if (frame := read_frame(request)) is not None:
-            return matrix_sample(variables, frame, n, order)
+            sample = matrix_sample(variables, frame, n, order)
+            if options.names is None and not hasattr(frame, "columns"):
+                sample.warnings += (assumed_order(order),)
+            return sample
     reader = partial(read_matrix, names=variables, n=n, model_order=default, options=options)
     sample, notes = _read_grid(matrix, variables, matrix_separator, reader, options)
     sample.notes += notes

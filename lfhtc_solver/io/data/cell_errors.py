@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 # Excel's errors in any language but for #N/A, which is a missing value, and those of LibreOffice.
-ERROR_PATTERN = r"#[^\s#!?<]{3,24}[!?]|Err:\d{3}"
+ERROR_PATTERN = r"#[^\sa-z#!?<]{3,24}[!?]|Err:\d{3}"
 _ERROR = re.compile(ERROR_PATTERN)
 
 # The numbers for errors in Excel's binary formats. The two that are missing values are left out.
@@ -22,7 +22,7 @@ CellErrors = dict[tuple[int, int], str]
 def is_cell_error(cell: str) -> bool:
     """Tell whether a cell holds one of a spreadsheet's errors.
 
-    >>> is_cell_error("#DIV/0!"), is_cell_error("#WERT!"), is_cell_error("# Why?")
+    >>> is_cell_error("#DIV/0!"), is_cell_error("#WERT!"), is_cell_error("#Why?")
     (True, True, False)
     """
     return _ERROR.fullmatch(cell.strip()) is not None

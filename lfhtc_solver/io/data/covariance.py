@@ -66,11 +66,16 @@ def read_matrix(
     sample.notes += (*case_notes(names, variables), *reading.notes, *reading.passed_over())
     sample.warnings = tuple(dict.fromkeys(reading.warnings))
     if not labels and options.names is None:
-        sample.warnings += (
-            f"the matrix has no names, so its rows were taken to be {', '.join(variables)}: "
-            "give --names if that is wrong",
-        )
+        sample.warnings += (assumed_order(variables),)
     return sample
+
+
+def assumed_order(variables: Sequence[str]) -> str:
+    """Word the warning for a file whose matrix has no names."""
+    return (
+        f"the matrix has no names, so its rows were taken to be {', '.join(variables)}: "
+        "give --names if that is wrong"
+    )
 
 
 class _Reading:

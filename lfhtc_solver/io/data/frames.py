@@ -36,9 +36,10 @@ class FrameCases(Cases):
         self.notes += self.frame.attrs.get(NOTES, ())
         labelled = self.frame.attrs.get(VALUE_LABELS, {})
         for column, at in enumerate(self.positions):
+            labels = labelled.get(self.frame.columns[at])
             # The cells of a categorical column are the labels themselves.
-            if self.frame.dtypes.iloc[at].name != "category":
-                coding.take_labels(column, labelled.get(self.frame.columns[at], {}))
+            if labels and self.frame.iloc[:, at].dtype.name != "category":
+                coding.take_labels(column, labels)
         self._refuse_matrix()
         self._refuse_summary()
 

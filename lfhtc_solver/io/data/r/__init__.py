@@ -37,13 +37,13 @@ def read_r_file(program: str, request: Request) -> Any:
     with closing(open_stream(request.path, head)) as stream:
         tables = _tables(stream, is_workspace(head), request.options.encoding)
         table = _chosen(tables, request)
-        if request.is_matrix and not table.labels and table.height == table.width:
-            table.labels = table.row_names()
-        if not table.labels:
-            return _array(table, request)
-        frame = _frame(table, request)
-    if len(tables) > 1 and request.options.sheet is None:
-        frame.attrs[NOTES].insert(0, f"of the tables in the file, {table.name!r} was read")
+        if len(tables) == 1 or request.options.sheet is not None:
+            return _content(table, request)
+        try:
+            frame = _content(table, request)
+        except DataError as error:
+            raise DataError(f"in the table {table.name!r}: {error}") from None
+    frame.attrs[NOTES].insert(0, f"of the tables in the file, {table.name!r} was read")
     return frame
 
 
@@ -79,6 +79,12 @@ def _score(table: Table, request: Request) -> tuple[int, bool, bool]:
     if not found:
         return 0, False, False
     return found, table.names_rows_as_columns() == request.is_matrix, not table.is_member
+
+
+def _content(table: Table, request: Request) -> Any:
+    if request.is_matrix and not table.labels and table.height == table.width:
+        table.labels = table.row_names()
+    return _frame(table, request) if table.labels else _array(table, request)
 
 
 def _array(table: Table, request: Request) -> Any:
@@ -119,11 +125,16 @@ def _columns(table: Table, positions: Sequence[int], request: Request) -> list[A
     return table.columns(positions)
 
 
-def _matrix_rows(table: Table) -> Sequence[Any]:
+def _matrix_rows(table: Table) -> list[str]:
     """List the names of a matrix's rows. Rows that are only numbered follow the columns."""
     if names := table.row_names():
         return names
-    return table.labels if table.height == len(table.labels) else range(1, table.height + 1)
+    if table.height != len(table.labels):
+        raise DataError(
+            f"this is no covariance matrix: it has {table.height:,} rows without names, and "
+            f"{table.width:,} columns"
+        )
+    return table.labels
 
 
 def _notes(table: Table, positions: Sequence[int]) -> list[str]:

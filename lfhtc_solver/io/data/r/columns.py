@@ -73,7 +73,8 @@ def without_declared_codes(vector: Vector, column: Any, decoder: Decoder) -> Any
     """Blank the codes that a file of SPSS declared missing, which the package haven keeps."""
     if codes := _listed(vector.attribute("na_values"), decoder):
         column = column.mask(column.isin(codes))
-    if ends := _listed(vector.attribute("na_range"), decoder):
+    ends = _listed(vector.attribute("na_range"), decoder)
+    if ends and column.dtype == float:
         column = column.mask(column.between(*ends))
     return column
 
