@@ -34,19 +34,19 @@ LARGEST_POWER = 64
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _FROM_PYTHON = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
-_LABEL = rf"[\w.{MARKS}]++"
-_TOKEN = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,3}})?)|({_LABEL})")
-_WORD = re.compile(_LABEL)
+# These patterns are slow to compile, so that waits for their first use.
+_WORD = rf"[\w.{MARKS}]++"
+_TOKEN = rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,3}})?)|({_WORD})"
 
 
 def words_in(*texts: str) -> list[str]:
     """List every word of some expressions that may be a label."""
-    return _WORD.findall(" ".join(texts))
+    return re.findall(_WORD, " ".join(texts))
 
 
 def renamed(text: str, names: dict[str, str]) -> str:
     """Replace whole words of an expression by their new `names`."""
-    return _WORD.sub(lambda word: names.get(word[0], word[0]), text)
+    return re.sub(_WORD, lambda word: names.get(word[0], word[0]), text)
 
 
 def mentioned_in(pairs: Iterable[tuple[str, str]]) -> set[str]:
@@ -65,7 +65,7 @@ def parse_expression(text: str) -> Expression:
         return f" a{len(atoms) - 1} "
 
     try:
-        source = " ".join(_TOKEN.sub(stand_in, text).replace("^", "**").split())
+        source = " ".join(re.sub(_TOKEN, stand_in, text).replace("^", "**").split())
         return _from_python(ast.parse(source, mode="eval").body, atoms, 0)
     except LimitError:
         raise
