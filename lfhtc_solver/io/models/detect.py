@@ -11,11 +11,12 @@ from ..drafts.draft import Draft, mistake, numbered_lines
 from . import documents
 from .foreign import refuse_other_programs
 
-# How many characters at the start of a text count as evidence.
+# How many characters at the start of a text count as evidence, besides comments and blank lines.
 _LOOKED_AT = 200_000
 _COMMENTS = re.compile(
     r'("[^"\n]*+")|(?:#|//|^[ \t]*+!)[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)', re.MULTILINE
 )
+_LEADING_COMMENTS = re.compile(r"(?:\s++|(?:#|//|!)[^\n]*+|/\*[\s\S]*?(?:\*/|\Z))*+")
 _HEADER = re.compile(
     r'^[^\S\n]*+(?:strict\s++)?(digraph|graph|dag|pdag|mag|pag)\b\s*+(?:"[^"]*+"|[\w.]*+)\s*+\{',
     re.IGNORECASE | re.MULTILINE,
@@ -31,8 +32,15 @@ _LOOKS_LIKE = {"semopy": "lavaan", "dagitty": "dot"}
 _IN_SCRIPTS = (None, "lavaan", "semopy", "dagitty", "dot", "gml")
 # Where a script opens a string that it assigns or passes on, or calls dagify().
 _OPENING = re.compile(
-    r"""(?:<-|[=(\[:])\s*+[rRfF]?['"‘’“”„]|\A\s*+['"‘“][^'"~{>]*+[~{>]|\bdagify\s*+\("""
-    r"""|['"]\s*+(?:->\s*+\w|\|>|%>%)"""
+    r"""(?:<-|[=(\[:])\s*+[rRfF]?['"‘’“”„]|\bdagify\s*+\(|['"]\s*+(?:->\s*+\w|\|>|%>%)"""
+)
+_BARE_STRING = re.compile(r"""['"‘“][^'"~{>]*+[~{>]""")
+# The parts of `_OPENING`, each beside a piece of text without which it cannot match. A search for
+# these is many times faster, which counts in a large file that is no script.
+_LATE_OPENINGS = (
+    *((quote, rf"[-=(\[:](?<![^<]-)\s*+[rRfF]?{quote}") for quote in "'\"‘’“”„"),
+    ("dagify", r"dagify\s*+\("),
+    *((quote, rf"{quote}\s*+(?:->\s*+\w|\|>|%>%)") for quote in "'\""),
 )
 _GML = re.compile(
     r"^[^\S\n]*+graph\s*+\[\s*+(?:\w++\s++(?:\"[^\"]*+\"|[-\w.]++)\s*+){0,99}+(?:node|edge)\s*+\[",
@@ -41,6 +49,16 @@ _GML = re.compile(
 _PARTABLE = re.compile(
     "^" + "".join(rf"(?=[^#~(<>{{\n]{{0,300}}\b{column}\b)" for column in ("lhs", "op", "rhs")),
     re.IGNORECASE | re.MULTILINE,
+)
+_TETRAD = re.compile(r"(?im)^[ \t]*+graph[ \t]++(?:nodes|edges)[ \t]*+:")
+_DIMACS = re.compile(r"(?m)^[ \t]*+p[ \t]++cnf[ \t]")
+# Lines that start a model and are no row of a table, each beside a piece of text that it holds.
+_LATE_STARTS = (
+    ("{", _HEADER),
+    ("[", _GML),
+    (":", _TETRAD),
+    ("cnf", _DIMACS),
+    ("~", re.compile(r"(?m)^[\w., \t+]++=?~[^,\t\n]*+$")),
 )
 _LEGACY_NODE = re.compile(r"\S++\s++(?:1|[EOAUS]{1,3})(\s++@\S++)?")
 # A mark that fills a cell belongs to a table.
@@ -94,8 +112,8 @@ def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
         script = model_in_script(text, draft)
     if script:
         return script.text, script.hint or hint
-    if not draft.options.format and not _HEADER.search(text, 0, _LOOKED_AT):
-        refuse_other_programs(text[: _LOOKED_AT // 10])
+    if not draft.options.format and not _HEADER.search(text, 0, _past_comments(text) + _LOOKED_AT):
+        refuse_other_programs(text[: _past_comments(text) + _LOOKED_AT // 10])
     if draft.options.model_name is not None:
         raise _no_script()
     return text, hint
@@ -107,10 +125,20 @@ def _no_script() -> Exception:
 
 def _may_be_script(text: str) -> bool:
     """Tell whether the text has a string that is assigned or passed on, and no graph before it."""
-    opening = _OPENING.search(text, 0, _LOOKED_AT)
+    if _BARE_STRING.match(text, _past_comments(text)):
+        return True
+    opening = _OPENING.search(text, 0, _LOOKED_AT) or _late_opening(text)
     if not opening:
         return False
-    return not _HEADER.search(_COMMENTS.sub(r"\1", text[: opening.start()]))
+    return not _HEADER.search(_head(text[: opening.start()]))
+
+
+def _late_opening(text: str) -> re.Match[str] | None:
+    """Find the first string that a long text assigns or passes on."""
+    if len(text) <= _LOOKED_AT:
+        return None
+    found = (re.search(pattern, text) for piece, pattern in _LATE_OPENINGS if piece in text)
+    return min(filter(None, found), key=lambda opening: opening.start(), default=None)
 
 
 def is_structured(text: str) -> bool:
@@ -126,7 +154,14 @@ def _opens_graph(text: str) -> bool:
 
 def _start(text: str) -> str:
     """Return the start of the text, from its first sign that is no comment."""
-    return _COMMENTS.sub(r"\1", text[:_LOOKED_AT].lstrip()).lstrip()
+    start = _past_comments(text)
+    return _COMMENTS.sub(r"\1", text[start : start + _LOOKED_AT])
+
+
+def _past_comments(text: str) -> int:
+    """Return the position of the first sign that is no comment."""
+    comments = _LEADING_COMMENTS.match(text)
+    return comments.end() if comments else 0
 
 
 def detect(text: str) -> str:
@@ -136,14 +171,14 @@ def detect(text: str) -> str:
         return "json"
     if re.match(r"<(?:[?!]|(?:\w+:)?graphml|\w++[^>]*+>\s*+<)", text):
         return "graphml"
-    if re.search(r"(?im)^[ \t]*+graph[ \t]++(?:nodes|edges)[ \t]*+:", text[:_LOOKED_AT]):
-        return "tetrad"
-    if _PARTABLE.search(text, 0, _LOOKED_AT // 100) and "~" in text[:_LOOKED_AT]:
-        return "partable"
     head = _head(text)
+    if _TETRAD.search(head):
+        return "tetrad"
+    if _PARTABLE.search(head, 0, _LOOKED_AT // 100) and "~" in head:
+        return "partable"
     if _JSON.match(head):
         return "json"
-    if re.search(r"(?m)^[ \t]*+p[ \t]++cnf[ \t]", head):
+    if _DIMACS.search(head):
         return "dimacs"
     if _GML.search(head):
         return "gml"
@@ -154,22 +189,40 @@ def detect(text: str) -> str:
         return "table"
     code = pasted.plain_equations(code)
     if "~" in code:
-        return "semopy" if _SEMOPY.search(text) else "lavaan"
+        return _equations_format(text)
     if re.search(r"->|<-|\s--\s|@-[@-]|\[(?:latent|unobserved)", code):
         return "dagitty"
     if _is_legacy(head):
         return "dagitty-legacy"
+    return _late_format(text, code) if len(text) > _LOOKED_AT else "table"
+
+
+def _equations_format(text: str) -> str:
+    return "semopy" if _SEMOPY.search(text) else "lavaan"
+
+
+def _late_format(text: str, head: str) -> str:
+    """Tell the format of a long text whose `head` shows none, by a model's first line after it."""
+    found = (pattern.search(text) for piece, pattern in _LATE_STARTS if piece in text)
+    if first := min(filter(None, found), key=lambda line: line.start(), default=None):
+        if "~" in first[0]:
+            return _equations_format(text)
+        return detect(text[first.start() : first.start() + _LOOKED_AT])
     # A long list of nodes may come before the first arrow.
-    late_arrow = len(text) > _LOOKED_AT and not re.search("[,\t]", code) and "->" in text
-    return "dagitty" if late_arrow else "table"
+    has_cells = "," in head or "\t" in head
+    return "dagitty" if not has_cells and ("->" in text or "<-" in text) else "table"
 
 
 def _head(text: str) -> str:
     """Return the start of the text without its comments, however long they are."""
-    lines = (line for _, line in numbered_lines(text) if not line.startswith(("#", "//")))
-    if len(text) > _LOOKED_AT and text.startswith(("#", "//")):
-        text = "\n".join(line[:_LOOKED_AT] for line in islice(lines, 200))
-    return _COMMENTS.sub(r"\1", text[:_LOOKED_AT])
+    start = _past_comments(text)
+    length = _LOOKED_AT
+    while True:
+        head = _COMMENTS.sub(r"\1", text[start : start + length])
+        signs = len(head) - sum(map(head.count, " \t\n"))
+        if signs > _LOOKED_AT // 4 or start + length >= len(text):
+            return head
+        length *= 4
 
 
 def _is_edge_table(code: str) -> bool:
@@ -201,12 +254,13 @@ def _is_legacy(head: str) -> bool:
 
 def without_title(text: str, draft: Draft) -> str:
     """Return DOT or dagitty with the prose above its header blanked out."""
-    start = _HEADER.search(text, 0, _LOOKED_AT)
-    if not start or is_structured(text):
+    mark = re.search(r"->|<-|[{}\[]|/\*", text)
+    if not mark or is_structured(text):
+        return text
+    start = _HEADER.search(text, 0, mark.end() + _LOOKED_AT)
+    if not start or mark.start() < start.start():
         return text
     above = text[: start.start()]
-    if re.search(r"->|<-|[{}\[]|/\*", above):
-        return text
     for _, line in numbered_lines(_COMMENTS.sub(r"\1", above)):
         draft.note_each("passed over a title", line)
     return "\n" * above.count("\n") + text[start.start() :]

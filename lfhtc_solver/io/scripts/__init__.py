@@ -17,11 +17,13 @@ from . import python_code, r_code
 from .edits import apply_edits
 from .fitting import apply_fits
 from .functions import DAGITTY, SEMOPY
+from .long_scripts import LONG_SCRIPT, has_model_string, without_data
 from .tree import Code, RFormula
 from .values import Use, Value
 from .walk import Walk
 
-# So many statements without a model are no script, but perhaps a large diagram.
+# So many statements without a model are no script, but perhaps a large diagram, unless a string
+# further on may be one.
 _MOST_BEFORE_A_MODEL = 20_000
 # A line that starts as `m <-` or `latents(g) <-` does.
 _R_ASSIGNMENT = re.compile(r"(?m)^[^\S\n]*+[\w.$]++(?:\([\w.]++\))?[^\S\n]*+<<?-")
@@ -100,8 +102,11 @@ def _doubt_call(line: int, draft: Draft) -> None:
         draft.warn(f"{doubt}. Settle it with --defaults sem, or another function, and their flags")
 
 
-def _statements(text: str) -> Iterable[Code]:
+def _statements(text: str, may_hold_model: bool) -> Iterable[Code]:
     """Parse the text as Python if it is that, and otherwise as R."""
+    # A large table may be valid Python, and only R's parser can stop halfway.
+    if len(text) > LONG_SCRIPT and not may_hold_model:
+        return r_code.statements(text)
     # To Python, `m <- "y ~ x"` is a comparison.
     may_be_python = _PYTHON.search(text) or not _R_ASSIGNMENT.search(text)
     if may_be_python and (statements := python_code.statements(text)):
@@ -111,13 +116,16 @@ def _statements(text: str) -> Iterable[Code]:
 
 def _walk(text: str) -> Walk | None:
     """Follow the statements of a script, or return None once the text proves to be none."""
-    statements = _statements(text)
+    may_hold_model = len(text) < _MOST_BEFORE_A_MODEL or has_model_string(text)
+    statements = _statements(without_data(text), may_hold_model)
     walk = Walk()
     try:
         for count, code in enumerate(statements):
             found = walk.models or walk.mentioned
             # A bare formula before any string with a model is the model itself.
-            if not found and (isinstance(code, RFormula) or count > _MOST_BEFORE_A_MODEL):
+            if not found and isinstance(code, RFormula):
+                return None
+            if not (found or may_hold_model) and count > _MOST_BEFORE_A_MODEL:
                 return None
             walk.statement(code)
     except (LimitError, RecursionError) as error:

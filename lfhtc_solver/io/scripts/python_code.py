@@ -5,7 +5,9 @@ from __future__ import annotations
 import ast
 import re
 import warnings
+from collections.abc import Iterator
 
+from .long_scripts import LONG_SCRIPT, code_length
 from .tree import (
     ASSIGN,
     ASSIGN_OUTSIDE,
@@ -26,8 +28,10 @@ from .tree import (
     unknown_name,
 )
 
-# The tree takes a hundred times the memory of its text.
-_LONGEST = 2**20
+# The most code in a piece that cannot be cut.
+_MOST_CODE = 2**21
+# A line that may start a statement outside all blocks.
+_OUTERMOST = re.compile(r"\n(?!(?:else|elif|except|finally)\b)(?=[^\s#)\]}])")
 # The start of a line such as `!pip install` or `%matplotlib` in a notebook.
 _SHELL_COMMAND = re.compile(r"(?m)^[%!](?=\w|%\w)")
 # The methods that change a list: by adding to its end, or in a way that is not followed.
@@ -40,14 +44,33 @@ def statements(text: str) -> list[Code] | None:
 
     The commands of a notebook's shell are passed over.
     """
-    if len(text) > _LONGEST:
-        return None
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(_SHELL_COMMAND.sub("#", text))
-        return list(map(_code, tree.body))
+            trees = _trees(_SHELL_COMMAND.sub("#", text))
+            return [_code(statement) for tree in trees for statement in tree.body]
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
+
+
+def _trees(text: str) -> Iterator[ast.Module]:
+    """Parse a script in pieces, since a tree takes a hundred times the memory of its code."""
+    start, lines_above, length = 0, 0, LONG_SCRIPT
+    while start < len(text):
+        cut = _OUTERMOST.search(text, start + length)
+        end = cut.end() if cut else len(text)
+        piece = text[start:end]
+        if len(piece) > _MOST_CODE and code_length(piece) > _MOST_CODE:
+            raise MemoryError
+        try:
+            tree = ast.parse(piece)
+        except SyntaxError:
+            if end == len(text):
+                raise
+            # The cut may lie within a string or a bracket.
+            length = 2 * len(piece)
+            continue
+        yield ast.increment_lineno(tree, lines_above) if lines_above else tree
+        start, lines_above, length = end, lines_above + piece.count("\n"), LONG_SCRIPT
 
 
 def _code(node: ast.AST) -> Code:

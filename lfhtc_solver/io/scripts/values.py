@@ -33,6 +33,7 @@ _ARROW = re.compile(r"[\w\"}\]]\s{0,20}(?:<->|->|<-)\s{0,20}[\w\"{]")
 # What a template fills in, such as %s or {name}.
 _PLACEHOLDER = re.compile(r"%[-.\d]{0,9}[sdfgi]|\{[\w.$]{0,99}\}")
 _LOOKED_AT = 50_000
+_COMMENT_LINE = re.compile(r"(?m)^(?:\s++|(?:#|!|//)[^\n]*+)++")
 # Strings can double at each assignment, so what is joined in one script is counted.
 _MOST_JOINED = MAX_BYTES // 8
 # Copying a member of a list counts as so many characters.
@@ -113,13 +114,13 @@ class Value:
     @cached_property
     def is_model(self) -> bool:
         """Whether the text starts with a formula or the header of a graph."""
-        start = self.sketch[:_LOOKED_AT]
+        start = _start(self.sketch)
         return bool(_FORMULA.search(start) or _DIAGRAM.search(start))
 
     @cached_property
     def has_arrow(self) -> bool:
         """Whether the text has an edge such as `a -> b`."""
-        return bool(_ARROW.search(self.sketch, 0, _LOOKED_AT))
+        return bool(_ARROW.search(_start(self.sketch)))
 
     @cached_property
     def strings(self) -> tuple[str, ...] | None:
@@ -221,6 +222,13 @@ class Joiner:
         """
         start = max(line, parts[0].line) if parts else line
         return Value(items, start, sketch, parts, size, closed=all(part.closed for part in parts))
+
+
+def _start(text: str) -> str:
+    """Return as much of a text as is looked at. Lines of comments do not count."""
+    if len(text) > _LOOKED_AT:
+        text = _COMMENT_LINE.sub("", text)
+    return text[:_LOOKED_AT]
 
 
 def as_text(item: Item) -> str:
