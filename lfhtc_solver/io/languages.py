@@ -106,6 +106,7 @@ _TABLE = (
         "semopy",
         reader="equations.semopy.reader",
         editors={EQUATIONS: "equations.semopy.edits.SemopyEditor"},
+        fitting="equations.semopy.fitting",
         has_defaults=True,
     ),
     Language(

@@ -24,7 +24,7 @@ _HEADER = re.compile(
 _JSON = re.compile(r'\s*+(?:\[(?!,1\])|\{\s*+(?:\}|\Z|["\'][^"\'\n]*+["\']\s*+:|\w++\s*+:))')
 _SEMOPY = re.compile(
     r"^[^\S\n]*+(?:[\w.]++[^\S\n]*+,[\w., \t]*+=?[~˜∼]|(?:DEFINE|START|BOUND|CONSTRAINT)\s*+\("
-    r"|(?:latent|ordinal)[^\S\n]*+:[^~=\n]*+$)",
+    r"|(?:latent|ordinal|(?:start|bound) [-+.\d eE]++)[^\S\n]*+:[^~=\n]*+$|constraint *+[\"'`])",
     re.MULTILINE,
 )
 # A hint at one of these formats overrules the one whose look it shares.

@@ -68,15 +68,16 @@ def model_in_script(text: str, draft: Draft) -> ScriptModel | None:
     model, fits = _choose(walk, draft.options.model_name)
     _require_literal(model, walk)
     draft.notes.append(f"read the string on line {model.line}, and passed over the code around it")
+    hint = _format_hint(text, fits)
     if not fits and "~" in model.sketch and (line := walk.doubtful_call(model)):
-        _doubt_call(line, draft)
+        _doubt_call(line, hint, draft)
     apply_fits(fits, draft)
     apply_edits(model.edits, draft)
     body = "\n".join(model.strings or ())
     # DiagrammeR lets single quotes stand for DOT's double ones.
     if any(fit.function == "grViz" for fit in fits):
         body = body.replace("'", '"')
-    return ScriptModel("\n" * (model.line - 1) + body, _format_hint(text, fits))
+    return ScriptModel("\n" * (model.line - 1) + body, hint)
 
 
 def _format_hint(text: str, fits: list[Use]) -> str:
@@ -87,7 +88,7 @@ def _format_hint(text: str, fits: list[Use]) -> str:
     return ""
 
 
-def _doubt_call(line: int, draft: Draft) -> None:
+def _doubt_call(line: int, hint: str, draft: Draft) -> None:
     """Warn of a call that may fit the model.
 
     A user who names the function has taken the options in hand, and gets only a note.
@@ -98,6 +99,8 @@ def _doubt_call(line: int, draft: Draft) -> None:
     )
     if draft.options.defaults:
         draft.notes.append(doubt)
+    elif hint == "semopy":
+        draft.warn(f"{doubt}. Settle it with a plain call of Model() or ModelMeans() in the script")
     else:
         draft.warn(f"{doubt}. Settle it with --defaults sem, or another function, and their flags")
 

@@ -16,7 +16,7 @@ Settings = dict[str, Any]
 _FLAGS = (
     *SWITCHES,
     *("std_lv", "orthogonal", "orthogonal_x", "orthogonal_y", "meanstructure", "fixed_x"),
-    *("conditional_x", "composites", "orthogonal_efa", "mimic_lavaan", "cov_diag"),
+    *("conditional_x", "composites", "orthogonal_efa", "mimic_lavaan", "cov_diag", "intercepts"),
 )
 # These take a vector of strings.
 _LISTS = ("group_equal", "group_partial", "constraints", "effect_coding")

@@ -9,7 +9,7 @@ from ..drafts.draft import Draft, some
 from ..drafts.options import DEFAULTS
 from ..equations.lavaan.options import SAVED_TABLE
 from .arguments import DOUBTS, IMPLYING, SHAPING, UNSET, Settings, setting_name, settings_of
-from .functions import DAGITTY, LAVAAN, SEMOPY_WITH_MEANS
+from .functions import DAGITTY, LAVAAN, SEMOPY, SEMOPY_WITH_MEANS, SEMOPY_WITH_RANDOM_EFFECTS
 from .values import Item, Use, Value, as_text
 
 # Of these, the reader takes only that the model has means.
@@ -85,6 +85,11 @@ class _CallReading:
         draft.call_line = fit.line
         self._note_applied(draft, place)
         self._warn(draft, place)
+        if fit.function in SEMOPY_WITH_RANDOM_EFFECTS:
+            draft.warn(
+                f"{place} adds random effects, which are not examined: the model is read as by "
+                "ModelMeans, for independent cases"
+            )
         if fit.function in LAVAAN:
             draft.reading = Reading(place, self._for_estimates(), self._group_labels())
         if "group" in self.settings and draft.options.groups != 1:
@@ -116,12 +121,15 @@ class _CallReading:
     def _is_idle(self, name: str, value: Value) -> bool:
         """Tell whether an argument leaves the model alone in this call, whatever its value."""
         function = self.settings.get("function")
+        if name == "mimic_lavaan":
+            # This class takes the argument, and does not pass it on.
+            return self.fit.function == "ModelGeneralizedEffects"
         if name == "group_label":
             return self.fit.arguments.keys().isdisjoint(("group", "sample.cov", "..."))
         if name in ("missing", "conditional_x") and value.items is None:
             # They may add means, which only lavaan() restricts unless it is told otherwise.
             return function != "lavaan"
-        return name == "baseline" and function is not None
+        return name in ("baseline", "intercepts") and function is not None
 
     def _complete_groups(self) -> None:
         """Add what several arguments together say about groups."""
@@ -163,11 +171,16 @@ class _CallReading:
         chosen = draft.options._asdict()
         options = {key: _SETTLED_BY.get(setting_name(key), "") for key in self._unknown}
         unsettled = {key: option for key, option in options.items() if chosen.get(option) is None}
-        if unsettled:
-            draft.warn(
-                f"could not apply from {place}, so the model that it fits may be another: "
-                f"{some(unsettled)}. {_way_to_settle(list(unsettled.values()))}"
-            )
+        if not unsettled:
+            return
+        if self.fit.function in SEMOPY:
+            way = "Only True and False are followed, and no baseline model"
+        else:
+            way = _way_to_settle(list(unsettled.values()))
+        draft.warn(
+            f"could not apply from {place}, so the model that it fits may be another: "
+            f"{some(unsettled)}. {way}"
+        )
 
     def _for_estimates(self) -> tuple[tuple[str, str], ...]:
         """List the arguments that bear on the estimates, each with its value as text."""

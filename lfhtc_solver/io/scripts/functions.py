@@ -11,7 +11,8 @@ LAVAAN = {
     for function in ("sem", "cfa", "growth", "lavaan")
     for form in ("{}", "b{}", "{}.mi", "{}.auxiliary", "{}.2stage", "{}List")
 }
-SEMOPY_WITH_MEANS = ("ModelMeans", "ModelEffects", "ModelGeneralizedEffects")
+SEMOPY_WITH_RANDOM_EFFECTS = ("ModelEffects", "ModelGeneralizedEffects")
+SEMOPY_WITH_MEANS = ("ModelMeans", *SEMOPY_WITH_RANDOM_EFFECTS)
 SEMOPY = ("Model", *SEMOPY_WITH_MEANS)
 DAGITTY = ("dagitty", "as.dagitty")
 # The name of the argument that takes the model.
@@ -21,6 +22,14 @@ MODEL_ARGUMENT = {
     **dict.fromkeys(DAGITTY, "x"),
     "grViz": "diagram",
     "CausalModel": "graph",
+}
+# The arguments of each class of semopy, in their order.
+_OF_MODEL = ("description", "mimic_lavaan", "baseline", "cov_diag")
+_OF_SEMOPY = {
+    "Model": _OF_MODEL,
+    "ModelMeans": (*_OF_MODEL, "intercepts"),
+    "ModelEffects": (*_OF_MODEL, "intercepts", "d_mode", "effects"),
+    "ModelGeneralizedEffects": ("description", "effects", *_OF_MODEL[1:], "intercepts"),
 }
 # R completes the names of these arguments of lavaan. The first two may be given by position.
 _FORMALS = ("model", "data", "ordered", "group", "cluster", "constraints")
@@ -36,7 +45,9 @@ def matched(function: str, named: dict[str, Value], positional: list[Value]) -> 
         arguments = {_completed(key): value for key, value in named.items()}
     else:
         arguments = dict(named)
-    by_position = _FORMALS[:2] if function in LAVAAN else (MODEL_ARGUMENT[function],)
+    by_position = _OF_SEMOPY.get(function, (MODEL_ARGUMENT[function],))
+    if function in LAVAAN:
+        by_position = _FORMALS[:2]
     places = [formal for formal in by_position if formal not in arguments]
     if len(positional) > len(places) and (function in LAVAAN or function in SEMOPY):
         arguments["..."] = Value()
