@@ -89,7 +89,7 @@ class Offers:
     def identify(self, model: LinearModel) -> Identification:
         self.clock.check()
         seconds = self.clock.remaining() * SHARE
-        result = identify(model, time_limit=seconds, quantities=self.goal.questions)
+        result = identify(model, time_limit=seconds, quantities=self.goal.questions, draws=0)
         self.stopped = self.stopped or result.stopped
         self.failures += (warning for warning in result.warnings if warning.startswith(FAILURE))
         return result

@@ -87,6 +87,8 @@ class Audit:
             yield "that the criterion's search left open the nodes under timed_out"
         if any(edge.moves_with for edge in self.edges):
             yield "which other effects a non-identifiable one moves with"
+        if result.real_solutions:
+            yield '"real_solutions", which is evidence from random draws'
         if GROEBNER in self.methods:
             yield "the error_bound of Groebner bases, which is an estimate"
         if told := [f'"{key}"' for key in _ABOUT_THE_RUN if document.get(key)]:

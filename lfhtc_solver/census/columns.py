@@ -65,6 +65,7 @@ class Questions(NamedTuple):
             min_children=self.min_children,
             time_limit=self.time_limit,
             seed=self.seed,
+            draws=0,
         )
         if result.verdict == IDENTIFIED:
             return True

@@ -75,6 +75,7 @@ def identification(model: LinearModel | LatentFactorGraph, request: Request) -> 
             time_limit=request.clock.remaining() * _SHARE_OF_IDENTIFY,
             seed=request.seed,
             quantities=request.quantities,
+            draws=0,
             progress=request.progress,
         )
     except Interrupted:

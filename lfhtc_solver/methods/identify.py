@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..model.graph import LatentFactorGraph, require_graph
@@ -35,6 +36,7 @@ def identify(
     smallest: bool = False,
     presolve: bool = True,
     workers: int = 1,
+    draws: int = 10,
     progress: ProgressCallback | None = None,
 ) -> Identification:
     """Say what can be recovered from the observed moments. Every certificate has been checked.
@@ -67,6 +69,8 @@ def identify(
         Whether to shrink each query before the engine gets it.
     workers
         The number of threads for a hard query.
+    draws
+        At how many random admissible values to count the real solutions of what is finite-to-one.
     progress
         A function that is called with each `Progress`.
 
@@ -94,6 +98,7 @@ def identify(
     """
     require_choice("method", method, METHODS)
     require_count("seed", seed, 0)
+    require_count("draws", draws, 0)
     settings = make_settings(engine, max_latents, min_children, smallest, presolve, workers)
     if method == "algebraic":
         from .groebner.msolve import program
@@ -110,17 +115,30 @@ def identify(
             Run(reading, method, settings, clock, int(seed), progress, _asked(reading, questions))
             for reading in readings_of(model)
         ]
-        return _judge_readings(model, runs, clock)
+        return _judge_readings(model, runs, clock, draws)
     run = Run(model, method, settings, clock, int(seed), progress, _asked(model, questions))
     try:
         climb(run)
+        return _with_evidence(run, draws, clock)
     except KeyboardInterrupt:
         run.stopped = "interrupt"
         raise Interrupted(result_of(run)) from None
-    return result_of(run)
 
 
-def _judge_readings(model: LinearModel, runs: Sequence[Run], clock: Clock) -> Identification:
+def _with_evidence(run: Run, draws: int, clock: Clock) -> Identification:
+    """Build a run's result, with the real solutions of what it has counted."""
+    result = result_of(run)
+    if not result.counts or draws == 0:
+        return result
+    from .real_solutions import real_solutions
+
+    found = real_solutions(result, draws, run.source("real solutions"), clock)
+    return replace(result, real_solutions=found)
+
+
+def _judge_readings(
+    model: LinearModel, runs: Sequence[Run], clock: Clock, draws: int
+) -> Identification:
     """Climb the ladder for each reading of a model, and join the results.
 
     Each gets an equal share of the time that is left, but none is kept for one that can only warn.
@@ -132,11 +150,11 @@ def _judge_readings(model: LinearModel, runs: Sequence[Run], clock: Clock) -> Id
             waiting = sum(not other.has_default for other in model.alternatives[done:])
             run.clock = clock.share(1 / (1 + waiting))
             climb(run)
+        return merge(model, [_with_evidence(run, draws, clock) for run in runs])
     except KeyboardInterrupt:
         for run in runs:
             run.stopped = "interrupt"
         raise Interrupted(merge(model, list(map(result_of, runs)))) from None
-    return merge(model, list(map(result_of, runs)))
 
 
 def _asked(model: LinearModel, questions: Sequence[str | Sequence[str]]) -> list[Quantity]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -112,6 +112,18 @@ class Gauge:
     def flips(self) -> Flips:
         """All changes of signs. Each rooted anchor is the own row of one."""
         return Flips(self.structure, self.rooted, self._moving)
+
+    def unknowns_of(self, row: int) -> Iterator[int]:
+        """Yield the gauged unknowns from which the true value of a row follows.
+
+        A parameter bears the number of its row, and the multipliers follow the last row.
+        """
+        first_multiplier = len(self.structure.entries)
+        yield from self.structure.uses(row)
+        if row in self.multiplier_of:
+            yield first_multiplier + self.multiplier_of[row]
+        for anchor in self.weights.get(row, ()):
+            yield from (first_multiplier + k for k in self.sizes.get(anchor, ()))
 
     def gauged_row(
         self,

@@ -7,6 +7,7 @@ look identified by a difference that cannot arise.
 from __future__ import annotations
 
 import random
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -65,18 +66,24 @@ def standardized(point: Implied) -> Implied:
     return Implied(structure, values, field, point.clock)
 
 
-class _Draw:
-    """Random values of the parameters, while the steps are solved one after another."""
+class Solving(ABC):
+    """Values of the parameters in some field, while the steps are solved one after another."""
 
-    def __init__(self, structure: Structure, prime: int, clock: Clock) -> None:
-        self._structure, self._prime, self._clock = structure, prime, clock
-        self._ring, self._source = fmpz_mod_ctx(prime), random.Random()
-        self._values = {p: self._random() for p in structure.parameters}
+    def __init__(
+        self, structure: Structure, values: dict[int, Any], ring: Any, clock: Clock
+    ) -> None:
+        self._structure, self._values, self._ring, self._clock = structure, values, ring, clock
 
-    def _random(self) -> Any:
-        return self._ring(self._source.randrange(self._prime))
+    @abstractmethod
+    def _solve(self, matrix: list[list[Any]], constants: list[Any]) -> list[Any]:
+        """Solve a linear system, or raise ZeroDivisionError."""
+
+    def _root(self, step: SolvingStep, unused: list[int]) -> None:
+        """Give the unknown of a step that needs a root its value."""
+        raise _NoRoot
 
     def point(self) -> Implied:
+        """Return the point, or raise ZeroDivisionError if it is singular."""
         structure = self._structure
         used: set[Node] = set()
         for step in structure.solving_steps:
@@ -112,16 +119,32 @@ class _Draw:
         for unknown in step.unknowns:
             values[unknown] = self._ring(0)
         constants = [value(polynomial) for polynomial in step.polynomials]
-        matrix = fmpz_mod_mat(len(constants), len(constants), self._ring)
-        for column, unknown in enumerate(step.unknowns):
+        matrix: list[list[Any]] = [[] for _ in constants]
+        for unknown in step.unknowns:
             self._clock.check()
             values[unknown] = self._ring(1)
             for k, polynomial in enumerate(step.polynomials):
-                matrix[k, column] = value(polynomial) - constants[k]
+                matrix[k].append(value(polynomial) - constants[k])
             values[unknown] = self._ring(0)
-        solution = matrix.solve(fmpz_mod_mat([[-c] for c in constants], self._ring))
-        for k, unknown in enumerate(step.unknowns):
-            values[unknown] = solution[k, 0]
+        solution = self._solve(matrix, [-constant for constant in constants])
+        for unknown, found in zip(step.unknowns, solution, strict=True):
+            values[unknown] = found
+
+
+class _Draw(Solving):
+    """Random values modulo a prime."""
+
+    def __init__(self, structure: Structure, prime: int, clock: Clock) -> None:
+        super().__init__(structure, {}, fmpz_mod_ctx(prime), clock)
+        self._prime, self._source = prime, random.Random()
+        self._values.update((p, self._random()) for p in structure.parameters)
+
+    def _random(self) -> Any:
+        return self._ring(self._source.randrange(self._prime))
+
+    def _solve(self, matrix: list[list[Any]], constants: list[Any]) -> list[Any]:
+        right = fmpz_mod_mat([[constant] for constant in constants], self._ring)
+        return list(fmpz_mod_mat(matrix, self._ring).solve(right).entries())
 
     def _root(self, step: SolvingStep, unused: list[int]) -> None:
         """Give a step's unknown any root. While there is none, draw the `unused` rows again."""

@@ -26,6 +26,7 @@ from .verdicts import (
     Finding,
     ParameterVerdict,
     QuantityVerdict,
+    RealSolutions,
     overall_verdict,
 )
 
@@ -94,6 +95,7 @@ def merge(model: LinearModel, readings: Sequence[Identification]) -> MergedIdent
         "readings": tuple(readings),
         "parameter_verdicts": parameters,
         "quantities": _merged([{q.name: q for q in r.quantities} for r in deciding], all_agree),
+        "real_solutions": _shared_evidence(deciding),
         "problems": tuple(
             problem
             for problem in first.problems
@@ -114,6 +116,15 @@ def _deciding(model: LinearModel, readings: Sequence[Identification]) -> list[Id
     first, *others = readings
     pairs = zip(model.alternatives, others, strict=True)
     return [first, *(reading for other, reading in pairs if not other.has_default)]
+
+
+def _shared_evidence(readings: Sequence[Identification]) -> RealSolutions | None:
+    """Pool the draws of all readings, if each has some."""
+    found = [reading.real_solutions for reading in readings if reading.real_solutions]
+    if len(found) < len(readings):
+        return None
+    numbers = tuple(number for evidence in found for number in evidence.found)
+    return RealSolutions(numbers, all(evidence.complete for evidence in found))
 
 
 def _agreed(verdicts: Iterable[str | None]) -> str:

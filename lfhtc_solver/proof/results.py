@@ -29,6 +29,7 @@ from .verdicts import (
     ParameterVerdict,
     Problem,
     QuantityVerdict,
+    RealSolutions,
     named,
     overall_verdict,
 )
@@ -68,7 +69,8 @@ class Identification(Viewable, view="identification"):
     `solutions` counts the complex values that the locally identifiable effects can take together.
     `stopped` is "time_limit" or "interrupt" when the work was cut short. `derivation` holds the
     formulas that elimination found, and `counts` the certificates for numbers of values.
-    `warnings` starts with those of the model's reader. `asked_definitions` names the `:=`
+    `real_solutions` says how many of these values were admissible at random draws. `warnings`
+    starts with those of the model's reader. `asked_definitions` names the `:=`
     definitions that the call asked about.
 
     Equations have `parameters`, one for each free row, and `problems`. `rank` is that of the
@@ -96,6 +98,7 @@ class Identification(Viewable, view="identification"):
     parameter_verdicts: tuple[ParameterVerdict, ...] = field(default=(), kw_only=True)
     rank: int | None = field(default=None, kw_only=True)
     problems: tuple[Problem, ...] = field(default=(), kw_only=True)
+    real_solutions: RealSolutions | None = field(default=None, kw_only=True)
     asked_definitions: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
@@ -251,6 +254,8 @@ class Identification(Viewable, view="identification"):
             "stopped": self.stopped,
             "warnings": list(self.warnings),
         }
+        if self.real_solutions:
+            document["real_solutions"] = self.real_solutions.to_dict()
         if self.asked_definitions:
             document["asked_definitions"] = list(self.asked_definitions)
         return document

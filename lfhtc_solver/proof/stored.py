@@ -21,6 +21,7 @@ from .verdicts import (
     EdgeVerdict,
     ParameterVerdict,
     Problem,
+    RealSolutions,
 )
 
 T = TypeVar("T")
@@ -119,6 +120,7 @@ def _shared(document: Mapping[str, Any]) -> dict[str, Any]:
         "asked_definitions": strings(document, "asked_definitions", _WHERE, ()),
         "derivation": _derivation(document),
         "counts": _each(document, "counts", "count", Count.from_dict),
+        "real_solutions": _real_solutions(document),
         "lsc": None if document.get("lsc") is None else _outcome(document, "lsc"),
     }
 
@@ -128,6 +130,11 @@ def _dimension(document: Mapping[str, Any]) -> Dimension | None:
     if not sizes:
         return None
     return Dimension(*(field(sizes, key, int, '"dimension"') for key in Dimension._fields))
+
+
+def _real_solutions(document: Mapping[str, Any]) -> RealSolutions | None:
+    evidence = field(document, "real_solutions", dict, _WHERE, None)
+    return None if evidence is None else RealSolutions.from_dict(evidence, '"real_solutions"')
 
 
 def _derivation(document: Mapping[str, Any]) -> Derivation | None:

@@ -265,6 +265,27 @@ class Dependence(NamedTuple):
         return {**self._asdict(), "verdicts": verdicts, "affects": list(self.affects)}
 
 
+class RealSolutions(NamedTuple):
+    """Evidence on a finite-to-one result, from random admissible values of the parameters.
+
+    `found` has, for each draw, the number of real, admissible and stable solutions with its
+    moments, itself included. Unless the search is `complete`, there may be more.
+    """
+
+    found: tuple[int, ...]
+    complete: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"found": list(self.found), "complete": self.complete}
+
+    @classmethod
+    def from_dict(cls, document: object, where: str) -> RealSolutions:
+        found = tuple(field(document, "found", list, where))
+        if not found or any(type(number) is not int for number in found):
+            raise FormatError(f'"found" of {where} must list whole numbers')
+        return cls(found, field(document, "complete", bool, where))
+
+
 class CriterionOutcome(NamedTuple):
     """The observed nodes, sorted by what a graphical criterion alone says of them.
 

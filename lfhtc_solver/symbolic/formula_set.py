@@ -103,7 +103,13 @@ def formulas(
         )
     if not isinstance(g, Identification):
         g = identify(
-            g, method, time_limit=time_limit, seed=seed, quantities=quantities, progress=progress
+            g,
+            method,
+            time_limit=time_limit,
+            seed=seed,
+            quantities=quantities,
+            draws=0,
+            progress=progress,
         )
     elif quantities:
         raise OptionError("a result has its quantities already: give them to identify")

@@ -15,7 +15,7 @@ a *multiplier*.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from fractions import Fraction
 from typing import Self
@@ -88,15 +88,6 @@ class MomentEquations:
             return _PARAMETER_RANK
         op, _, _ = self.structure.places[unknown]
         return _EFFECT_RANK if op == EFFECT else _PARAMETER_RANK
-
-    def unknowns_of(self, row: int) -> Iterator[int]:
-        """Yield the unknowns from which the true value of a row follows."""
-        gauge = self.gauge
-        yield from self.structure.uses(row)
-        if row in gauge.multiplier_of:
-            yield self.first_multiplier + gauge.multiplier_of[row]
-        for anchor in gauge.weights.get(row, ()):
-            yield from (self.first_multiplier + k for k in gauge.sizes.get(anchor, ()))
 
     def solve(self, wanted: Collection[int], thorough: bool) -> None:
         """Work until the wanted unknowns are known, or nothing more follows.

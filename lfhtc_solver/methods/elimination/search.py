@@ -91,7 +91,7 @@ class Elimination:
     def unknowns(self, subjects: Iterable[Subject]) -> list[int]:
         """List the unknowns from which the subjects follow."""
         rows = dict.fromkeys(row for s in subjects for row in rows_in(s, self.structure))
-        return list(dict.fromkeys(u for row in rows for u in self.equations.unknowns_of(row)))
+        return list(dict.fromkeys(u for row in rows for u in self.gauge.unknowns_of(row)))
 
     def harvest(self, equations: Equations, subjects: Iterable[Subject]) -> None:
         """Add to `found` each subject that has a formula in the known unknowns of `equations`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...proof.questions import questions
@@ -63,6 +64,7 @@ def remarks(result: Identification) -> Iterator[str]:
     if FINITE_TO_ONE in statuses:
         unreal = "complex or with a negative scale factor" if result.model.responses else "complex"
         yield f"Finite-to-one: several values, some perhaps {unreal}, {same}."
+        yield from _real_solutions(result)
     if UNDECIDED in statuses and not _only_the_file_is_unclear(result):
         yield f"Undecided is not a no: these {noun}s may still be identifiable."
         yield from _next_steps(result)
@@ -76,6 +78,23 @@ def remarks(result: Identification) -> Iterator[str]:
     for warning in further_warnings(result.warnings, result.model.notes):
         if not is_in_headline(result, warning):
             yield f"Warning: {warning}"
+
+
+def _real_solutions(result: Identification) -> Iterator[str]:
+    """Say how many solutions anybody would report, at the random values that were tried."""
+    if result.real_solutions is None:
+        if result.counts and any(step.needs_root for step in result.model.structure.solving_steps):
+            yield "The real solutions are not counted where an equality is met by taking a root."
+        return
+    found, complete = result.real_solutions
+    times = Counter(found)
+    cases = [f"{number} at {times[number]}" for number in sorted(times)]
+    numbers = f"{found[0]} each time" if len(times) == 1 else f"{', '.join(cases)} of them"
+    yield (
+        f"Real, admissible and stable solutions found at {counted(len(found), 'random draw')} of "
+        f"the parameters: {numbers}{'' if complete else ', and there may be more'}."
+    )
+    yield "That is evidence and no verdict. Maximum likelihood finds those for your data."
 
 
 def _only_the_file_is_unclear(result: Identification) -> bool:
