@@ -14,8 +14,8 @@ from ..model.subjects import Subject, rows_in
 from ..proof.verdicts import IDENTIFIED
 from ..support.clock import Clock
 from ..support.errors import CertificateError
+from .elimination.budget import Budget, Exhausted
 from .elimination.search import Elimination
-from .elimination.system import Budget, Exhausted
 from .linear import SMALL
 from .run import Run
 

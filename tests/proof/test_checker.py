@@ -140,9 +140,10 @@ def test_two_half_treks_may_not_share_a_latent():
 def test_a_wrong_engine_is_caught_before_anything_is_returned(monkeypatch):
     wrong = LfhtcStep("4", ("3",), (), (), (HalfTrek("3", None, ("3",)),))
     monkeypatch.setattr("lfhtc_solver.methods.criteria.branch.certificate", lambda *_: wrong)
-    for run in (lambda g: lf.decide(g, "4"), lf.identify):
-        with pytest.raises(lf.CertificateError):
-            run(lf.example("figure-3a"))
+    result = lf.identify(lf.example("figure-3a"), "lfhtc")
+    assert wrong not in result.steps and "did not pass its check" in result.warnings[0]
+    with pytest.raises(lf.CertificateError):
+        lf.decide(lf.example("figure-3a"), "4")
 
 
 INSTRUMENT = lf.LatentFactorGraph(["z", "x", "y", "w"], [], [("z", "x"), ("x", "y")], [("x", "y")])

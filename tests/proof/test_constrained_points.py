@@ -25,14 +25,15 @@ def test_a_search_that_draws_its_point_off_the_constraints_is_caught(monkeypatch
     model = lf.parse_model(text, **options)
     assert lf.identify(model).model_verdict == "not_identifiable"
     monkeypatch.setattr(moments, "take_steps", lambda *arguments: None)
-    with pytest.raises(lf.CertificateError):
-        lf.identify(model)
+    result = lf.identify(model)
+    assert result.model_verdict == "undecided"
+    assert any("did not pass its check" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(("text", "options"), [ORDINAL, STATIONARY])
 def test_a_checker_that_draws_its_point_off_the_constraints_says_so(monkeypatch, text, options):
     model = lf.parse_model(text, **options)
-    bug = planted(points._Draw, "_linear", "solution[k, 0]", "solution[k, 0] + 1")
+    bug = planted(points._Draw, "_linear", "= found", "= found + 1")
     monkeypatch.setattr(points._Draw, "_linear", bug)
     with pytest.raises(lf.CertificateError, match="does not meet the constraints"):
         points.random_point(model.structure, 2**61 - 1, Clock())

@@ -7,24 +7,16 @@ unknown's value are the common roots of these, less the roots of the divisors.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from flint import nmod_poly
 
-from ..elimination.system import Budget, Exhausted
-from ..elimination.trace import Traced, history
+from ..elimination.budget import Budget, Exhausted
+from ..elimination.trace import OPERATIONS, Traced, history
 from .polynomials import TracedPolynomial
 from .ratio import Ratio
 
-_OPERATIONS: dict[str, Callable[..., Ratio]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "neg": operator.neg,
-}
 # After this many conditions in a row that remove no candidate, the rest are not read.
 _PATIENCE = 60
 # The search gives up at a rational function whose two degrees add up to more than this.
@@ -61,7 +53,7 @@ class Functions:
         for node in history([result], self._seen):
             self._budget.spend(1)
             if any(part in varying for part in node.inputs):
-                value = _OPERATIONS[node.op](*map(self._function, node.inputs))
+                value = OPERATIONS[node.op](*map(self._function, node.inputs))
                 varying[node] = value
                 degree = value.top.degree() + value.bottom.degree()
                 if degree > _HIGHEST_DEGREE:

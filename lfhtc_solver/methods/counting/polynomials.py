@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import zip_longest
 
-from ..elimination.system import Budget
+from ..elimination.budget import Budget
 from ..elimination.trace import Traced
 
 

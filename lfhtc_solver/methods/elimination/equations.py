@@ -13,8 +13,9 @@ from ...model.affine import Coefficient
 from ...model.gauge import Gauge
 from ...model.moments import Moments
 from ...model.relations import Monomial
+from .budget import Budget
 from .moment_equations import MomentEquations
-from .system import UNIT, Budget, Polynomial
+from .system import UNIT, Polynomial
 
 
 class Equations(MomentEquations):

@@ -26,8 +26,10 @@ from ...model.affine import CONSTANT, Coefficient
 from ...model.expressions import Node
 from ...model.gauge import Gauge
 from ...model.moments import Moments
-from ...model.rows import EFFECT
-from .system import UNIT, Budget, Polynomial, QuadraticSystem
+from ...model.rows import COVARIANCE, EFFECT
+from .budget import Budget
+from .divisors import Divisors
+from .system import UNIT, Polynomial, QuadraticSystem
 from .trace import LEAF, Traced, number
 
 # Up to this many variables, all equations are written before anything dearer than step 1 is tried.
@@ -52,7 +54,9 @@ class MomentEquations:
         self.point, self.gauge, self.structure = point, gauge, point.structure
         self.first_multiplier = len(point.rows)
         self._first_moment = self.first_multiplier + len(gauge.multipliers)
-        self.system = QuadraticSystem(self.number(1), self._rank, budget, self._first_moment)
+        self.system = QuadraticSystem(
+            self.number(1), self._rank, budget, self._first_moment, Divisors(point).is_safe
+        )
         # The unknown of each S_ij, C_ij and M_i that has one so far.
         self._auxiliary: dict[tuple[str, int, int], int] = {}
         # The observed covariances, and the rows that are constants, as they are first needed.
@@ -104,18 +108,45 @@ class MomentEquations:
                 pending.pop()
             return not pending
 
+        self._add_residual_moments(u for u in wanted if u not in known)
         radius = 0
         complete = False
         while not done() and not complete and (may_go_far or radius < _NEAR):
             radius += 1 + radius // 3
             seeds = {v for u in pending if u not in known for v in self._variables_of(u)}
-            complete, added = self._grow(sorted(seeds), radius, done)
+            with self.system.patience():
+                complete, added = self._grow(sorted(seeds), radius, done)
             # A large model tries the dearer steps once it has the nearby equations, and then
             # whenever it has more. A small one waits until it has all.
             is_worth_advancing = radius == _NEAR or (radius > _NEAR and added)
             if complete or (is_worth_advancing and not is_small):
                 while not done() and self.system.advance(thorough):
                     pass
+
+    def _add_residual_moments(self, unknowns: Iterable[int]) -> None:
+        """Write first the equations that give an entry of Ψ as a covariance of observed residuals.
+
+        That is the formula of the textbooks. Others give the same entry by dividing by an effect,
+        and so fail where that effect is zero.
+        """
+        structure = self.structure
+        hidden, effects = structure.is_latent, structure.effects
+        # The C_ij whose equations are written here.
+        written: set[tuple[int, int]] = set()
+        for unknown in unknowns:
+            if unknown >= self.first_multiplier or structure.places[unknown][0] != COVARIANCE:
+                continue
+            _, i, j = structure.places[unknown]
+            if any(hidden[v] for v in (i, j, *effects[i], *effects[j])):
+                continue
+            for other in (*effects[j], j):
+                if other in self._paired.get(i, ()) or (i, other) in written:
+                    continue
+                if other == j or self._with_noise(i, other):
+                    written.add((i, other))
+                    self._add_covariance(i, other)
+            if j not in self._paired.get(i, ()):
+                self._add_with_noise(i, j)
 
     def complete(self, unknowns: Iterable[int]) -> None:
         """Write every equation that hangs together with these unknowns."""
@@ -182,20 +213,24 @@ class MomentEquations:
         return sorted(ball)
 
     def _add_pair(self, i: int, j: int) -> None:
-        """Add the equations of S_ij and of C_ij, if both variables are in one block.
+        """Add the equations of S_ij and of C_ij, if both variables are in one block."""
+        variables = self.structure.variables
+        if variables[i].block == variables[j].block:
+            self._add_covariance(i, j)
+            self._add_with_noise(i, j)
 
-        That of S_ij is not needed for a latent i without parents, where S_ij is C_ij. That of C_ij
-        is not needed for a j without parents, where it is Ψ_ij, or where it is zero.
-        """
-        structure = self.structure
-        effects = structure.effects
-        if structure.variables[i].block != structure.variables[j].block:
-            return
-        if effects[i] or not structure.is_latent[i]:
-            terms = [(self.entry(row), self._covariance(p, j)) for p, row in effects[i].items()]
+    def _add_covariance(self, i: int, j: int) -> None:
+        """Add the equation of S_ij, unless i is a latent without parents, for which it is C_ij."""
+        parents = self.structure.effects[i]
+        if parents or not self.structure.is_latent[i]:
+            terms = [(self.entry(row), self._covariance(p, j)) for p, row in parents.items()]
             self._add([*terms, (self._one, self._with_noise(i, j))], self._covariance(i, j))
-        if effects[j] and i in self.point.with_noise(j):
-            terms = [(self.entry(row), self._with_noise(i, q)) for q, row in effects[j].items()]
+
+    def _add_with_noise(self, i: int, j: int) -> None:
+        """Add the equation of C_ij, unless that is zero, or Ψ_ij because j has no parents."""
+        parents = self.structure.effects[j]
+        if parents and i in self.point.with_noise(j):
+            terms = [(self.entry(row), self._with_noise(i, q)) for q, row in parents.items()]
             self._add([*terms, (self._one, self._psi(i, j))], self._with_noise(i, j))
 
     def _add_own(self, i: int) -> None:

@@ -19,10 +19,10 @@ from ...model.moments import Moments
 from ...model.structure import Structure
 from ...model.subjects import Subject, rows_in
 from ...proof.derivation import Derivation, Flip
+from .budget import Budget, Exhausted
 from .equations import Equations
 from .formulas import Formulas, Reusable
 from .root_free import RootFree
-from .system import Budget, Exhausted
 from .trace import Traced, history
 from .transcript import transcribe
 

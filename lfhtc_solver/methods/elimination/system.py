@@ -5,6 +5,8 @@
 3. The linear relations that step 2 leaves are substituted (ElimLin, to cryptanalysts).
 4. Where an unknown divides a combination of equations, it is cancelled.
 
+Where there is a choice, the best divisor is taken: a constant, and else a safe one (`divisors.py`).
+
 Steps 1 to 3 keep every solution. Step 4 keeps the generic ones, at which no unknown is zero.
 
 Unknowns are numbers. An equation is a polynomial that must be zero. An eliminated unknown has a
@@ -15,13 +17,14 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from heapq import heapify, heappop, heappush
 from itertools import count
 
 from ...model.affine import CONSTANT
-from ...support.clock import Clock
-from .trace import Traced
+from .budget import Budget
+from .trace import NUMBER, Traced
 
 # Two unknowns, the larger first. CONSTANT fills the places that a lower degree leaves, so the
 # second entry is CONSTANT unless the monomial is a product.
@@ -31,35 +34,6 @@ UNIT = CONSTANT, CONSTANT
 
 # This tells whether a monomial holds an unknown. Hot loops call it, so it is no Python function.
 _holds_unknown = UNIT.__ne__
-
-_POLL_EVERY = 2000
-
-
-class Exhausted(Exception):
-    """The signal that the allowed work is used up. Unlike time, work is the same everywhere."""
-
-
-class Budget:
-    """An allowance of operations on terms. Spending it also polls the clock."""
-
-    def __init__(self, operations: float, clock: Clock) -> None:
-        self.renew(operations, clock)
-
-    def renew(self, operations: float, clock: Clock) -> None:
-        """Start afresh, with a new allowance and a new clock."""
-        self.left, self.clock = operations, clock
-        self._until_poll = 0
-
-    def spend(self, operations: int) -> None:
-        """Record some operations. Now and then, raise Exhausted or TimeUp if either is due."""
-        self._until_poll -= operations
-        if self._until_poll < 0:
-            # Everything since the last poll is charged at once.
-            self.left -= _POLL_EVERY - self._until_poll
-            self._until_poll = _POLL_EVERY
-            self.clock.check()
-            if self.left < 0:
-                raise Exhausted
 
 
 class QuadraticSystem:
@@ -71,9 +45,14 @@ class QuadraticSystem:
     """
 
     def __init__(
-        self, one: Traced, rank: Callable[[int], int], budget: Budget, unknowns: int
+        self,
+        one: Traced,
+        rank: Callable[[int], int],
+        budget: Budget,
+        unknowns: int,
+        is_safe: Callable[[Traced], bool] = lambda _: True,
     ) -> None:
-        self.one, self.rank, self.budget = one, rank, budget
+        self.one, self.rank, self.budget, self._is_safe = one, rank, budget, is_safe
         # This returns a number that no unknown has yet. Forks share the numbering.
         self.new_unknown = count(unknowns).__next__
         self.equations: dict[int, Polynomial] = {}
@@ -84,6 +63,10 @@ class QuadraticSystem:
         self._holders: dict[int, list[int]] = defaultdict(list)
         # The keys of the equations that are so short that step 1 may apply.
         self._ready: deque[int] = deque()
+        # Those at which it would take a divisor, and those whose divisor has proved unsafe.
+        self._dividing: deque[int] = deque()
+        self._unsafe: deque[int] = deque()
+        self._is_patient = False
         self._last_key = 0
 
     def fork(self) -> QuadraticSystem:
@@ -92,7 +75,8 @@ class QuadraticSystem:
         other.equations = {key: dict(equation) for key, equation in self.equations.items()}
         other.forms = {u: form if u in self.known else dict(form) for u, form in self.forms.items()}
         other.known = dict(self.known)
-        other._ready = deque(self._ready)
+        other._ready, other._dividing = deque(self._ready), deque(self._dividing)
+        other._unsafe = deque(self._unsafe)
         other._holders = defaultdict(list, {u: list(keys) for u, keys in self._holders.items()})
         self.budget.spend(sum(map(len, self.equations.values())) // 4)
         return other
@@ -159,8 +143,10 @@ class QuadraticSystem:
 
     def _propagate(self) -> None:
         """Take step 1 for as long as it applies, and drop the equations with no unknown left."""
-        while self._ready:
-            key = self._ready.popleft()
+        while queue := self._ready or self._dividing or self._unsafe:
+            if queue is self._unsafe and self._is_patient:
+                return
+            key = queue.popleft()
             equation = self.equations.get(key)
             if equation is None:
                 continue
@@ -170,9 +156,30 @@ class QuadraticSystem:
             elif terms_with_unknowns == 1:
                 monomial = max(equation)
                 unknown, other_factor = monomial
-                if other_factor == CONSTANT:
+                if other_factor != CONSTANT:
+                    continue
+                divisor = equation[monomial]
+                if queue is self._ready and divisor.op is not NUMBER:
+                    self._dividing.append(key)
+                elif queue is self._dividing and self._may_wait(divisor):
+                    self._unsafe.append(key)
+                else:
                     del self.equations[key]
                     self._eliminate(unknown, _solved_for(equation, monomial))
+
+    def _may_wait(self, divisor: Traced) -> bool:
+        """Tell whether a divisor is unsafe, while other equations may yet do better."""
+        return (self._is_patient or len(self._dividing) > 0) and not self._is_safe(divisor)
+
+    @contextmanager
+    def patience(self) -> Iterator[None]:
+        """Keep step 1 from any unsafe divisor until this block has added its equations."""
+        self._is_patient = True
+        try:
+            yield
+        finally:
+            self._is_patient = False
+        self._propagate()
 
     def _eliminate(self, unknown: int, form: Polynomial) -> None:
         """Give an unknown its form, and substitute that in every equation and form."""
@@ -268,7 +275,7 @@ class QuadraticSystem:
             # A monomial is pushed anew whenever its holders change, so an entry may be stale.
             if not keys or len(keys) != size:
                 continue
-            chosen = min(keys, key=lambda key: len(rows[key]))
+            chosen = self._pivot_row(rows, keys, monomial)
             pivot = rows.pop(chosen)
             pivots.append((monomial, pivot))
             del holders[monomial], keys[chosen]
@@ -287,6 +294,16 @@ class QuadraticSystem:
                         other_keys.pop(key, None)
                 heappush(heap, (self._rank(other), len(other_keys), other))
         return pivots
+
+    def _pivot_row(
+        self, rows: dict[int, Polynomial], keys: Iterable[int], monomial: Monomial
+    ) -> int:
+        """Choose the shortest of some rows, and among those one with a safe coefficient."""
+        least = min(len(rows[key]) for key in keys)
+        shortest = [key for key in keys if len(rows[key]) == least]
+        if len(shortest) == 1:
+            return shortest[0]
+        return next((key for key in shortest if self._is_safe(rows[key][monomial])), shortest[0])
 
     def _rank(self, monomial: Monomial) -> int:
         """Return the rank of a monomial's unknown. A product has the lowest, 0."""

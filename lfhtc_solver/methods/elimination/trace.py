@@ -5,7 +5,8 @@ Elimination runs once, on numbers. Whatever it finds is thereby a formula.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,14 @@ from ...model.affine import Coefficient
 
 NUMBER = "number"
 LEAF = "leaf"
+# How to do an operation again on other numbers.
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": operator.neg,
+}
 
 
 class Traced:

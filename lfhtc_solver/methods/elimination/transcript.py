@@ -29,14 +29,20 @@ class _Signed(NamedTuple):
 
     def whole(self) -> Expression:
         """Return the expression with its sign put in."""
-        if not self.negative:
-            return self.body
-        if isinstance(self.body, Fraction):
-            return -self.body
-        return ("neg", self.body)
+        return _negative_of(self.body) if self.negative else self.body
 
     def negated(self) -> _Signed:
         return self._replace(negative=not self.negative)
+
+
+def _negative_of(expression: Expression) -> Expression:
+    """Negate an expression, by turning round a difference that is its first factor."""
+    match expression:
+        case Fraction():
+            return -expression
+        case ("*" | "/" as op, ("-", left, right), other):
+            return op, ("-", right, left), other
+    return "neg", expression
 
 
 def transcribe(
@@ -51,8 +57,15 @@ def transcribe(
     steps: list[Expression] = []
     position: dict[Traced, int] = {}
     written: dict[Traced, _Signed] = {}
+    # A number whose negative is wanted has no step of its own, and is read from that one's.
+    negatives = {node.left: node for node in order if node in wanted and node.op == "neg"}
     for node in order:
+        if node in written:
+            continue
         text = _write(node, written, position)
+        if node in negatives and node not in wanted and text.leaves > 1:
+            written[node] = _Signed(("step", len(steps)), negative=True)
+            node, text = negatives[node], text.negated()
         is_wanted = node in wanted
         is_shared = text.leaves > 1 and uses[node] > 1
         if is_wanted or is_shared or text.leaves > _MOST_LEAVES:

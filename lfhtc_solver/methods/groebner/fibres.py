@@ -25,8 +25,9 @@ from ...model.point import Point
 from ...model.structure import Structure
 from ...model.subjects import Subject, path_sum, value_of
 from ...support.clock import Clock
+from ..elimination.budget import Budget
 from ..elimination.search import Elimination
-from ..elimination.system import Budget, Polynomial, QuadraticSystem
+from ..elimination.system import Polynomial, QuadraticSystem
 from ..elimination.trace import LEAF, Traced, number
 from ..jacobian.fibre import Fibre, Pair
 from .forms import LinearForm

@@ -88,12 +88,13 @@ def _real_solutions(result: Identification) -> Iterator[str]:
         return
     found, complete = result.real_solutions
     times = Counter(found)
-    cases = [f"{number} at {times[number]}" for number in sorted(times)]
-    numbers = f"{found[0]} each time" if len(times) == 1 else f"{', '.join(cases)} of them"
-    yield (
-        f"Real, admissible and stable solutions found at {counted(len(found), 'random draw')} of "
-        f"the parameters: {numbers}{'' if complete else ', and there may be more'}."
+    cases = (f"{number} at {counted(times[number], 'draw')}" for number in sorted(times))
+    tally = f"{found[0]} each time" if len(times) == 1 else ", ".join(cases)
+    words = (
+        f"At {counted(len(found), 'random draw')} of the parameters, the number of real, "
+        f"admissible and stable solutions was {tally}."
     )
+    yield words if complete else f"{words} The search may have missed some."
     yield "That is evidence and no verdict. Maximum likelihood finds those for your data."
 
 
