@@ -10,6 +10,7 @@ from ..model.linear import LinearModel
 from ..model.quantities import Quantity, quantities
 from ..model.rows import Row
 from ..model.subjects import Subject, rows_in
+from ..model.table import in_own_spelling
 from ..proof.results import Identification
 from ..proof.totals import setting_note
 from ..proof.verdicts import IDENTIFIED, EdgeVerdict, ParameterVerdict, QuantityVerdict
@@ -97,7 +98,7 @@ def goal_of(model: LinearModel, target: object) -> Goal:
     """
     if target is None:
         return _default_goal(model)
-    text = as_text(target)
+    text = in_own_spelling(model, as_text(target))
     if text in dict(model.definitions):
         return Goal(DEFINITION, text, questions=(text,))
     way, block, rest = read_prefixes(model, text)

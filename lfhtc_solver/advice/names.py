@@ -21,6 +21,7 @@ from ..model.rows import (
     WEIGHT,
     Row,
 )
+from ..model.table import in_own_spelling
 from ..support.errors import GraphError, OptionError, suggestion
 
 _PREFIX = re.compile(r"(total|direct|\d{1,6})\s*:\s*(.+)", re.DOTALL)
@@ -54,7 +55,7 @@ def rows_named(model: LinearModel, name: object, whole_variables: bool = False) 
 
     With `whole_variables`, the name of a variable stands for every row that has it.
     """
-    text = as_text(name)
+    text = in_own_spelling(model, as_text(name))
     _, block, rest = read_prefixes(model, text)
     rows = [row for row in model.rows if block in (None, row.block)]
     if labelled := [row for row in rows if row.label == rest]:

@@ -14,6 +14,7 @@ from ..io.equations.lavaan.remarks import cautions_on_changed
 from ..io.languages import editor_of, language_to_write
 from ..io.models import format_graph, format_model, parse_model
 from ..io.models.as_graph import drawn_graph
+from ..io.models.writing import spelled_for
 from ..model.expressions import parse_expression
 from ..model.linear import LinearModel
 from ..model.rows import Row
@@ -54,7 +55,7 @@ def _text(model: LinearModel) -> tuple[str, str, LinearModel]:
         else:
             text = format_graph(graph, format)
         read = parse_model(text, **_options_for(model, format))
-        if _meaning(read) == _meaning(model):
+        if _meaning(read) == _meaning(spelled_for(model, format)):
             return format, text, read
     return "json", format_model(model), model
 

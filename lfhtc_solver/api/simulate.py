@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from ..estimation.simulation import Simulation
 from ..estimation.simulator import simulate_model
 from ..model.digraphs import Edge
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
+from ..model.table import in_own_spelling
 from ..support.errors import GraphError, require_count
 
 
@@ -73,4 +75,12 @@ def simulate_as_written(
     require_count("seed", seed, 0)
     if view is None or model.graph is None:
         view = model.graph
-    return simulate_model(model, int(n), int(seed), effects, view)
+    values = {_own_edge(model, edge): value for edge, value in effects.items()}
+    return simulate_model(model, int(n), int(seed), values, view)
+
+
+def _own_edge(model: LinearModel, edge: Any) -> Any:
+    """Spell an edge as the model does. Anything else stays, and is refused later."""
+    if isinstance(edge, tuple) and all(isinstance(end, str) for end in edge):
+        return tuple(in_own_spelling(model, end) for end in edge)
+    return edge

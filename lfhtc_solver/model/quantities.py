@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from flint import nmod
 
 from ..support.errors import GraphError, OptionError, suggestion
+from .accents import own_spelling
 from .digraphs import Edge
 from .expressions import Expression, Node, evaluate, operands, with_operands
 from .linear import LinearModel
@@ -100,8 +101,9 @@ def quantities(
     if isinstance(asked, str):
         asked = [asked]
     for question in [*asked, *model.questions]:
-        if isinstance(question, str) and question.strip() in defined:
-            found[question.strip()] = defined[question.strip()]
+        name = own_spelling(question.strip(), defined) if isinstance(question, str) else ""
+        if name in defined:
+            found[name] = defined[name]
         else:
             found.update(_totals(model, *_ends(model, question)))
     return [Quantity(name, value, name in found) for name, value in (found | defined).items()]

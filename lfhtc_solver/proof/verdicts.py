@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
+from ..model.accents import own_spelling
 from ..model.digraphs import Edge
 from ..support.documents import field, is_block_and_name, pairs, strings
 from ..support.errors import FormatError, GraphError
@@ -46,6 +47,7 @@ _Named = TypeVar("_Named", bound=_HasName)
 
 def named(name: str, entries: Sequence[_Named]) -> _Named | None:
     """Find the entry for a quantity. Spaces count only where they tell two names apart."""
+    name = own_spelling(name, (entry.name for entry in entries))
     known = {"".join(entry.name.split()): entry for entry in entries}
     known |= {entry.name: entry for entry in entries}
     return known.get(name) or known.get("".join(name.split()))

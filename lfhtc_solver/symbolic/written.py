@@ -13,6 +13,7 @@ from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.quantities import quantities
 from ..model.rows import Row
+from ..model.table import in_own_spelling
 from ..support.errors import GraphError
 from ..support.views import Viewable
 from .atoms import DEFINED, INTERMEDIATE, LAMBDA, PARAMETER, SIGMA, SIGN, TOTAL, Atom, Atoms
@@ -258,6 +259,8 @@ class Formulas(Viewable, view="formulas"):
         return found
 
     def _row(self, row: Row) -> Atom:
+        lhs, rhs = (in_own_spelling(self.model, side) for side in (row.lhs, row.rhs))
+        row = row._replace(lhs=lhs, rhs=rhs)
         if (position := self.model.structure.row_of.get(row.key)) is None:
             raise GraphError(f"block {row.block} of the model has no parameter {row.name!r}")
         return self._atoms.row(position)

@@ -81,6 +81,24 @@ def test_look_ups(own, other):
 
 
 @both_ways
+def test_labels_definitions_and_targets(own, other):
+    model = lf.parse_model(own("été ~ é*café\ndé := 2*é"))
+    asked = [other("dé"), other("café -> été")]
+    data = lf.simulate(model, 50, effects={(other("café"), other("été")): 0.5}).data
+    for result in lf.identify(model, quantities=asked), lf.estimate(model, data, quantities=asked):
+        assert [result.quantity(name).name for name in asked] == list(map(own, asked))
+    formulas = lf.formulas(lf.identify(model))
+    symbols = {formulas.parameter_symbol(spell("été"), "~", spell("café")) for spell in (nfc, nfd)}
+    assert len(symbols) == 1
+    flawed = lf.parse_model(own("fé =~ a + é*café\ndé := 2*é"))
+    for target in "é", "dé", "fé =~ café", "total: fé -> café":
+        given, same = (
+            lf.advise(flawed, spell(target), keep=[spell("fé ~~ fé")]) for spell in (other, own)
+        )
+        assert given.to_dict() == same.to_dict()
+
+
+@both_ways
 def test_between_a_model_and_its_data(tmp_path, own, other):
     values = np.random.default_rng(0).normal(size=(40, 2))
     frame = pd.DataFrame(values, columns=[other("café"), other("été")])
@@ -99,7 +117,7 @@ def test_between_a_model_and_its_data(tmp_path, own, other):
     script = own(
         "m <- 'été ~ café'\nsem(m, d, group = 'catégorie', group.label = c('bébé', 'aîné'))"
     )
-    result = lf.estimate(lf.parse_model(script), frame, group=own("catégorie"))
+    result = lf.estimate(lf.parse_model(script), frame, group=other("catégorie"))
     assert (result.groups, result.warnings) == ((("bébé", 20), ("aîné", 20)), ())
     result = lf.estimate(model, frame, group=own("catégorie"), missing=own("catégorie=bébé"))
     assert result.groups == (("aîné", 20),)
@@ -114,6 +132,7 @@ def test_edits_are_spelled_as_the_file_is():
     suggestions = lf.advise(lf.parse_model(text), allow=["measure", "fix"]).suggestions
     assert suggestions
     for suggestion in suggestions:
+        assert suggestion.format == "lavaan"
         lines = "".join(f"{edit.line}\n" for edit in suggestion.paste)
         assert lines == nfd(lines) != nfc(lines)
         assert lf.identify(lf.parse_model(text + lines)).model_verdict == "identified"

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from ....model.accents import composed
 from ....model.reading import Reading
 from ....support.errors import OptionError
 
@@ -63,7 +64,7 @@ def warnings_of_order(reading: Reading, labels: Sequence[str]) -> Iterator[str]:
     lavaan matches the blocks to the data's groups, here `labels`, by position.
     """
     known = {label.casefold() for label in labels}
-    pairs = list(zip(reading.block_names, labels, strict=False))
+    pairs = list(zip(map(composed, reading.block_names), labels, strict=False))
     if any(name.casefold() in known - {label.casefold()} for name, label in pairs):
         fitted = ", ".join(f"the block {name!r} to the group {label!r}" for name, label in pairs)
         yield (
@@ -97,7 +98,7 @@ def unfollowed(reading: Reading, estimator: str, robust: bool, group: str | None
 
 def _is_followed(name: str, value: str, ours: dict[str, str], group: str | None) -> bool:
     if name == "group":
-        return group is None or value in ("", group.casefold())
+        return group is None or composed(value) in ("", composed(group.casefold()))
     return _HARMLESS.fullmatch(name) is not None or value == ours.get(name)
 
 
