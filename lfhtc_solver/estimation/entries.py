@@ -87,6 +87,36 @@ class Withheld(NamedTuple):
     candidate_std_error: float | None = None
 
 
+class FittedValue(NamedTuple):
+    """The value of a parameter, a quantity or an effect in one solution, named as in `Withheld`.
+
+    It has no error or interval where the information about it is singular.
+    """
+
+    name: str
+    block: int | None
+    estimate: float
+    std_error: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+
+
+class EqualFit(NamedTuple):
+    """One of several real solutions that imply the very same moments.
+
+    Independent parts of a model have their own, which combine freely, and `part` numbers them. A
+    `defect` is "improper" or "unstable". It `stands` unless it has one and another has none.
+    """
+
+    part: int
+    stands: bool
+    defect: str | None
+    values: tuple[FittedValue, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self._asdict(), "values": [value._asdict() for value in self.values]}
+
+
 class ModelFit(NamedTuple):
     """The likelihood-ratio test of the whole model. `p_value` is None if `df` is 0.
 

@@ -11,11 +11,12 @@ from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, Row
 from ..model.table import require_free, spelled_row
-from ..proof.verdicts import IDENTIFIED, UNDECIDED, named
+from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, UNDECIDED, named
 from ..support.errors import GraphError, LfhtcError, OptionError, suggestion
 from ..support.views import Viewable
 from .entries import (
     Effect,
+    EqualFit,
     FittedSystem,
     GroupEffect,
     ModelFit,
@@ -51,7 +52,8 @@ class Estimation(Viewable, view="estimation"):
     test of the whole model, is None, as are its `indices`.
 
     `statistics` gives the z, the p and the standardized values of an estimate. Under ml, `fixed`
-    has the standardized values of the rows that are fixed, such as the loadings of markers.
+    has the standardized values of the rows that are fixed, such as the loadings of markers, and
+    `equal_fits` has the real solutions of what is finite-to-one, if there are several.
     """
 
     estimator: ClassVar[str] = "iv"
@@ -77,6 +79,7 @@ class Estimation(Viewable, view="estimation"):
     fit: ModelFit | None = field(default=None, kw_only=True)
     # These follow from the rest and the data, so a result that was built without them is equal.
     indices: FitIndices | None = field(default=None, kw_only=True, compare=False)
+    equal_fits: tuple[EqualFit, ...] = field(default=(), kw_only=True, compare=False)
     fixed: tuple[FixedRow, ...] = field(default=(), kw_only=True, compare=False)
     standardization: Standardization = field(default=_NONE, kw_only=True, compare=False)
 
@@ -259,6 +262,8 @@ class Estimation(Viewable, view="estimation"):
         ml_is_left = self.estimator == "iv" and not self.model.ordinal
         if ml_is_left and status == IDENTIFIED:
             message += '. Use estimator="ml", which needs no linear system'
+        elif ml_is_left and status == FINITE_TO_ONE:
+            message += '. Use estimator="ml", which finds each solution'
         elif ml_is_left and (status == UNDECIDED or not self.model.scope.basis_says_all):
             message += '. Use estimator="ml", which gives it if the whole model identifies it'
         return GraphError(message)
@@ -285,6 +290,7 @@ class ModelEstimation(Estimation, view="fit"):
             "groups": [{"label": label, "n": n} for label, n in self.groups],
             "parameters": list(map(self._record, self.parameters)),
             "fixed": [row._asdict() for row in self.fixed],
+            "equal_fits": [solution.to_dict() for solution in self.equal_fits],
         }
 
     def _variable(self, name: Name) -> str:

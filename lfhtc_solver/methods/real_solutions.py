@@ -36,7 +36,7 @@ def real_solutions(
         rivals = rivals_of(result, source, clock)
         if rivals is None:
             return None
-        complete, work = rivals.covers_all, Work(_WORK)
+        complete, work = rivals.covered == rivals.wanted.keys(), Work(_WORK)
         for point in admissible_draws(rivals.structure, draws, source, clock):
             families = list(rivals.at(point, work))
             if all(family.solutions for family in families):

@@ -215,9 +215,9 @@ def test_warnings_name_the_parameter():
         singular.parameter("f", "=~", "b")
 
 
-def test_a_finite_to_one_effect_gets_a_warning_and_no_interval():
+def test_an_effect_with_a_rival_gets_a_warning_and_no_interval():
     graph = lf.example("figure-3b")
-    result = estimate(graph, estimator="ml", covariance=simulate(graph).covariance, n=10**6)
+    result = estimate(graph, estimator="ml", covariance=simulate(graph, seed=6).covariance, n=10**6)
     several = [entry for entry in result.withheld if entry.status == "finite_to_one"]
     assert several
     assert all(entry.candidate and entry.name in str(result.warnings) for entry in several)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import lfhtc_solver as lf
+from lfhtc_solver.estimation.iv.systems import SystemChecker
 from lfhtc_solver.methods.elimination.search import Elimination
 from lfhtc_solver.proof import count_checker, motion
 from lfhtc_solver.proof.checker import Ledger
@@ -83,6 +84,19 @@ def test_a_wrong_null_vector_gives_no_verdict(monkeypatch, cli, tmp_path):
     document = cli("identify", path, "--json").json
     assert {p["status"] for p in document["parameters"]} == {"identified", "undecided"}
     assert any("did not pass its check" in warning for warning in document["warnings"])
+
+
+def test_a_wrong_system_leaves_the_other_estimates_standing(monkeypatch):
+    check = SystemChecker.check_system
+
+    def patched(checker, system, knows):
+        return refuse() if system.step.node == "x" else check(checker, system, knows)
+
+    monkeypatch.setattr(SystemChecker, "check_system", patched)
+    model = lf.parse_model("dag { z -> x; x <-> y; w -> y }")
+    result = lf.estimate(model, lf.simulate(model).data)
+    assert [(e.tail, e.head) for e in result.effects] == [("w", "y")]
+    assert warned(result) and "did not pass" in result.not_estimated[0].reason
 
 
 def test_a_count_does_not_depend_on_the_checkers_draw():

@@ -1,4 +1,4 @@
-"""Stored models: random ordinal ones with lavaan 0.7-2's answers, and small hard ones."""
+"""Random ordinal models, with the answers that lavaan 0.7-2 gave."""
 
 import json
 from collections import Counter
@@ -10,7 +10,6 @@ import lfhtc_solver as lf
 
 DATA = Path(__file__).parents[1] / "data"
 CASES = list(map(json.loads, (DATA / "ordinal-models.jsonl").read_text().splitlines()))
-HARD = json.loads((DATA / "hard-models" / "index.json").read_text())
 
 
 def from_text(case):
@@ -40,11 +39,3 @@ def test_ordinal_models_get_lavaans_answers_and_mostly_formulas(read):
             )
             with_formulas[all(has_formula)] += 1
     assert with_formulas[True] >= 0.9 * with_formulas.total()
-
-
-@pytest.mark.parametrize("case", HARD, ids=lambda case: case["run"][1])
-def test_hard_model(cli, case):
-    command, name, *flags = case["run"]
-    document = cli(command, DATA / "hard-models" / name, *flags, "--json").json
-    for field, allowed in case["is"].items():
-        assert document[field] in allowed

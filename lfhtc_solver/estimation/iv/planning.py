@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from ...model.digraphs import Edge
 from ...proof.certificates import LfhtcStep, Step
 from ...proof.results import Identification
 from ...support.clock import Clock, Progress, ProgressCallback
-from ...support.errors import OptionError
+from ...support.errors import CertificateError, OptionError
 from ..sample import Sample
 from .candidates import Candidates, Names, Pair
 from .fitting import Fit, Fitter
@@ -27,7 +28,7 @@ class Planner:
     """The choice of a system for each effect that has a step.
 
     `wanted` holds the effects that are still without an estimate, and `stopped` says that the time
-    ran out.
+    ran out. `invalid` gives the reason for each effect whose system the checker turned down.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Planner:
         self._point, self._checker = MatrixPoint(self.graph), SystemChecker(self.graph)
         self._had_system: set[str] = set()
         self.stopped = False
+        self.invalid: dict[Edge, str] = {}
 
     def run(self, clock: Clock, progress: ProgressCallback | None = None) -> list[Fit]:
         """Return the fits in solving order. What is singular or comes too late stays `wanted`."""
@@ -59,14 +61,23 @@ class Planner:
             if not chosen:
                 break
             for fit in chosen:
-                self._checker.check_system(fit.system, lambda *edge: edge in self.fitter.effects)
-                self.fitter.effects.update(fit.effects)
                 self.wanted.difference_update(fit.system.edges)
-            fits += chosen
+                if self._passes(fit.system):
+                    self.fitter.effects.update(fit.effects)
+                    fits.append(fit)
             report(0)
         if not self.stopped:
             self._require_proxies()
         return fits
+
+    def _passes(self, system: System) -> bool:
+        try:
+            self._checker.check_system(system, lambda *edge: edge in self.fitter.effects)
+        except CertificateError as error:
+            reason = f"its system did not pass its check ({error})"
+            self.invalid.update(dict.fromkeys(system.edges, reason))
+            return False
+        return True
 
     def _round(self, clock: Clock, report: Callable[[int], None]) -> list[Fit]:
         """Return the best fit of each node that has a strong one, or if none has, the weak ones."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.digraphs import Edge
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
-from ...proof.results import Identification
+from ...proof.results import FAILURE, Identification
 from ...support.clock import Clock
 from ..entries import Effect, FittedSystem, NotEstimated, OveridentificationTest
 from ..estimates import Estimation
@@ -40,7 +40,7 @@ class Summary:
         clock: Clock,
     ) -> None:
         self.graph, self.sample = graph, sample
-        self.stopped = planner.stopped
+        self.stopped, self._invalid = planner.stopped, planner.invalid
         fitter = planner.fitter
         self.edges = list(fitter.effects)
         self.values = np.array(list(fitter.effects.values()))
@@ -77,7 +77,13 @@ class Summary:
             omega=self._omega() if len(self.edges) == len(self.graph.effects) else None,
             systems=self.systems,
             notes=sample.notes,
-            warnings=(*sample.warnings, *verdicts.warnings, *self._weak(), *self._misfit()),
+            warnings=(
+                *sample.warnings,
+                *verdicts.warnings,
+                *self._failures(),
+                *self._weak(),
+                *self._misfit(),
+            ),
             model=model,
         )
 
@@ -132,9 +138,15 @@ class Summary:
                 continue
             if edge.step is None:
                 reason = why_uncertified(verdicts, edge)
+            elif (edge.tail, edge.head) in self._invalid:
+                reason = self._invalid[edge.tail, edge.head]
             else:
                 reason = _LATE if self.stopped else _SINGULAR
             yield NotEstimated(edge.tail, edge.head, edge.status, reason)
+
+    def _failures(self) -> Iterator[str]:
+        for (tail, head), reason in self._invalid.items():
+            yield f"{FAILURE} on {tail} -> {head}: {reason}"
 
     def _omega(self) -> tuple[tuple[float, ...], ...]:
         """Return the covariances of the residuals, (I − Λ)ᵀ S (I − Λ)."""

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 
 from ...methods.jacobian.parameters import NullSpace
-from ...model.gauge import Gauge
 from ...model.linear import LinearModel, rotated_blocks
 from ...model.moments import Moments
 from ...model.real import ModelMatrices
@@ -19,11 +18,13 @@ from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample
 from ..threads import one_thread
 from .cautions import cautions
+from .equal_fits import equal_fits, notes_of_rivals, warnings_of_rivals
 from .indices import fit_indices
-from .likelihood import Discrepancy, Likelihood
+from .likelihood import Likelihood
 from .markers import notes_of_markers
 from .optimum import maximise
-from .precision import Precision
+from .rivals import RivalsOfFit
+from .signs import notes_of_signs, with_conventional_signs
 from .standardized import StandardizedSolution
 from .tabulation import Tabulation
 
@@ -49,11 +50,12 @@ def fit_model(
     share = request.clock.share(_SHARE_OF_DESCENTS)
     request.announce("starting values")
     point, warnings = maximise(likelihood, verdicts, rank, request.seed, share, request.progress)
-    point, signs = _with_conventional_signs(point, verdicts)
+    point = with_conventional_signs(point, verdicts)
     request.announce("standard errors")
-    precision = Precision(point, rank, request.robust)
+    rivals = RivalsOfFit(point, verdicts, rank, request.robust, request.clock)
+    precision = rivals.precision
     grace = Clock(request.clock.remaining() + GRACE_SECONDS)
-    table = Tabulation(verdicts, precision, request.level, grace)
+    table = Tabulation(verdicts, rivals, request.level, grace)
     solution = StandardizedSolution(table)
     indices, differences = fit_indices(model, precision, table.implied)
     return ModelEstimation(
@@ -72,7 +74,8 @@ def fit_model(
             *dict.fromkeys(note for sample in parts for note in sample.notes),
             *_notes_of_composites(model),
             *_notes_of_rotation(verdicts),
-            *signs,
+            *notes_of_signs(verdicts),
+            *notes_of_rivals(table),
             *solution.notes(),
             *differences,
             *notes_of_markers(model, likelihood.groups),
@@ -82,6 +85,7 @@ def fit_model(
             *verdicts.warnings,
             *warnings,
             *cautions(table, moving),
+            *warnings_of_rivals(table),
         ),
         model=model,
         groups=tuple((label, sample.n) for label, sample in samples.items()),
@@ -90,6 +94,7 @@ def fit_model(
         withheld=tuple(table.withheld),
         fit=precision.fit(),
         indices=indices,
+        equal_fits=tuple(equal_fits(table)),
         fixed=solution.fixed,
         standardization=solution.standardization,
     )
@@ -143,31 +148,3 @@ def _notes_of_rotation(verdicts: Identification) -> Iterator[str]:
             "that names one holds only up to rotation. lavaan's rotated solution has the same fit"
         )
         yield f"{note}. The same goes for {', '.join(moving)}" if moving else note
-
-
-def _with_conventional_signs(
-    point: Discrepancy, verdicts: Identification
-) -> tuple[Discrepancy, list[str]]:
-    """Make a latent's first loading positive where no data can tell its sign, with a note."""
-    flips = _sign_flips(verdicts)
-    if not flips:
-        return point, []
-    structure = verdicts.model.structure
-    values = point.likelihood.matrices.with_positive(point.rows, flips.items())
-    names = ", ".join(dict.fromkeys(structure.model.rows[row].name for row in flips))
-    note = f"no data can tell the sign of a factor, so these are taken to be positive: {names}"
-    shown = structure.parameters[: len(point.parameters)]
-    return Discrepancy(point.likelihood, values[shown]), [note]
-
-
-def _sign_flips(verdicts: Identification) -> Mapping[int, Iterable[int]]:
-    """Return the rows that are positive by convention, each with the latents that make it so."""
-    signs = [verdict.up_to_sign for verdict in verdicts.parameters]
-    signs += [verdict.up_to_sign for verdict in verdicts.quantities]
-    if not any(signs):
-        return {}
-    structure = verdicts.model.structure
-    if verdicts.derivation and verdicts.derivation.flips:
-        certified = verdicts.derivation.flips
-        return {row: [structure.index[latent] for latent in latents] for row, latents in certified}
-    return Gauge(structure).flips.open

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...model.graph import LatentFactorGraph
 from ...model.quantities import Quantity
+from ...model.real import real_value
 from ...model.rows import COVARIANCE, EFFECT, INTERCEPT
 from ...model.structure import Variable
 from ...model.subjects import Subject, rows_in
@@ -18,6 +20,7 @@ from ...proof.verdicts import (
     FINITE_TO_ONE,
     IDENTIFIED,
     NOT_IDENTIFIABLE,
+    STATUS_WORDS,
     EdgeVerdict,
     ParameterVerdict,
     QuantityVerdict,
@@ -32,7 +35,7 @@ from ..entries import (
     Withheld,
 )
 from ..totals import Totals
-from .precision import Precision
+from .rivals import Part, RivalsOfFit
 
 Verdict = EdgeVerdict | ParameterVerdict | QuantityVerdict
 # The block, the tail and the head of a total effect.
@@ -42,6 +45,8 @@ _Ends = tuple[int, str, str]
 # sample does so too, so the error must also be several times the usual 1/√n.
 WEAK_ERROR, _WEAK_INFLATION = 0.3, 3.0
 _SINGULAR = "identified in theory, but not by these data: the information about it is singular"
+# Values that differ by less than this share of their size and error are the same.
+_SAME = 1e-6
 
 
 class Interval(NamedTuple):
@@ -54,20 +59,31 @@ class Interval(NamedTuple):
     weak: bool
 
 
+class Several(NamedTuple):
+    """Something with finitely many values, and the `parts` of the model in which it has them."""
+
+    name: str
+    block: int | None
+    subject: Subject
+    parts: list[Part]
+    is_estimated: bool
+
+
 class Tabulation:
     """The parameters, effects and quantities, sorted into the lists of the result.
 
     At the estimates, `implied` has the covariances and the means of each block, and `variances` and
     `spread` the variance and the standard deviation of each variable. `weak_names` names what these
-    data identify barely or not at all.
+    data identify barely or not at all. `several` lists what the rivals of the fit speak of.
     """
 
     def __init__(
-        self, verdicts: Identification, precision: Precision, level: float, clock: Clock
+        self, verdicts: Identification, rivals: RivalsOfFit, level: float, clock: Clock
     ) -> None:
-        self.verdicts, self.precision, self.clock = verdicts, precision, clock
+        self.verdicts, self.rivals, self.clock = verdicts, rivals, clock
+        self.precision = rivals.precision
         self.model, self.structure = verdicts.model, verdicts.model.structure
-        self.point = precision.point
+        self.point = self.precision.point
         self.quantile = NormalDist().inv_cdf((1 + level) / 2)
         blocks = self.point.likelihood.matrices.blocks
         self.implied = [block.moments(self.point.rows) for block in blocks]
@@ -82,6 +98,7 @@ class Tabulation:
         self.not_estimated: list[NotEstimated] = []
         self.withheld: list[Withheld] = []
         self.weak_names: list[str] = []
+        self.several: list[Several] = []
         # Whether it is weak, for each row that has an estimate.
         self.estimated: dict[int, bool] = {}
         self._totals: dict[_Ends, Interval] = {}
@@ -193,11 +210,31 @@ class Tabulation:
         if entry.status != IDENTIFIED:
             if error is None:
                 return entry
-            return entry._replace(candidate=value, candidate_std_error=error)
+            if reason := self._why_several(subject, entry, _SAME * (abs(value) + error)):
+                return entry._replace(reason=reason, candidate=value, candidate_std_error=error)
         weak = error is None or self._is_weak(subject, error)
         if weak:
             self.weak_names.append(self.place(entry.name, entry.block))
         return entry if error is None else self._interval(value, error, weak)
+
+    def _why_several(self, subject: Subject, entry: Withheld, tolerance: float) -> str | None:
+        """Say why a subject is withheld, or return None if it has one value at this fit."""
+        pieces = Quantity(entry.name, subject).parts
+        parts = self.rivals.parts_of(pieces)
+        if not parts:
+            return entry.reason
+        values = []
+        for rival in (rival for part in parts for rival in part.standing):
+            with suppress(ArithmeticError, ValueError):
+                values.append(
+                    real_value(subject, self.structure, rival.precision.point.rows.tolist())
+                )
+        has_rival = max(values) - min(values) > tolerance
+        is_alone = not has_rival and self.rivals.shows_all(pieces, entry.status)
+        self.several.append(Several(entry.name, entry.block, subject, parts, is_alone))
+        if has_rival:
+            return f"{STATUS_WORDS[entry.status]}: several solutions fit these data equally well"
+        return None if is_alone else entry.reason
 
     def _interval(self, value: float, error: float, weak: bool) -> Interval:
         margin = self.quantile * error

@@ -18,7 +18,7 @@ _ONLY_MEANS = ("missing", "cluster")
 _NOT_FOR_ESTIMATES = {
     *("model", "data", "sample_cov", "sample_mean", "sample_nobs"),
     *SHAPING,
-} - {"meanstructure"}
+} - {"meanstructure", "conditional_x"}
 # The option of ours that makes an argument's value irrelevant.
 _SETTLED_BY = {
     **{name: name for name in ("std_lv", "orthogonal", "meanstructure", "group_equal")},

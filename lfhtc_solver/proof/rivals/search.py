@@ -39,12 +39,15 @@ class Solution(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """The real solutions of a family, the given point first, which differ in some `subjects`.
+    """The real solutions of a family, the given point first, which differ in some `rows`.
 
-    If it is `complete`, these subjects have no real value that the solutions do not show.
+    Only the `steady` ones among these can show a defect. If it is `complete`, its `subjects` have
+    no real value that the solutions do not show.
     """
 
     subjects: tuple[Subject, ...]
+    rows: frozenset[int]
+    steady: frozenset[int]
     solutions: tuple[Solution, ...]
     complete: bool
 
@@ -55,6 +58,7 @@ class _Family(NamedTuple):
     counts: tuple[Count, ...]
     subjects: tuple[Subject, ...]
     rows: frozenset[int]
+    steady: frozenset[int]
 
 
 class Rivals:
@@ -62,6 +66,7 @@ class Rivals:
 
     `wanted` maps each subject that may have several values to its proxies, which no change of signs
     alters. `steady` holds the rows that have finitely many values, once each latent has a scale.
+    `covered` holds the wanted subjects whose values the counts tell.
     """
 
     def __init__(
@@ -71,24 +76,19 @@ class Rivals:
         wanted: Mapping[Subject, Sequence[Subject]],
         steady: Collection[int],
     ) -> None:
-        self._model, self._wanted, self._steady = model, wanted, steady
+        self._model, self.wanted, self._steady = model, wanted, steady
         self.structure = structure = model.structure
         self._rows_in = {subject: set(rows_in(subject, structure)) for subject in wanted}
         self._families = list(self._families_of(counts))
-        self._covered = self._covered_by(counts)
+        self.covered = self._covered_by(counts)
 
     def at(self, point: Implied, work: Work) -> Iterator[Solved]:
         """Solve each family at a rational point. One that cannot be solved has no solutions."""
         for family in self._families:
-            solved = Solved(family.subjects, (), complete=False)
+            solved = Solved(family.subjects, family.rows, family.steady, (), complete=False)
             with suppress(ZeroDivisionError, TooLarge):
                 solved = self._solve(family, point, work)
             yield solved
-
-    @property
-    def covers_all(self) -> bool:
-        """Whether the counts tell the values of each wanted subject."""
-        return self._covered == self._wanted.keys()
 
     def _families_of(self, counts: Sequence[Count]) -> Iterator[_Family]:
         """Group the counts that share a row, a part of Ψ, a loop or a wanted subject."""
@@ -109,14 +109,15 @@ class Rivals:
             own = [c for c, support in zip(counts, supports, strict=True) if support & rows]
             if own:
                 subjects = [s for s, inside in self._rows_in.items() if inside & rows]
-                yield _Family(tuple(own), tuple(subjects), frozenset(rows))
+                steady = frozenset(row for row in rows if row in self._steady)
+                yield _Family(tuple(own), tuple(subjects), frozenset(rows), steady)
 
     def _covered_by(self, counts: Sequence[Count]) -> set[Subject]:
         """Collect the wanted subjects that follow from the unknowns of the counts."""
         claimed = {subject for count in counts for subject, _ in count.bound.claims}
-        bounded = {s for s, proxies in self._wanted.items() if claimed.intersection(proxies)}
+        bounded = {s for s, proxies in self.wanted.items() if claimed.intersection(proxies)}
         loose = {
-            s[1] for s in self._wanted.keys() - bounded if isinstance(s, tuple) and s[0] == "row"
+            s[1] for s in self.wanted.keys() - bounded if isinstance(s, tuple) and s[0] == "row"
         }
         follow = [_changed(count) for count in counts if loose.isdisjoint(_held(count))]
         loose.difference_update(*follow)
@@ -135,8 +136,8 @@ class Rivals:
             with ctx.workprec(precision), suppress(Imprecise):
                 points, has_all = self._points(family, truth, roots)
                 solutions = self._real_solutions(family, points)
-                complete = has_all and self._covered.issuperset(family.subjects)
-                return Solved(family.subjects, solutions, complete)
+                complete = has_all and self.covered.issuperset(family.subjects)
+                return Solved(family.subjects, family.rows, family.steady, solutions, complete)
         raise TooLarge("the roots of a count need too many digits")
 
     def _points(
@@ -166,15 +167,14 @@ class Rivals:
 
     def _real_solutions(self, family: _Family, points: list[Implied]) -> tuple[Solution, ...]:
         """Keep the real points, one for each set of values of the subjects: a sound one if any."""
-        proxies = [proxy for subject in family.subjects for proxy in self._wanted[subject]]
-        telling = [row for row in family.rows if row in self._steady]
+        proxies = [proxy for subject in family.subjects for proxy in self.wanted[subject]]
         found: list[tuple[list[acb], Solution]] = []
         for point in points:
             is_real = [are_equal(value, acb(value.real)) for value in point.rows]
-            if not all(is_real[row] for row in telling):
+            if not all(is_real[row] for row in family.steady):
                 continue
             rows = tuple(float(value.real) for value in point.rows)
-            defect = defect_of(self.structure, {row: rows[row] for row in telling})
+            defect = defect_of(self.structure, {row: rows[row] for row in family.steady})
             marks, solution = list(map(point.value, proxies)), Solution(rows, defect, all(is_real))
             for k, (others, old) in enumerate(found):
                 if all(map(are_equal, marks, others)):

@@ -9,6 +9,7 @@ from ...estimation.entries import ModelFit, ParameterEstimate
 from ...estimation.estimates import Estimation
 from ...estimation.measures import FitIndices, FixedRow
 from ...model.rows import Row
+from .equal_fits import equal_fits, names_in_solutions
 from .estimate_table import estimates_table, figure
 from .estimation import data_lines, quantities, total_effects
 from .layout import counted, further_warnings, listed, page, table
@@ -26,6 +27,7 @@ def text(result: Estimation, full: bool = False) -> str:
         quantities(result),
         _total_effects(result, full),
         _withheld(result),
+        *equal_fits(result, full),
         [f"Warning: {w}." for w in further_warnings(result.warnings, result.model.notes)],
     ]
     return "\n\n".join(page(section) for section in sections if section)
@@ -125,9 +127,12 @@ def _total_effects(result: Estimation, full: bool) -> list[str]:
 
 def _withheld(result: Estimation) -> list[str]:
     rows = []
+    listed_below = names_in_solutions(result)
     for entry in result.withheld:
         name, reason = entry.name, entry.reason
-        if entry.candidate is not None and entry.candidate_std_error is not None:
+        if (entry.name, entry.block) in listed_below:
+            reason += "; see below"
+        elif entry.candidate is not None and entry.candidate_std_error is not None:
             value, error = figure(entry.candidate), figure(entry.candidate_std_error)
             reason += f"; the one found is {value}, with error {error}"
         # A diagram's effect and the total effect between the same ends have one name.

@@ -27,6 +27,7 @@ _ALWAYS = {
     "composites.cov": "free",
     "likelihood": "normal",
     "std.ov": "false",
+    "conditional.x": "false",
     "ridge": "false",
     "group.w.free": "false",
     "sample.cov.rescale": "true",
