@@ -96,7 +96,7 @@ def test_an_imaginary_second_value_costs_no_estimate():
 
 def test_a_fit_at_an_unstable_solution_moves_to_the_stable_one():
     model = lf.parse_model(LOOP)
-    truth, result = fitted(model, effects={("c", "a"): 2, ("a", "b"): 1.5, ("b", "c"): -1.2})
+    _, result = fitted(model, effects={("c", "a"): 2, ("a", "b"): 1.5, ("b", "c"): -1.2})
     assert abs(np.prod([effect.estimate for effect in result.effects])) < 1
     assert result.fit.chi_square < 1e-3
     (aside,) = (solution for solution in result.equal_fits if not solution.stands)
