@@ -66,6 +66,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_strict_option(parser)
     _add_formula_options(parser.add_argument_group("other forms of --formulas"))
+    parser.add_argument(
+        "--draws",
+        type=int,
+        default=10,
+        metavar="N",
+        help="count the real solutions of a finite-to-one model at N random values (default: 10)",
+    )
     add_method_options(parser)
     add_search_options(parser)
 
@@ -108,7 +115,7 @@ def _identify(
     model: LinearModel, method: str, arguments: argparse.Namespace, clock: Clock
 ) -> Identification:
     options = search_options(arguments)
-    options.update(time_limit=clock.remaining(), seed=arguments.seed)
+    options.update(time_limit=clock.remaining(), seed=arguments.seed, draws=arguments.draws)
     with showing_partial(arguments), progress_line() as progress:
         return identify(model, method, quantities=arguments.quantity, progress=progress, **options)
 
