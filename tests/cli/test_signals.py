@@ -202,6 +202,11 @@ def test_msolve_works_where_files_need_a_folder(monkeypatch, tmp_path):
     assert lf.identify(lf.example("figure-3b"), "algebraic").edges == expected
 
 
+def test_msolve_works_without_standard_input():
+    words = "-m", "lfhtc_solver", "identify", "example:figure-3b", "--method", "algebraic"
+    assert outcome(*words, preexec_fn=lambda: os.close(0)) == outcome(*words)
+
+
 BLOCK = """
 import signal, time
 from lfhtc_solver.cli import signals

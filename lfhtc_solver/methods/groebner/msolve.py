@@ -21,6 +21,7 @@ from ...support.errors import MissingDependencyError, SolverError
 PRIME = 2**31 - 1
 
 _OPEN_FILES = Path("/proc/self/fd")
+_STANDARD_ERROR = 2
 
 
 @cache
@@ -71,11 +72,13 @@ def _scratch_files() -> Iterator[tuple[Path, Path, list[int]]]:
     if _OPEN_FILES.is_dir():
         with TemporaryFile() as first, TemporaryFile() as second:
             descriptors = [first.fileno(), second.fileno()]
-            question, answer = (_OPEN_FILES / str(number) for number in descriptors)
-            yield question, answer, descriptors
-    else:
-        with TemporaryDirectory(prefix="lfhtc-") as folder:
-            yield Path(folder, "question"), Path(folder, "answer"), []
+            # The number of a standard stream that was closed stands for another file in the child.
+            if min(descriptors) > _STANDARD_ERROR:
+                question, answer = (_OPEN_FILES / str(number) for number in descriptors)
+                yield question, answer, descriptors
+                return
+    with TemporaryDirectory(prefix="lfhtc-") as folder:
+        yield Path(folder, "question"), Path(folder, "answer"), []
 
 
 def _as_text(polynomial: nmod_mpoly) -> str:
