@@ -1,9 +1,11 @@
 """Fixtures and models for the tests of `census` and `batch`."""
 
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle, islice
 
+import psutil
 import pytest
 
 import lfhtc_solver as lf
@@ -34,3 +36,17 @@ def write_models(path, count):
 
 def parsed(text):
     return [json.loads(line) for line in text.splitlines()]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

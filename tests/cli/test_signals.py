@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import psutil
@@ -16,9 +15,9 @@ import pytest
 import lfhtc_solver as lf
 from lfhtc_solver.methods.groebner import msolve
 from lfhtc_solver.support.child import Child
-from lfhtc_solver.support.clock import Clock
 from lfhtc_solver.support.lifeline import gated
 from tests.families import random_graph
+from tests.long_runs import is_gone, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs the signals of Linux")
 
@@ -75,27 +74,13 @@ def outcome(*words, **options):
     return run.returncode, out, err
 
 
-def wait_for(holds):
-    patience = Clock(60)
-    while not holds():
-        patience.check()
-        time.sleep(0.01)
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
 def signalled(run, number):
     """Send a signal to one process, wait for all of its family to end, and return its errors."""
     family = run.children(recursive=True)
     try:
         run.send_signal(number)
         errors = run.communicate(timeout=60)[1]
-        wait_for(lambda: all(map(is_gone, family)))
+        wait_until(lambda: all(map(is_gone, family)))
     finally:
         for process in (run, *family):
             if not is_gone(process):
@@ -159,7 +144,7 @@ def test_msolve_and_all_temporary_files_go_with_the_caller(caller, number, tmp_p
         except psutil.NoSuchProcess:
             return False
 
-    wait_for(is_solving)
+    wait_until(is_solving)
     assert (signalled(run, number), run.returncode) == ("", -number)
     assert os.listdir(tmp_path) == ["g.json"]
 
@@ -170,7 +155,7 @@ def test_a_child_in_native_code_goes_with_its_parent(own_group, tmp_path):
     task = f"open({str(tmp_path / 'busy')!r}, 'w').close(); sum(range(10**15))"
     code = "from lfhtc_solver.support.child import Child\n"
     run = start("-c", code + f"Child('a sum', own_group={own_group}).call(exec, {task!r})")
-    wait_for((tmp_path / "busy").exists)
+    wait_until((tmp_path / "busy").exists)
     assert len(run.children()) == 1
     assert signalled(run, signal.SIGKILL) == ""
 

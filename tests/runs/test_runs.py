@@ -24,7 +24,7 @@ from lfhtc_solver.runs.job import Job, Part
 from lfhtc_solver.runs.runner import Runner
 
 from .. import long_runs
-from ..long_runs import parsed, write_models
+from ..long_runs import is_gone, parsed, wait_until, write_models
 
 cache, here = long_runs.cache, long_runs.here
 
@@ -44,20 +44,6 @@ def echo(item):
 
 def numbers(work, total, lost=None):
     return Job({}, range(total), work, lost, "numbers", total)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 class Refusing(Executor):
