@@ -54,6 +54,17 @@ class Hook:
 sys.meta_path.insert(0, Hook())
 {code}
 """
+# A program that waits for msolve far longer than any test.
+HARD_BASIS = """
+from flint import nmod_mpoly_ctx
+from lfhtc_solver.methods.groebner.msolve import PRIME, groebner_basis
+from lfhtc_solver.support.clock import Clock
+
+ring = nmod_mpoly_ctx.get(("x", 24), modulus=PRIME)
+x = ring.gens()
+forms = [sum(pow(i + 2, j + 1, PRIME) * x[j] for j in range(24)) for i in range(48)]
+groebner_basis(ring, [forms[i] * forms[i + 24] + x[i] ** 2 + 1 for i in range(24)], Clock())
+"""
 
 
 def usual_signals():
@@ -121,19 +132,15 @@ def test_a_result_from_a_pickle_shows_itself(tmp_path):
 
 @pytest.mark.parametrize(
     ("caller", "number"),
-    [("identify", signal.SIGTERM), ("batch", signal.SIGHUP), ("library", signal.SIGKILL)],
+    [("batch", signal.SIGTERM), ("library", signal.SIGHUP), ("library", signal.SIGKILL)],
 )
 def test_msolve_and_all_temporary_files_go_with_the_caller(caller, number, tmp_path):
     graph = tmp_path / "g.json"
     graph.write_text(json.dumps(random_graph(0, 30, 8, 3, (20, 30)).to_dict()))
-    words = ["-m", "lfhtc_solver", caller, graph, "--method", "algebraic"]
+    words = ["-c", HARD_BASIS]
     if caller == "batch":
+        words = ["-m", "lfhtc_solver", "batch", graph, "--method", "algebraic"]
         words += ["-o", tmp_path / "out", "--no-checkpoint", "--time-limit", 100]
-    elif caller == "library":
-        code = (
-            "import sys, lfhtc_solver as lf; lf.identify(lf.read_model(sys.argv[1]), 'algebraic')"
-        )
-        words = ["-c", code, graph]
     run = start(*words, env=os.environ | {"TMPDIR": str(tmp_path)})
 
     def is_solving():
@@ -187,9 +194,10 @@ def test_msolve_works_where_files_need_a_folder(monkeypatch, tmp_path):
     assert lf.identify(lf.example("figure-3b"), "algebraic").edges == expected
 
 
-def test_msolve_works_without_standard_input():
+def test_msolve_works_without_standard_input(cli):
     words = "-m", "lfhtc_solver", "identify", "example:figure-3b", "--method", "algebraic"
-    assert outcome(*words, preexec_fn=lambda: os.close(0)) == outcome(*words)
+    status, report, _ = outcome(*words, preexec_fn=lambda: os.close(0))
+    assert (status, report) == cli(*words[2:])[:2]
 
 
 BLOCK = """

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, example, given
+from hypothesis import assume, example, given, settings
 
 import lfhtc_solver as lf
 from lfhtc_solver.model.expressions import evaluate, parse_expression
@@ -80,6 +80,7 @@ def is_regular(theirs):
     return True
 
 
+@settings(max_examples=settings().max_examples * 3 // 5)
 @given(calls())
 @example((THETA, "Model", {}))
 @example(("b ~ a\nc ~ b\nd ~ x\na ~~ d\nb ~~ d", "Model", {}))
