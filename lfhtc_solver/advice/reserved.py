@@ -36,6 +36,8 @@ def reserved_rows(model: LinearModel) -> set[RowKey]:
     given = composite_indicators(model).union(covariates(model))
     # Without thresholds, the variance and the mean of a response are conventions of the reader.
     stand_ins = bare_ordinal(model)
+    # The reader of semopy ties some covariances to other rows, and no line of the file states them.
+    tied = {left for left, _ in model.equalities} if model.source == "semopy" else set()
 
     def is_reserved(row: Row) -> bool:
         is_own_moment = row.op != THRESHOLD and row.rhs in ("", row.lhs)
@@ -43,6 +45,7 @@ def reserved_rows(model: LinearModel) -> set[RowKey]:
             is_idle(model, row)
             or not rotated.isdisjoint(row.variables)
             or given.issuperset(row.variables)
+            or (row.default and row.label in tied)
             or (is_own_moment and row.lhs in stand_ins)
         )
 

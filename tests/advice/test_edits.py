@@ -146,3 +146,19 @@ def test_written_syntax_keeps_variables_ordinal(text):
     for suggestion in lf.advise(model, most=2).suggestions:
         assert suggestion.format == "lavaan"
         assert set(suggestion.changed.ordinal).intersection(model.observed) == set(model.ordinal)
+
+
+def test_a_zero_that_an_equality_passes_on_is_written_as_a_fixed_value():
+    model = lf.parse_model("y ~ p*x + z; x ~~ c*y; z ~~ w*y; x ~~ z; w == -p*c")
+    suggestions = lf.advise(model, allow=["remove"]).suggestions
+    assert suggestions and all(suggestion.paste for suggestion in suggestions)
+    assert lf.identify(suggestions[0].changed).model_verdict == "identified"
+
+
+def test_a_covariance_that_semopy_ties_is_never_changed():
+    model = lf.parse_model("f =~ a + b + c\na ~~ b\na ~~ c\nb ~~ c\ny ~ a", "semopy")
+    tied = {row[:3] for row in model.rows if row.label in dict(model.equalities)}
+    suggestions = lf.advise(model, most=30).suggestions
+    assert suggestions and all(suggestion.paste for suggestion in suggestions)
+    changed = {(c.lhs, c.op, c.rhs) for suggestion in suggestions for c in suggestion.changes}
+    assert tied and tied.isdisjoint(changed)

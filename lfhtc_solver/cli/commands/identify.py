@@ -24,6 +24,7 @@ from ...report.text.layout import page
 from ...report.text.remarks import advice_target, is_negative
 from ...support.clock import Clock, ProgressCallback
 from ...support.errors import Interrupted, LfhtcError, OptionError
+from ..help_layout import Section, section
 from ..model_input import add_model_arguments, read_linear_model
 from ..options import (
     add_method_options,
@@ -66,14 +67,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_strict_option(parser)
     _add_formula_options(parser.add_argument_group("other forms of --formulas"))
-    parser.add_argument(
+    add_method_options(parser)
+    section(parser, Section.METHODS).add_argument(
         "--draws",
         type=int,
         default=10,
         metavar="N",
-        help="count the real solutions of a finite-to-one model at N random values (default: 10)",
+        help="count the real solutions of a finite-to-one model at N random values (default 10)",
     )
-    add_method_options(parser)
     add_search_options(parser)
 
 

@@ -6,9 +6,12 @@ factor as soon as one loading or intercept is fixed. An equality such as `a == 0
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from ....advice.changes import ROW_NUMBER, unused_names
 from ....model.expressions import mentioned_in, renamed
 from ....model.linear import LinearModel
+from ....support.errors import GraphError
 from ..statements import number_text
 
 
@@ -23,7 +26,9 @@ def with_values_as_equalities(model: LinearModel, changed: LinearModel) -> Linea
     if not added and changed.equalities == model.equalities:
         return changed
     rows = (row._replace(value=None) if row.label in values else row for row in changed.rows)
-    changed = changed.with_rows(rows, equalities=[*changed.equalities, *added])
+    # A zero that a nonlinear equality passes on to another parameter has to stay a fixed value.
+    with suppress(GraphError):
+        changed = changed.with_rows(rows, equalities=[*changed.equalities, *added])
     return _with_labels(changed, mentioned_in(changed.equalities[len(model.equalities) :]))
 
 
