@@ -12,7 +12,7 @@ from ..model.rows import Row
 from ..model.subjects import Subject, rows_in
 from ..model.table import in_own_spelling
 from ..proof.results import Identification
-from ..proof.totals import setting_note
+from ..proof.totals import setting_notes
 from ..proof.verdicts import IDENTIFIED, EdgeVerdict, ParameterVerdict, QuantityVerdict
 from ..support.errors import GraphError, OptionError
 from .names import as_text, read_prefixes, read_relation, rows_named
@@ -128,8 +128,7 @@ def _total_goal(
 ) -> Goal:
     """Return the goal of some total effects, with a note for each cause on a feedback loop."""
     goal = Goal(TOTAL, name, questions=questions, block=block)
-    causes = (q.ends[1] for q in goal.quantities(model) if q.ends and q.is_of_setting)
-    return goal._replace(notes=tuple(map(setting_note, dict.fromkeys(causes))))
+    return goal._replace(notes=tuple(setting_notes(goal.quantities(model))))
 
 
 def _require_scales(model: LinearModel, edge: Edge) -> None:

@@ -11,6 +11,7 @@ from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, Row
 from ..model.table import require_free, spelled_row
+from ..proof.totals import lies_on_loop
 from ..proof.verdicts import FINITE_TO_ONE, IDENTIFIED, UNDECIDED, named
 from ..support.errors import GraphError, LfhtcError, OptionError, suggestion
 from ..support.views import Viewable
@@ -103,7 +104,9 @@ class Estimation(Viewable, view="estimation"):
     ) -> Effect:
         """Return a direct or total effect between observed variables, or raise GraphError.
 
-        The error says why there is no estimate. Several groups need `block`.
+        The error says why there is no estimate. Several groups need `block`. A total effect here is
+        that of a shock to the tail's error. If the tail lies on a feedback loop, that is not the
+        effect of setting it, which `quantity` gives.
         """
         if block is None and self.model.groups > 1:
             raise OptionError(f"the model has {self.model.groups} groups: say which with block=")
@@ -148,7 +151,10 @@ class Estimation(Viewable, view="estimation"):
             raise self._refusal(entry.name, entry.reason, entry.status)
         hint = suggestion(name, (quantity.name for quantity in self.quantities))
         if self.estimator == "iv" and "->" in name:
-            hint = ": iv gives its total effects through effect(tail, head, total=True)"
+            hint = (
+                ": ask for it with quantities=. effect(tail, head, total=True) has the effect of a "
+                "shock, which is the same unless the tail lies on a feedback loop"
+            )
         raise GraphError(f"the result has no quantity {name!r}{hint}")
 
     def statistics(self, entry: Estimate) -> Statistics:
@@ -297,6 +303,11 @@ class ModelEstimation(Estimation, view="fit"):
         return self.model.variable(name)
 
     def _no_effect(self, ends: Edge, total: bool, block: int) -> GraphError:
+        if total and lies_on_loop(self.model, ends[0], block):
+            return GraphError(
+                f"{_no_path(ends)}. The effect of setting {ends[0]!r} needs no effect on it: ask "
+                "for that with quantities=, and look it up with quantity()"
+            )
         if total:
             return GraphError(
                 f"{_no_path(ends)}. It may be identified all the same: ask for it with quantities="

@@ -47,13 +47,18 @@ def is_of_shock(model: LinearModel, verdict: QuantityVerdict) -> bool:
     """Tell whether a verdict is about a shock to a cause, where that differs from setting it."""
     if verdict.tail is None or isinstance(verdict, SettingVerdict):
         return False
+    return lies_on_loop(model, verdict.tail, verdict.block or 1)
+
+
+def lies_on_loop(model: LinearModel, name: str, block: int = 1) -> bool:
+    """Tell whether a variable lies on a feedback loop."""
     if (diagram := model.diagram) is not None:
         # A report on a large graph should not have to build its matrices.
         children = diagram.children
-        return verdict.tail in closure(children.get(verdict.tail, ()), children)
+        return name in closure(children.get(name, ()), children)
     from ..model.subjects import lies_on_cycle
 
-    return lies_on_cycle(model.structure, verdict.block or 1, verdict.tail)
+    return lies_on_cycle(model.structure, block, name)
 
 
 def loop_notes(model: LinearModel, verdicts: Iterable[QuantityVerdict]) -> list[str]:
@@ -61,7 +66,7 @@ def loop_notes(model: LinearModel, verdicts: Iterable[QuantityVerdict]) -> list[
     notes = []
     for verdict in verdicts:
         if isinstance(verdict, SettingVerdict):
-            notes.append(setting_note(str(verdict.tail)))
+            notes.append(_setting_note(str(verdict.tail)))
         elif is_of_shock(model, verdict):
             notes.append(
                 f"As {verdict.tail} lies on a feedback loop, the effect of a shock to its error, "
@@ -70,6 +75,11 @@ def loop_notes(model: LinearModel, verdicts: Iterable[QuantityVerdict]) -> list[
     return list(dict.fromkeys(notes))
 
 
-def setting_note(cause: str) -> str:
-    """Say that the total effect of a cause on a feedback loop is that of setting it."""
+def setting_notes(asked: Iterable[Quantity]) -> list[str]:
+    """Give the `loop_notes` of some questions that have no verdicts."""
+    causes = (quantity.ends[1] for quantity in asked if quantity.ends and quantity.is_of_setting)
+    return list(map(_setting_note, dict.fromkeys(causes)))
+
+
+def _setting_note(cause: str) -> str:
     return f"As {cause} lies on a feedback loop, its total effect is that of setting it."

@@ -114,13 +114,32 @@ def test_advice_needs_only_an_instrument_for_the_cause():
     assert [change.role for change in advice.suggestions[0].changes] == ["instrument"]
 
 
-def test_ml_gives_the_effect_of_setting_and_keeps_that_of_a_shock_among_the_total_effects():
+@pytest.mark.parametrize("estimator", ["iv", "ml"])
+def test_an_estimate_keeps_the_effect_of_a_shock_apart_from_that_of_setting(estimator):
     model = lf.parse_model(BOTH_CURVES)
-    fit = lf.estimate(model, lf.simulate(model, 500).data, "ml", quantities=["price -> demand"])
+    data = lf.simulate(model, 500).data
+    fit = lf.estimate(model, data, estimator, quantities=["price -> demand"])
     slope, back = fit.effect("price", "demand"), fit.effect("demand", "price")
     assert np.allclose(fit.quantity("price -> demand")[1:5], slope[2:6])
     shock = slope.estimate / (1 - slope.estimate * back.estimate)
     assert fit.effect("price", "demand", total=True).estimate == pytest.approx(shock)
+    assert "its total effect is that of setting it" in repr(fit)
+
+
+@pytest.mark.parametrize("estimator", ["iv", "ml"])
+def test_a_report_calls_no_effect_of_a_shock_a_total_effect(estimator):
+    model = lf.parse_model("dag { cost -> price -> demand -> price; income -> demand }")
+    report = repr(lf.estimate(model, lf.simulate(model, 500).data, estimator))
+    totals, _, shocks = report.partition("Total effect")[2].partition("Effect of a shock")
+    assert "cost -> demand" in totals and "price -> demand" not in totals
+    assert "price -> demand" in shocks and "cost -> demand" not in shocks
+
+
+def test_a_missing_effect_of_a_shock_points_to_that_of_setting():
+    model = lf.read_model(MARKET)
+    fit = lf.estimate(model, lf.simulate(model, 500).data, "ml")
+    with pytest.raises(lf.GraphError, match="The effect of setting 'price'"):
+        fit.effect("price", "demand", total=True)
 
 
 @pytest.mark.parametrize("name", ["open", "identified"])

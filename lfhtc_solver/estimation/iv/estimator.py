@@ -11,6 +11,7 @@ from ...model.linear import LinearModel
 from ...model.quantities import quantities
 from ...model.rows import INTERCEPT
 from ...proof.results import Identification
+from ...proof.totals import setting_notes
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import OptionError
@@ -62,6 +63,7 @@ def _fit_systems(
     return replace(
         result,
         warnings=(*result.warnings, *warnings),
+        notes=(*result.notes, *setting_notes(asked)),
         quantities=tuple(found.estimated),
         withheld=(*result.withheld, *found.withheld),
         standardization=Standardization(found.standardized, deviations),

@@ -10,6 +10,7 @@ from ...model.linear import LinearModel, rotated_blocks
 from ...model.moments import Moments
 from ...model.real import ModelMatrices
 from ...proof.results import Identification
+from ...proof.totals import loop_notes
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import DataError, LimitError, OptionError
@@ -72,6 +73,7 @@ def fit_model(
         systems=(),
         notes=(
             *dict.fromkeys(note for sample in parts for note in sample.notes),
+            *loop_notes(model, verdicts.quantities),
             *_notes_of_composites(model),
             *_notes_of_rotation(verdicts),
             *notes_of_signs(verdicts),

@@ -7,10 +7,15 @@ from collections.abc import Iterator, Sequence
 from ...estimation.entries import Effect, FittedSystem
 from ...estimation.estimates import Estimation
 from ...proof.certificates import Term
+from ...proof.totals import lies_on_loop
 from .estimate_table import estimates_table, figure
 from .layout import arrow, counted, describe, further_warnings, listed, page, table
 
 _ERRORS = {"robust": "robust (HC0), delta method", "normal": "normal theory, delta method"}
+_ON_SHOCKS = (
+    "These causes lie on a feedback loop, so a shock to the error of one comes back to it. "
+    "--quantity gives the effect of setting it."
+)
 _MOST_TOTALS = 40
 _MOST_TERMS = 12
 _WIDEST_OMEGA = 8
@@ -69,7 +74,10 @@ def _not_estimated(result: Estimation) -> list[str]:
 
 
 def total_effects(result: Estimation, full: bool) -> list[str]:
-    """List the total effects that differ from the direct ones and are not among the quantities."""
+    """List the total effects that differ from the direct ones and are not among the quantities.
+
+    Where the cause lies on a loop, a quantity is another thing, and so these get their own table.
+    """
     direct = {(effect.tail, effect.head): effect.estimate for effect in result.effects}
     shown = {quantity.name for quantity in result.quantities}
 
@@ -77,12 +85,19 @@ def total_effects(result: Estimation, full: bool) -> list[str]:
         value = direct.get((total.tail, total.head))
         return value is None or abs(value - total.estimate) > 1e-10 * total.std_error
 
-    totals = [
-        e for e in result.total_effects if says_more(e) and arrow(e.tail, e.head) not in shown
-    ]
-    if len(totals) > _MOST_TOTALS and not full:
-        return [f"--full lists the {len(totals):,} total effects."]
-    return _effects(result, "Total effect", totals)
+    others = list(filter(says_more, result.total_effects))
+    looped = {tail for tail in {e.tail for e in others} if lies_on_loop(result.model, tail)}
+    shocks = [e for e in others if e.tail in looped]
+    totals = [e for e in others if e.tail not in looped and arrow(e.tail, e.head) not in shown]
+    count = len(totals) + len(shocks)
+    if count > _MOST_TOTALS and not full:
+        return [f"--full lists the {count:,} total effects."]
+    lines = _effects(result, "Total effect", totals)
+    if lines and shocks:
+        lines.append("")
+    if shocks:
+        lines += [_ON_SHOCKS, *_effects(result, "Effect of a shock", shocks)]
+    return lines
 
 
 def _systems(result: Estimation, full: bool) -> list[str]:
