@@ -16,6 +16,7 @@ from ..methods.groebner import rungs as groebner
 from ..methods.jacobian import rungs as jacobian
 from ..methods.ladder import METHODS
 from ..methods.run import Run, Work
+from ..model.gauge import Gauge
 from ..model.linear import bare_ordinal
 from ..proof.assembly import assemble
 from ..proof.certificates import LfhtcStep, LinearStep, Step
@@ -59,7 +60,7 @@ class Audit:
         self.edges = saved_edges(document)
         self.methods = {edge.by for edge in self.edges}
         self.methods |= {p.by for p in result.parameters} | {q.by for q in result.quantities}
-        self._omits_signs = False
+        self._has_old_signs = False
 
     def unchecked(self) -> Iterator[str]:
         """Yield each claim that no certificate or test can confirm. `problems` must have run."""
@@ -76,8 +77,10 @@ class Audit:
                 f"the effect of setting the cause in {', '.join(shocks)}, since it lies on a "
                 "feedback loop and this result speaks of a shock to its error: run identify again"
             )
-        if self._omits_signs:
-            yield "that up_to_sign names every factor, for it omits some: run identify again"
+        if self._has_old_signs:
+            yield "up_to_sign, which does not name the right factors: run identify again"
+        if _counts_signs_as_values(result):
+            yield "that the values counted differ in more than joint signs: run identify again"
         if "formulas" in document:
             yield "the text of the formulas, which `lf.formulas` writes anew from the certificates"
         outcomes = [outcome for outcome in (result.lfhtc, result.lsc) if outcome]
@@ -205,8 +208,8 @@ class Audit:
             claims = document.get(key) or []
             yield from _list_problems(key, fields, claims, stages)
             pairs = zip(claims, stages[-1][key], strict=False)
-            if any(_omits_signs(claim, actual) for claim, actual in pairs):
-                self._omits_signs = True
+            if any(_has_old_signs(claim, actual) for claim, actual in pairs):
+                self._has_old_signs = True
         for key in _FIGURES:
             if document.get(key) not in [None, *(stage.get(key) for stage in stages)]:
                 yield f'"{key}" is not what the checks give'
@@ -224,6 +227,12 @@ class Audit:
             yield '"model_verdict" does not follow from those on the parameters'
         if result.stopped not in (None, "time_limit", "interrupt"):
             yield f'"stopped" cannot be {result.stopped!r}'
+
+
+def _counts_signs_as_values(result: Identification) -> bool:
+    """Tell whether some count is not made up to the changes of signs, although there are some."""
+    lacks_flips = any(not count.bound.flips for count in result.counts)
+    return lacks_flips and len(Gauge(result.model.structure).flips.open) > 0
 
 
 def _rests_on_jacobian(claim: Mapping[str, Any]) -> bool:
@@ -269,7 +278,10 @@ def _agrees(key: str, claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bo
         return actual[key] is None
     if key == "of_setting":
         return bool(claim[key]) == (key in actual)
-    if key == "up_to_sign" and _omits_signs(claim, actual):
+    if key == "up_to_sign" and _has_old_signs(claim, actual):
+        return True
+    if key == "by" and (claim[key], actual[key]) == (GROEBNER, COUNTING):
+        # A checked count confirms all that a Gröbner basis claims.
         return True
     if key == "moves_with":
         # This depends on the random point, so `unchecked` lists it.
@@ -279,15 +291,18 @@ def _agrees(key: str, claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bo
     return key in actual and bool(claim[key] == actual[key])
 
 
-def _omits_signs(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
-    """Tell whether a verdict names too few factors in `up_to_sign`, as release 0.2 may.
+def _has_old_signs(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
+    """Tell whether `up_to_sign` is wrong in a way that it may be in a result of release 0.2.
 
-    Naming none would turn "identified up to a sign" into "identified", so that does not pass.
+    That names too few factors for a row, and other ones for a definition. Naming none would turn
+    "identified up to a sign" into "identified", so that does not pass.
     """
-    named = set(claim.get("up_to_sign") or ())
-    is_alike = claim.get("status") == actual["status"]
-    is_harmless = len(named) > 0 or actual["status"] == FINITE_TO_ONE
-    return is_alike and is_harmless and named < set(actual.get("up_to_sign", ()))
+    named, true = set(claim.get("up_to_sign") or ()), set(actual.get("up_to_sign", ()))
+    if named == true or claim.get("status") != actual["status"]:
+        return False
+    if not named:
+        return bool(actual["status"] == FINITE_TO_ONE)
+    return named < true or "name" in claim
 
 
 def _least_bound(actual: Mapping[str, Any]) -> float:

@@ -60,8 +60,7 @@ def rivals_of(result: Identification, source: Random, clock: Clock) -> Rivals | 
     _, moving = space.gauged(gauge)
     rows = range(len(structure.entries))
     steady = {row for row in rows if moving.isdisjoint(gauge.unknowns_of(row))}
-    wanted = {subject: gauge.flips.proxies(subject) for subject in subjects}
-    return Rivals(result.model, result.counts, wanted, steady)
+    return Rivals(result.model, result.counts, subjects, gauge.flips, steady)
 
 
 def _open_parameters(result: Identification) -> list[int]:
@@ -82,4 +81,6 @@ def _with_several_values(result: Identification) -> Iterator[Subject]:
             yield "effect", tail, head
     for quantity in result.quantities:
         if quantity.status != IDENTIFIED and quantity.locally_identifiable:
-            yield from quantity.asked_of(model).parts
+            # A row among the parts has a verdict of its own.
+            parts = quantity.asked_of(model).parts
+            yield from (part for part in parts if isinstance(part, tuple) and part[0] != "row")

@@ -27,6 +27,8 @@ from .structure import Structure, Variable
 # The latents that a change of signs reverses.
 Change = frozenset[int]
 
+_EVEN_FUNCTIONS = "abs", "cos", "cosh", "dnorm"
+
 
 class Flips:
     """A basis of the changes of signs. Each flip negates its `own row`, and no other flip does.
@@ -60,6 +62,8 @@ class Flips:
         """List the parameters that can be own rows, the best first."""
         structure = self.structure
         unscaled = {row for way in free_scales(structure) for row in rescaled_rows(structure, way)}
+        # No open flip may negate a scale factor, so each of these must have had its turn.
+        unscaled -= structure.positive
 
         def preference(row: int) -> tuple[bool, ...]:
             op, head, _ = structure.places[row]
@@ -110,6 +114,9 @@ class Flips:
             return None
         if subject[0] in ("*", "/", "neg"):
             return _in_odd_many(known)
+        if subject[0] == "call":
+            is_even = subject[1] in _EVEN_FUNCTIONS
+            return set() if is_even or not any(known) else None
         if subject[0] == "^":
             return known[0] if subject[2] % 2 == 1 else set()
         return known[0] if all(part == known[0] for part in known) else None
@@ -127,15 +134,21 @@ class Flips:
             return [subject]
         return [("^", subject, Fraction(2)), ("*", subject, *(("row", r) for r in sorted(rows)))]
 
+    def keeps(self, subject: Expression) -> bool:
+        """Tell whether every open flip is sure to leave a subject alone."""
+        rows = self.negating(subject)
+        return rows is not None and self.open.keys().isdisjoint(rows)
+
     def signs_of(self, subject: Expression) -> tuple[str, ...]:
-        """List the latents that an open flip can reverse to negate a subject that has proxies."""
-        ends = [end for leaf in leaves(subject) for end in self._ends(leaf)]
-        flips = {end: self._reversing.get(end, set()) & self.open.keys() for end in ends}
-        # Ends that are always reversed together cancel in pairs.
-        alike = {end: sum(flips[other] == flips[end] for other in ends) for end in flips}
-        if not (self.negating(subject) or set()) & self.open.keys():
+        """List the latents that an open flip can reverse so as to change a subject."""
+        if self.keeps(subject):
             return ()
-        names = {self.structure.variables[e].name for e in flips if flips[e] and alike[e] % 2 == 1}
+        ends = [end for leaf in leaves(subject) if not self.keeps(leaf) for end in self._ends(leaf)]
+        flips = {end: self._reversing.get(end, set()) & self.open.keys() for end in ends}
+        if self.negating(subject) is not None:
+            # In a product, an end that stands twice cancels.
+            ends = [end for end in ends if ends.count(end) % 2 == 1] or ends
+        names = {self.structure.variables[end].name for end in ends if flips[end]}
         return tuple(sorted(names, key=self.structure.model.latent.index))
 
 

@@ -25,6 +25,7 @@ from .verdicts import (
 )
 
 if TYPE_CHECKING:
+    from ..model.flips import Flips
     from ..model.quantities import Quantity
     from ..model.subjects import Subject
 
@@ -84,6 +85,12 @@ class _Verdicts:
         """The chance that some linear step is wrong. A formula may rest on any of them."""
         return max((found.error_bound or 0 for found in self._by_steps.values()), default=0)
 
+    @cached_property
+    def _flips(self) -> Flips:
+        from ..model.gauge import Gauge
+
+        return Gauge(self.model.structure).flips
+
     def of(self, subject: Subject) -> Finding:
         """Return what is known about a subject. A step goes before any other finding."""
         found = self._by_steps.get(subject) or self.findings.about.get(subject) or Finding()
@@ -138,6 +145,9 @@ class _Verdicts:
         worst = _worst(parts.values())
         if quantity.is_rational or worst.status == IDENTIFIED:
             signs = dict.fromkeys(name for found in parts.values() for name in found.up_to_sign)
+            if signs and not quantity.is_rational and self._flips.keeps(quantity.expression):
+                # The signs of the parts cancel, as in the square of a standardized path.
+                signs = {}
             return worst._replace(up_to_sign=tuple(signs))
         loose = [part for part, found in parts.items() if not found.locally_identifiable]
         if not loose:

@@ -15,6 +15,7 @@ from lfhtc_solver.model.real import ModelMatrices
 from ..sem_families import random_sem
 
 HARD = Path(__file__).parents[1] / "data" / "hard-models"
+FITS = Path(__file__).parents[1] / "data" / "rivals"
 MANY = 10**10
 LOOP = "a ~ c; b ~ a; c ~ b"
 # The effect of w and its covariance with the disturbance are the two roots of a quadratic.
@@ -123,6 +124,41 @@ def test_rivals_are_shown_each_with_its_interval_and_what_they_share_is_estimate
     assert "Solution 2 of 2" in str(result)
     document = json.loads(json.dumps(result.to_dict()))
     assert [solution["stands"] for solution in document["equal_fits"]] == [True, True]
+
+
+def test_a_function_of_an_identified_row_costs_no_estimate():
+    _, result = fitted(lf.parse_model("x ~ a*y; y ~ z; z ~ x; w ~ d*x; s := d*sqrt(a^2 + d^2)"))
+    assert not result.withheld and result.quantity("s")
+
+
+def test_a_standardized_path_is_estimated_up_to_its_sign():
+    model = lf.parse_model(f"{SECOND_ORDER}\npath := a/sqrt(1 + a^2)", std_lv=True)
+    path = lf.estimate(model, HARD / "six_items.csv").quantity("path")
+    assert (path.estimate, path.up_to_sign) == (pytest.approx(0.727, abs=1e-3), ("visual", "g"))
+
+
+def test_a_definition_without_a_value_in_a_rival_is_withheld():
+    """A moving average has the coefficients t and 1/t."""
+    text = "e0 =~ t*x; e1 =~ 1*x + t*y; e2 =~ 1*y; e0 ~~ v*e0; e1 ~~ v*e1; e2 ~~ v*e2"
+    model = lf.parse_model(f"{text}; s := sqrt(1 - t^2); u := sqrt(t^2 - 1)", defaults="lavaan")
+    result = lf.estimate(model, covariance=[[1.25, 0.5], [0.5, 1.25]], n=500)
+    assert not result.quantities and len(result.equal_fits) == 2
+
+
+def test_a_rival_that_only_rounding_makes_complex_is_shown():
+    """The fit has a = 0, where the sign of f is open. Rounding gives the rival a negative a²."""
+    model = lf.parse_model("f =~ x1 + x2 + x3; f ~ z; z ~ w; g =~ a*z + a*f", std_lv=True)
+    result = lf.estimate(model, covariance=FITS / "on-the-boundary.csv", n=300)
+    paths = [v.estimate for s in result.equal_fits for v in s.values if v.name == "f ~ z"]
+    assert sorted(paths) == pytest.approx([-0.786, 0.786], abs=1e-3)
+
+
+def test_a_rival_from_which_the_likelihood_rises_gives_the_fit():
+    text = """f0 =~ x00 + x01 + x02; f1 =~ x10 + x11 + x12; y2 ~ f1; f0 ~ -0.4*y2; f0 ~~ y2
+    g =~ a*f1 + a*f0 + y2"""
+    model = lf.parse_model(text, std_lv=True)
+    result = lf.estimate(model, covariance=FITS / "on-a-fold.csv", n=60)
+    assert result.fit.chi_square == pytest.approx(9.669, abs=1e-3)
 
 
 def test_independent_parts_have_their_own_solutions():

@@ -16,6 +16,7 @@ from .. import twin_models as twins
 from ..exact_model import ExactModel
 from .test_any_model import assert_exact, identify
 
+STORED = Path(__file__).parents[1] / "data" / "signs-of-0.2.0"
 THREE = "f =~ a + b + c; g =~ d + e + h; k =~ i + j + l;"
 
 
@@ -77,14 +78,39 @@ def test_a_definition_is_counted_up_to_signs():
 
 
 def test_a_stored_result_that_omits_a_factor_is_valid_and_says_so():
-    path = Path(__file__).parents[1] / "data" / "second-order-signs.json"
-    document = json.loads(path.read_text())
+    document = json.loads((STORED / "second-order.json").read_text())
     verification = lf.verify(document)
     assert verification.valid and any("up_to_sign" in line for line in verification.unchecked)
     document["parameters"][0]["up_to_sign"] = []
     assert not lf.verify(document).valid
     fresh = lf.verify(lf.identify(verification.model))
     assert not any("up_to_sign" in line for line in fresh.unchecked)
+
+
+def test_a_stored_result_that_counts_joint_signs_is_valid_and_says_so():
+    verification = lf.verify(json.loads((STORED / "twins.json").read_text()))
+    assert verification.valid and any("joint signs" in line for line in verification.unchecked)
+
+
+def test_the_signs_of_a_definitions_parts_may_cancel():
+    definitions = ["path := a00/sqrt(a00^2 + e00^2)", "share := path^2", "size := abs(a00)"]
+    result = lf.identify(twins.read([*twins.cholesky("AE", 1), *definitions]))
+    found = [result.quantity(name).up_to_sign for name in ("path", "share", "size")]
+    assert found == [("A0_1",), (), ()] and lf.verify(result).valid
+
+
+@pytest.mark.parametrize("method", ["auto", "algebraic"])
+def test_no_flip_reverses_a_response_without_a_scale(method):
+    text = "f =~ a + b + c; a ~~ v*a; b ~~ v*b"
+    result = identify(text, method, ordered=dict.fromkeys("abc", 3), parameterization="theta")
+    assert not result.warnings and not any(p.up_to_sign for p in result.parameters)
+    assert result.parameter("c", "|", "t1").status == "identified"
+
+
+def test_groebner_bases_name_the_same_signs_as_a_count():
+    text = "f =~ a + l*b + c; g =~ d + e + l*h; g ~ p*y + q*f; y ~ x; f ~~ g; both := p*q"
+    counted, solved = (identify(text, method, std_lv=True) for method in ("auto", "algebraic"))
+    assert counted.quantities[0].up_to_sign == solved.quantities[0].up_to_sign == ("g",)
 
 
 @st.composite

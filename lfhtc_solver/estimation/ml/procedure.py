@@ -86,6 +86,7 @@ def fit_model(
             *(warning for sample in parts for warning in sample.warnings),
             *verdicts.warnings,
             *warnings,
+            *rivals.warnings,
             *cautions(table, moving),
             *warnings_of_rivals(table),
         ),

@@ -6,18 +6,19 @@ stand. The fit moves to one that stands.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from random import Random
 from typing import NamedTuple
+
+import numpy as np
 
 from ...methods.real_solutions import rivals_of
 from ...model.subjects import Subject
 from ...proof.results import Identification
 from ...proof.rivals.rational import rational_point
 from ...proof.rivals.roots import Work
-from ...proof.rivals.search import Solution, Solved
-from ...proof.verdicts import FINITE_TO_ONE
+from ...proof.rivals.search import Rivals, Solution, Solved
 from ...support.clock import Clock, TimeUp
 from ...support.errors import TooLarge
 from .descent import descend
@@ -30,6 +31,7 @@ _WORK = 3_000_000_000
 # The solutions are those of the rounded estimates, so a few steps bring each to its maximum.
 _POLISHING_STEPS = 5
 _SAME_FIT = 1e-9
+_MOST_FITS, _FURTHER_STEPS = 4, 300
 
 
 class Rival(NamedTuple):
@@ -53,8 +55,20 @@ class Part(NamedTuple):
     complete: bool
 
 
+class _HigherMaximum(Exception):
+    """The signal that a rival has led to a point that fits better."""
+
+    def __init__(self, point: Discrepancy) -> None:
+        self.point = point
+
+
 class RivalsOfFit:
-    """A fit that stands, as its `precision`, and the `parts` that have several values."""
+    """A fit that stands, as its `precision`, and the `parts` that have several values.
+
+    A fit on the edge of what the model can imply may have a rival that is not on it, and from which
+    the likelihood rises. The fit is then taken from there. If that does not converge, `warnings`
+    says so, and there are no parts.
+    """
 
     def __init__(
         self, point: Discrepancy, verdicts: Identification, rank: int, robust: bool, clock: Clock
@@ -62,50 +76,74 @@ class RivalsOfFit:
         self._verdicts, self._rank, self._robust, self._clock = verdicts, rank, robust, clock
         self.precision = Precision(point, rank, robust)
         self.parts: list[Part] = []
-        # The subjects that no change of signs alters, and those whose values the counts tell.
-        self._unsigned: set[Subject] = set()
-        self._covered: set[Subject] = set()
+        self.warnings: list[str] = []
+        self._search: Rivals | None = None
         with suppress(TimeUp, TooLarge, ZeroDivisionError):
-            self._solve(point)
+            self._search = rivals_of(verdicts, Random("rivals"), clock)
+            if self._search is not None:
+                self._settle(self._search)
 
     def parts_of(self, subjects: Sequence[Subject]) -> list[Part]:
         return [part for part in self.parts if not set(part.subjects).isdisjoint(subjects)]
 
-    def shows_all(self, subjects: Sequence[Subject], status: str) -> bool:
-        """Tell whether the parts hold every real value of some subjects, which have this verdict.
+    def shows_all(self, subjects: Sequence[Subject]) -> bool:
+        """Tell whether the parts hold every real value of some subjects, apart from the signs."""
+        search, parts = self._search, self.parts_of(subjects)
+        if search is None or not parts:
+            return False
+        wanted = [subject for subject in subjects if subject in search.wanted]
+        are_counted = all(s in search.covered and search.wanted[s] for s in wanted)
+        return are_counted and all(part.complete for part in parts)
 
-        Only a finite-to-one verdict says on which signs they depend.
-        """
-        parts = self.parts_of(subjects)
-        knows_signs = status == FINITE_TO_ONE or self._unsigned.issuperset(subjects)
-        is_complete = self._covered.issuperset(subjects) and all(part.complete for part in parts)
-        return len(parts) > 0 and is_complete and knows_signs
+    def signs_of(self, subject: Subject) -> tuple[str, ...]:
+        """List the latents on whose signs a subject depends, if there was a search."""
+        return () if self._search is None else self._search.flips.signs_of(subject)
 
-    def _solve(self, point: Discrepancy) -> None:
-        rivals = rivals_of(self._verdicts, Random("rivals"), self._clock)
-        if rivals is None:
-            return
-        values = dict(zip(rivals.structure.parameters, point.full.tolist(), strict=True))
-        exact = rational_point(rivals.structure, values, self._clock)
-        families = [family for family in rivals.at(exact, Work(_WORK)) if family.solutions]
+    def _settle(self, search: Rivals) -> None:
+        """Find the parts, at this fit or at a better one to which its rivals lead."""
+        for _ in range(_MOST_FITS):
+            try:
+                self._solve(search)
+            except _HigherMaximum as higher:
+                point, converged = descend(higher.point, self._rank, self._clock, _FURTHER_STEPS)
+                if not converged:
+                    break
+                self._move_to(with_conventional_signs(point, self._verdicts))
+            else:
+                return
+        self.warnings.append(
+            "this is a local maximum: another solution has the same fit, and the likelihood rises "
+            "from there on a path that does not converge"
+        )
+
+    def _move_to(self, point: Discrepancy) -> None:
+        self.precision = Precision(point, self._rank, self._robust)
+
+    def _solve(self, search: Rivals) -> None:
+        full = self.precision.point.full.tolist()
+        values = dict(zip(search.structure.parameters, full, strict=True))
+        exact = rational_point(search.structure, values, self._clock)
+        found = search.at(exact, Work(_WORK), lambda rows: self._at(enumerate(rows)) is not None)
+        families = [family for family in found if family.solutions]
+        # Whether the fit is at the first standing solution of each family.
+        is_there = []
         for family in families:
             best = _standing(family)[0]
-            if best is not family.solutions[0] and (moved := self._moved(point, family, best)):
-                point = moved
-                self.precision = Precision(point, self._rank, self._robust)
-        self.parts = [self._part(family) for family in families]
-        self._covered = rivals.covered
-        self._unsigned = {s for s, proxies in rivals.wanted.items() if list(proxies) == [s]}
+            moved = None if best is family.solutions[0] else self._moved(family, best)
+            if moved:
+                self._move_to(moved)
+            is_there.append(moved is not None or best is family.solutions[0])
+        self.parts = [self._part(f) for f, there in zip(families, is_there, strict=True) if there]
 
     def _part(self, family: Solved) -> Part:
-        """Give each solution its errors. One that is no maximum leaves the part incomplete."""
+        """Give each solution its errors. A rival that is no fit leaves the part incomplete."""
         own, *others = _standing(family)
         standing, set_aside = [Rival(self.precision, own.defect)], []
-        complete = family.complete and self._is_at(family, own)
+        complete = family.complete
         for solution in family.solutions:
             if solution is own:
                 continue
-            point = self._moved(self.precision.point, family, solution)
+            point = self._moved(family, solution)
             rival = point and Rival(Precision(point, self._rank, self._robust), solution.defect)
             if rival and solution in others:
                 standing.append(rival)
@@ -115,24 +153,23 @@ class RivalsOfFit:
                 complete = False
         return Part(family.subjects, family.steady, tuple(standing), tuple(set_aside), complete)
 
-    def _is_at(self, family: Solved, solution: Solution) -> bool:
-        """Tell whether the fit is at a solution: it was found there, or it could move there."""
-        point = self.precision.point
-        return solution is family.solutions[0] or self._moved(point, family, solution) is not None
-
-    def _moved(self, point: Discrepancy, family: Solved, solution: Solution) -> Discrepancy | None:
+    def _moved(self, family: Solved, solution: Solution) -> Discrepancy | None:
         """Return the fit with the family's rows at another solution, if that fits as well."""
-        if not solution.whole:
-            return None
-        parameters = point.parameters.copy()
-        for k, row in enumerate(self._verdicts.model.structure.parameters[: len(parameters)]):
-            if row in family.rows:
-                parameters[k] = solution.rows[row]
-        start = Discrepancy(point.likelihood, parameters, units=point.units)
-        if not abs(start.value - point.value) < _SAME_FIT:
+        start = self._at((row, solution.rows[row]) for row in family.rows)
+        if start is None or not solution.whole:
             return None
         polished = descend(start, self._rank, self._clock, _POLISHING_STEPS).point
+        if polished.value < start.value - _SAME_FIT:
+            raise _HigherMaximum(polished)
         return with_conventional_signs(polished, self._verdicts)
+
+    def _at(self, changes: Iterable[tuple[int, float]]) -> Discrepancy | None:
+        """Return the fit with other values for some rows, if these fit just as well."""
+        point, values = self.precision.point, dict(changes)
+        pairs = zip(self._verdicts.model.structure.parameters, point.parameters, strict=False)
+        parameters = np.array([values.get(row, old) for row, old in pairs])
+        other = Discrepancy(point.likelihood, parameters, units=point.units)
+        return other if abs(other.value - point.value) < _SAME_FIT else None
 
 
 def _standing(family: Solved) -> list[Solution]:

@@ -30,7 +30,7 @@ def _flips(verdicts: Identification) -> Mapping[int, Iterable[int]]:
     """Return the rows that are positive by convention, each with the latents that make it so."""
     signs = [verdict.up_to_sign for verdict in verdicts.parameters]
     signs += [verdict.up_to_sign for verdict in verdicts.quantities]
-    if not any(signs):
+    if not any(signs) and not any(count.bound.flips for count in verdicts.counts):
         return {}
     structure = verdicts.model.structure
     if verdicts.derivation and verdicts.derivation.flips:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -21,6 +20,7 @@ from ...proof.verdicts import (
     IDENTIFIED,
     NOT_IDENTIFIABLE,
     STATUS_WORDS,
+    UNDECIDED,
     EdgeVerdict,
     ParameterVerdict,
     QuantityVerdict,
@@ -119,7 +119,9 @@ class Tabulation:
             if isinstance(found, Interval):
                 self.estimated[position] = found.weak
                 entry = ParameterEstimate(row.block, row.lhs, row.op, row.rhs, *found)
-                entry = entry._replace(label=row.label, up_to_sign=verdict.up_to_sign)
+                entry = entry._replace(
+                    label=row.label, up_to_sign=self._signs(("row", position), verdict)
+                )
                 self.parameters.append(entry)
                 self.row_of[entry] = position
             if row.edge and observed.issuperset(row.edge):
@@ -155,7 +157,9 @@ class Tabulation:
             quantity = verdict.asked_of(self.model)
             found = self._judge(quantity.expression, verdict, verdict.name, None)
             if isinstance(found, Interval):
-                entry = QuantityEstimate(verdict.name, *found, verdict.up_to_sign)
+                entry = QuantityEstimate(
+                    verdict.name, *found, self._signs(quantity.expression, verdict)
+                )
                 self.quantities.append(entry)
                 self.quantity_of[entry] = quantity
                 if quantity.ends and not quantity.is_of_setting:
@@ -223,18 +227,24 @@ class Tabulation:
         parts = self.rivals.parts_of(pieces)
         if not parts:
             return entry.reason
-        values = []
-        for rival in (rival for part in parts for rival in part.standing):
-            with suppress(ArithmeticError, ValueError):
-                values.append(
-                    real_value(subject, self.structure, rival.precision.point.rows.tolist())
-                )
-        has_rival = max(values) - min(values) > tolerance
-        is_alone = not has_rival and self.rivals.shows_all(pieces, entry.status)
+        points = [rival.precision.point for part in parts for rival in part.standing]
+        try:
+            values = [real_value(subject, self.structure, p.rows.tolist()) for p in points]
+            has_rival = max(values) - min(values) > tolerance
+        except (ArithmeticError, ValueError):
+            # It has a value in the fit, and none in some rival.
+            has_rival = True
+        is_alone = not has_rival and self.rivals.shows_all(pieces)
         self.several.append(Several(entry.name, entry.block, subject, parts, is_alone))
         if has_rival:
             return f"{STATUS_WORDS[entry.status]}: several solutions fit these data equally well"
         return None if is_alone else entry.reason
+
+    def _signs(
+        self, subject: Subject, verdict: ParameterVerdict | QuantityVerdict
+    ) -> tuple[str, ...]:
+        """List the latents whose signs decide an estimate. An undecided verdict names none."""
+        return self.rivals.signs_of(subject) if verdict.status == UNDECIDED else verdict.up_to_sign
 
     def _interval(self, value: float, error: float, weak: bool) -> Interval:
         margin = self.quantile * error

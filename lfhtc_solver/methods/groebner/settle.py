@@ -6,10 +6,12 @@ from functools import partial
 from random import Random
 
 from ...model.gauge import Gauge
+from ...model.moments import Moments
 from ...model.subjects import Subject
 from ...proof.findings import Findings
 from ...proof.verdicts import ELIMINATION, FINITE_TO_ONE, GROEBNER, IDENTIFIED, Finding
 from ...support.clock import Clock
+from ..jacobian.parameters import NullSpace, derivatives
 from .count import WANTED_BOUND, Tally, count_solutions
 from .fibres import of_graph, of_model
 
@@ -61,9 +63,8 @@ def _settle_effects(
 def _settle_any(findings: Findings, wanted: list[Subject], source: Random, clock: Clock) -> None:
     """Settle subjects of any model, each as soon as all its proxies are counted."""
     structure = findings.model.structure
-    moving = findings.moving_rows()
-    gauge = Gauge(structure, moving)
-    proxies_of = {subject: _proxies(gauge, subject, moving) for subject in wanted}
+    gauge = Gauge(structure, findings.moving_rows())
+    proxies_of = _proxies(gauge, wanted, source, clock)
     asked = list(dict.fromkeys(proxy for proxies in proxies_of.values() for proxy in proxies))
     ask = partial(of_model, gauge, findings.known_edges(), asked, source, clock)
     # A further solution may only have a scale factor with the wrong sign, unless a flip mends that.
@@ -84,11 +85,21 @@ def _settle_any(findings: Findings, wanted: list[Subject], source: Random, clock
                 _record(findings, subject, values[0], bound, gauge.flips.signs_of(subject))
 
 
-def _proxies(gauge: Gauge, subject: Subject, moving: set[int]) -> list[Subject]:
-    """List a subject's proxies. It is identified up to its flips if each of them has one value."""
-    if moving.isdisjoint(gauge.flips.negating(subject) or ()):
-        return gauge.flips.proxies(subject)
-    return []
+def _proxies(
+    gauge: Gauge, subjects: list[Subject], source: Random, clock: Clock
+) -> dict[Subject, list[Subject]]:
+    """List each subject's proxies. It is identified up to its flips if each of them has one value.
+
+    The own row of a flip may have infinitely many values, and then so has a product with it. Such a
+    subject is left out, since its count would never end.
+    """
+    structure = gauge.structure
+    proxies = {subject: gauge.flips.proxies(subject) for subject in subjects}
+    if all(len(own) < 2 for own in proxies.values()):
+        return proxies
+    point = Moments.random(structure, source, clock=clock)
+    motion = NullSpace(point, structure.parameters, source, clock).motion
+    return {s: own for s, own in proxies.items() if not any(derivatives(structure, motion, own))}
 
 
 def _record(

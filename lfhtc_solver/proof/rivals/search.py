@@ -6,7 +6,7 @@ are independent of each other, so each is solved with the rest of the model at i
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from flint import acb, ctx
 from networkx.utils import UnionFind
 
 from ...model.expressions import leaves
+from ...model.flips import Flips
 from ...model.linear import LinearModel
 from ...model.subjects import Subject, rows_in
 from ...support.errors import TooLarge
@@ -24,6 +25,9 @@ from .roots import Imprecise, Roots, Work, are_equal
 
 _PRECISIONS = 256, 1024, 4096, 16384
 _MOST_POINTS = 128
+
+# A test of whether some values of the rows give the moments, to the precision that these have.
+Fits = Callable[[Sequence[float]], bool]
 
 
 class Solution(NamedTuple):
@@ -64,8 +68,8 @@ class _Family(NamedTuple):
 class Rivals:
     """The search for the real solutions of one model, at any point.
 
-    `wanted` maps each subject that may have several values to its proxies, which no change of signs
-    alters. `steady` holds the rows that have finitely many values, once each latent has a scale.
+    `wanted` maps the `subjects`, which may have several values, to their proxies under the
+    `flips`. `steady` holds the rows that have finitely many values, once each latent has a scale.
     `covered` holds the wanted subjects whose values the counts tell.
     """
 
@@ -73,21 +77,26 @@ class Rivals:
         self,
         model: LinearModel,
         counts: Sequence[Count],
-        wanted: Mapping[Subject, Sequence[Subject]],
+        subjects: Sequence[Subject],
+        flips: Flips,
         steady: Collection[int],
     ) -> None:
-        self._model, self.wanted, self._steady = model, wanted, steady
+        self._model, self.flips, self._steady = model, flips, steady
+        self.wanted = {subject: flips.proxies(subject) for subject in subjects}
         self.structure = structure = model.structure
-        self._rows_in = {subject: set(rows_in(subject, structure)) for subject in wanted}
+        self._rows_in = {subject: set(rows_in(subject, structure)) for subject in subjects}
         self._families = list(self._families_of(counts))
         self.covered = self._covered_by(counts)
 
-    def at(self, point: Implied, work: Work) -> Iterator[Solved]:
-        """Solve each family at a rational point. One that cannot be solved has no solutions."""
+    def at(self, point: Implied, work: Work, fits: Fits = lambda _: False) -> Iterator[Solved]:
+        """Solve each family at a rational point. One that cannot be solved has no solutions.
+
+        Rounding can make a solution complex. So one counts as real if its real parts pass `fits`.
+        """
         for family in self._families:
             solved = Solved(family.subjects, family.rows, family.steady, (), complete=False)
             with suppress(ZeroDivisionError, TooLarge):
-                solved = self._solve(family, point, work)
+                solved = self._solve(family, point, work, fits)
             yield solved
 
     def _families_of(self, counts: Sequence[Count]) -> Iterator[_Family]:
@@ -130,12 +139,12 @@ class Rivals:
                 bounded.add(subject)
         return bounded
 
-    def _solve(self, family: _Family, truth: Implied, work: Work) -> Solved:
+    def _solve(self, family: _Family, truth: Implied, work: Work, fits: Fits) -> Solved:
         roots = [Roots(truth, count, work) for count in family.counts]
         for precision in _PRECISIONS:
             with ctx.workprec(precision), suppress(Imprecise):
                 points, has_all = self._points(family, truth, roots)
-                solutions = self._real_solutions(family, points)
+                solutions = self._real_solutions(family, points, fits)
                 complete = has_all and self.covered.issuperset(family.subjects)
                 return Solved(family.subjects, family.rows, family.steady, solutions, complete)
         raise TooLarge("the roots of a count need too many digits")
@@ -165,17 +174,20 @@ class Rivals:
         unknowns = (count.unknown for count in family.counts)
         return all(are_equal(first.value(unknown), second.value(unknown)) for unknown in unknowns)
 
-    def _real_solutions(self, family: _Family, points: list[Implied]) -> tuple[Solution, ...]:
+    def _real_solutions(
+        self, family: _Family, points: list[Implied], fits: Fits
+    ) -> tuple[Solution, ...]:
         """Keep the real points, one for each set of values of the subjects: a sound one if any."""
         proxies = [proxy for subject in family.subjects for proxy in self.wanted[subject]]
         found: list[tuple[list[acb], Solution]] = []
         for point in points:
             is_real = [are_equal(value, acb(value.real)) for value in point.rows]
-            if not all(is_real[row] for row in family.steady):
-                continue
             rows = tuple(float(value.real) for value in point.rows)
+            is_whole = all(is_real) or fits(rows)
+            if not is_whole and not all(is_real[row] for row in family.steady):
+                continue
             defect = defect_of(self.structure, {row: rows[row] for row in family.steady})
-            marks, solution = list(map(point.value, proxies)), Solution(rows, defect, all(is_real))
+            marks, solution = list(map(point.value, proxies)), Solution(rows, defect, is_whole)
             for k, (others, old) in enumerate(found):
                 if all(map(are_equal, marks, others)):
                     if old.defect and not defect and k > 0:
