@@ -58,6 +58,9 @@ def without_steps(part):
     if "claims" in part:
         subjects = sorted(str(claim["subject"]) for claim in part["claims"])
         return part | {"steps": [], "claims": subjects}
+    if part.get("format") == "lfhtc-formulas" and part.get("parameters"):
+        blank = {"text": "", "latex": ""}
+        return part | blank | {"parameters": [entry | blank for entry in part["parameters"]]}
     return {key: without_steps(value) for key, value in part.items()}
 
 

@@ -302,7 +302,8 @@ def _has_old_signs(claim: Mapping[str, Any], actual: Mapping[str, Any]) -> bool:
         return False
     if not named:
         return bool(actual["status"] == FINITE_TO_ONE)
-    return named < true or "name" in claim
+    is_definition = "name" in claim and claim.get("tail") is None
+    return named < true or is_definition
 
 
 def _least_bound(actual: Mapping[str, Any]) -> float:
