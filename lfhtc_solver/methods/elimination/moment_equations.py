@@ -52,6 +52,7 @@ class MomentEquations:
 
     def __init__(self, point: Moments, gauge: Gauge, budget: Budget) -> None:
         self.point, self.gauge, self.structure = point, gauge, point.structure
+        self._numbers: dict[Coefficient, Traced] = {}
         self.first_multiplier = len(point.rows)
         self._first_moment = self.first_multiplier + len(gauge.multipliers)
         self.system = QuadraticSystem(
@@ -78,7 +79,9 @@ class MomentEquations:
 
     def number(self, exact: Coefficient | Fraction) -> Traced:
         """Return an exact number as a traced one."""
-        return number(exact, self.point.number(exact))
+        if exact not in self._numbers:
+            self._numbers[exact] = number(exact, self.point.number(exact))
+        return self._numbers[exact]
 
     def leaf(self, leaf: Node, value: int | nmod) -> Traced:
         """Return a traced number whose formula is a leaf of a derivation."""
@@ -170,11 +173,12 @@ class MomentEquations:
     def _grow(
         self, seeds: Iterable[int], radius: int, done: Callable[[], bool]
     ) -> tuple[bool, bool]:
-        """Add the equations of each pair of variables within `radius` of one seed, until `done`.
+        """Add the equations of a block's pairs within `radius` of one seed, until `done`.
 
         Return whether the equations are complete, so that no larger radius would add any, and
         whether this one added any.
         """
+        variables = self.structure.variables
         complete = True
         added = False
         # The variables of the connected components that a ball has covered.
@@ -195,8 +199,11 @@ class MomentEquations:
                     self._add_own(i)
                 fresh = members - self._paired[i]
                 self._paired[i] |= fresh
+                block = variables[i].block
                 for j in sorted(fresh):
-                    self._add_pair(i, j)
+                    if variables[j].block == block:
+                        self._add_covariance(i, j)
+                        self._add_with_noise(i, j)
                 if fresh:
                     added = True
                 if done():
@@ -211,13 +218,6 @@ class MomentEquations:
             ball |= rim
             radius -= 1
         return sorted(ball)
-
-    def _add_pair(self, i: int, j: int) -> None:
-        """Add the equations of S_ij and of C_ij, if both variables are in one block."""
-        variables = self.structure.variables
-        if variables[i].block == variables[j].block:
-            self._add_covariance(i, j)
-            self._add_with_noise(i, j)
 
     def _add_covariance(self, i: int, j: int) -> None:
         """Add the equation of S_ij, unless i is a latent without parents, for which it is C_ij."""
@@ -256,10 +256,7 @@ class MomentEquations:
         products.append((self._minus_one, total))
         # If each product is zero or a constant, the equation says nothing about any unknown. It is
         # then skipped, unless the numbers that cancel are being gathered.
-        if system.vanished is None and all(
-            not a or not b or (len(a) == 1 and len(b) == 1 and UNIT in a and UNIT in b)
-            for a, b in products
-        ):
+        if system.vanished is None and _are_constants(products):
             system.budget.spend(1)
             return
         equation: Polynomial = {}
@@ -329,3 +326,11 @@ class MomentEquations:
     def _mean(self, i: int) -> Polynomial:
         """Return M_i. It has no unknown if it is zero."""
         return self._unknown("M", i, i) if self.point.means.get(i) else {}
+
+
+def _are_constants(products: list[tuple[Polynomial, Polynomial]]) -> bool:
+    """Tell whether each product is zero or a constant. This runs for every equation."""
+    for a, b in products:
+        if a and b and not (len(a) == 1 and len(b) == 1 and UNIT in a and UNIT in b):
+            return False
+    return True

@@ -119,7 +119,8 @@ class QuadraticSystem:
                 if len(equation) <= 2:
                     self._ready.append(key)
             self.budget.spend(len(equation) + 1)
-        self._propagate()
+        if self._ready:
+            self._propagate()
 
     def assume(self, unknown: int, value: Traced) -> None:
         """Give an unknown a value."""
@@ -299,11 +300,11 @@ class QuadraticSystem:
         self, rows: dict[int, Polynomial], keys: Iterable[int], monomial: Monomial
     ) -> int:
         """Choose the shortest of some rows, and among those one with a safe coefficient."""
-        least = min(len(rows[key]) for key in keys)
-        shortest = [key for key in keys if len(rows[key]) == least]
-        if len(shortest) == 1:
-            return shortest[0]
-        return next((key for key in shortest if self._is_safe(rows[key][monomial])), shortest[0])
+        shortest = min(keys, key=lambda key: len(rows[key]))
+        alike = [key for key in keys if len(rows[key]) == len(rows[shortest])]
+        if len(alike) == 1:
+            return shortest
+        return next((key for key in alike if self._is_safe(rows[key][monomial])), shortest)
 
     def _rank(self, monomial: Monomial) -> int:
         """Return the rank of a monomial's unknown. A product has the lowest, 0."""
