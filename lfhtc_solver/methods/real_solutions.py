@@ -23,8 +23,8 @@ from ..support.clock import Clock, TimeUp
 from ..support.errors import TooLarge
 from .jacobian.parameters import NullSpace
 
-# The bits that exact arithmetic may write for all draws together, which takes about a second.
-_WORK = 300_000_000
+# The bits that exact arithmetic may write for all draws together, which takes a second or less.
+_WORK = 60_000_000
 
 
 def real_solutions(

@@ -205,6 +205,6 @@ def test_the_number_of_admissible_solutions_can_change_with_the_true_values():
 
 def test_no_rival_is_ruled_out_where_the_counts_cannot_be_run():
     model = lf.parse_model(f"{LOOP}; y ~ p*x; y ~~ v*y; p^2 + v^2 == 1")
-    assert "are not counted" in str(lf.identify(model))
+    assert "was not counted" in str(lf.identify(model))
     _, result = fitted(model)
     assert all(entry.candidate for entry in result.withheld) and len(result.withheld) == 6

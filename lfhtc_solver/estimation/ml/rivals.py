@@ -26,7 +26,7 @@ from .likelihood import Discrepancy
 from .precision import Precision
 from .signs import with_conventional_signs
 
-# The bits that exact arithmetic may write, which takes some ten seconds.
+# The bits that exact arithmetic may write, which takes up to a minute.
 _WORK = 3_000_000_000
 # The solutions are those of the rounded estimates, so a few steps bring each to its maximum.
 _POLISHING_STEPS = 5

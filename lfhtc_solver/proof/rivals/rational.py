@@ -18,9 +18,9 @@ from ..implied import Implied
 from ..points import Solving
 from .defects import defect_of
 
-# Each further bit makes the numbers in a count longer, and estimates have no more than these.
-_BITS_OF_ESTIMATES = 30
-_BITS_OF_DRAWS = 14
+# Each further bit makes the numbers in a count longer. These keep the fit of estimates as it is.
+_BITS_OF_ESTIMATES = 22
+_BITS_OF_DRAWS = 9
 # The size of the free variances and of the effects in successive draws. Fixed covariances may need
 # large variances, and standardized responses need small ones and small effects.
 _SIZES = (1, 1), (1, 1), (3, 1), (0.5, 0.7), (0.3, 0.4), (20, 1)

@@ -48,12 +48,14 @@ class _Function:
     def __init__(self, top: fmpq_poly, bottom: fmpq_poly, work: Work) -> None:
         if bottom.is_zero():
             raise ZeroDivisionError
-        bits = sum(part.length() * part.numer().height_bits() for part in (top, bottom))
+        bits = _bits_in(top) + _bits_in(bottom)
         if bits > _MOST_BITS:
             raise TooLarge("the numbers in a count grow too long")
         work.spend(bits)
-        common = top.gcd(bottom) * bottom.leading_coefficient()
-        self.top, self.bottom, self._work = top // common, bottom // common, work
+        if not bottom.is_one():
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top // common, bottom // common
+        self.top, self.bottom, self._work = top, bottom, work
 
     def __neg__(self) -> _Function:
         return _Function(-self.top, self.bottom, self._work)
@@ -167,6 +169,10 @@ def are_equal(a: acb, b: acb) -> bool:
     if not (difference.rad() <= _NARROW * abs(a) or difference.rad() <= _NARROW**2):
         raise Imprecise
     return True
+
+
+def _bits_in(polynomial: fmpq_poly) -> int:
+    return int(polynomial.length() * polynomial.numer().height_bits())
 
 
 def _divisors(expression: Expression) -> Iterator[Expression]:

@@ -155,19 +155,27 @@ class Rivals:
         """Combine the real roots of the counts. Tell too whether each root has got its point."""
         balls = {parameter: acb(value) for parameter, value in truth.parameters.items()}
         points = [Implied(self.structure, balls, acb, truth.clock)]
+        try:
+            # Each count must have its turn, whatever the earlier ones give.
+            found = [self._add_points(family, points, roots) for roots in all_roots]
+        except TooLarge:
+            return points, False
+        return points, all(found)
+
+    def _add_points(self, family: _Family, points: list[Implied], roots: Roots) -> bool:
+        """Add what one count makes of each point. Return whether each real root has got a point."""
+        starts, unknown = list(points), roots.count.unknown
         has_all = True
-        for roots in all_roots:
-            starts, unknown = list(points), roots.count.unknown
-            for root in roots.real():
-                for start in starts:
-                    other = roots.completed(start, root)
-                    if other and not any(self._is_same(family, other, old) for old in points):
-                        points.append(other)
-                    if len(points) > _MOST_POINTS:
-                        return points, False
-                if not any(are_equal(point.value(unknown), root) for point in points):
-                    has_all = False
-        return points, has_all
+        for root in roots.real():
+            for start in starts:
+                other = roots.completed(start, root)
+                if other and not any(self._is_same(family, other, old) for old in points):
+                    points.append(other)
+                if len(points) >= _MOST_POINTS:
+                    raise TooLarge("there are too many real solutions")
+            if not any(are_equal(point.value(unknown), root) for point in points):
+                has_all = False
+        return has_all
 
     def _is_same(self, family: _Family, first: Implied, second: Implied) -> bool:
         """Tell whether two points come from the same roots."""

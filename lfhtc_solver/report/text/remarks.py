@@ -83,8 +83,7 @@ def remarks(result: Identification) -> Iterator[str]:
 def _real_solutions(result: Identification) -> Iterator[str]:
     """Say how many solutions anybody would report, at the random values that were tried."""
     if result.real_solutions is None:
-        if result.counts and any(step.needs_root for step in result.model.structure.solving_steps):
-            yield "The real solutions are not counted where an equality is met by taking a root."
+        yield "How many of them are real and admissible was not counted."
         return
     found, complete = result.real_solutions
     times = Counter(found)
