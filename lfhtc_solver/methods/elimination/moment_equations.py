@@ -173,12 +173,11 @@ class MomentEquations:
     def _grow(
         self, seeds: Iterable[int], radius: int, done: Callable[[], bool]
     ) -> tuple[bool, bool]:
-        """Add the equations of a block's pairs within `radius` of one seed, until `done`.
+        """Add the equations of each pair of variables within `radius` of one seed, until `done`.
 
         Return whether the equations are complete, so that no larger radius would add any, and
         whether this one added any.
         """
-        variables = self.structure.variables
         complete = True
         added = False
         # The variables of the connected components that a ball has covered.
@@ -199,11 +198,8 @@ class MomentEquations:
                     self._add_own(i)
                 fresh = members - self._paired[i]
                 self._paired[i] |= fresh
-                block = variables[i].block
                 for j in sorted(fresh):
-                    if variables[j].block == block:
-                        self._add_covariance(i, j)
-                        self._add_with_noise(i, j)
+                    self._add_pair(i, j)
                 if fresh:
                     added = True
                 if done():
@@ -218,6 +214,13 @@ class MomentEquations:
             ball |= rim
             radius -= 1
         return sorted(ball)
+
+    def _add_pair(self, i: int, j: int) -> None:
+        """Add the equations of S_ij and of C_ij, if both variables are in one block."""
+        variables = self.structure.variables
+        if variables[i].block == variables[j].block:
+            self._add_covariance(i, j)
+            self._add_with_noise(i, j)
 
     def _add_covariance(self, i: int, j: int) -> None:
         """Add the equation of S_ij, unless i is a latent without parents, for which it is C_ij."""
