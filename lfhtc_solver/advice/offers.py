@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ..methods.identify import identify
 from ..model.linear import LinearModel
-from ..proof.results import FAILURE, Identification
+from ..proof.results import Identification, failures_in
 from ..proof.verdicts import (
     IDENTIFIED,
     EdgeVerdict,
@@ -91,7 +91,7 @@ class Offers:
         seconds = self.clock.remaining() * SHARE
         result = identify(model, time_limit=seconds, quantities=self.goal.questions, draws=0)
         self.stopped = self.stopped or result.stopped
-        self.failures += (warning for warning in result.warnings if warning.startswith(FAILURE))
+        self.failures += failures_in(result)
         return result
 
 

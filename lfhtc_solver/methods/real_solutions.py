@@ -51,19 +51,22 @@ def real_solutions(
 def rivals_of(result: Identification, source: Random, clock: Clock) -> Rivals | None:
     """Prepare the search for the rivals of any point, if the result has counts that can be run."""
     structure = result.model.structure
+    if not result.counts:
+        return None
     subjects = list(_with_several_values(result))
-    if not result.counts or not subjects or not has_rational_points(structure):
+    if not subjects or not has_rational_points(structure):
         return None
     point = Moments.random(structure, source, clock=clock)
-    space = NullSpace(point, _open_parameters(result), source, clock)
-    gauge = Gauge(structure, {p for vector in space.basis for p, x in vector.items() if x})
+    space = NullSpace(point, open_parameters(result), source, clock)
+    gauge = Gauge(structure, space.moving)
     _, moving = space.gauged(gauge)
     rows = range(len(structure.entries))
     steady = {row for row in rows if moving.isdisjoint(gauge.unknowns_of(row))}
     return Rivals(result.model, result.counts, subjects, gauge.flips, steady)
 
 
-def _open_parameters(result: Identification) -> list[int]:
+def open_parameters(result: Identification) -> list[int]:
+    """List the parameters of the structure that a result does not call identified."""
     pairs = zip(result.model.scope.parameters, result.parameters, strict=True)
     closed = {row for row, verdict in pairs if verdict.status == IDENTIFIED}
     return [p for p in result.model.structure.parameters if p not in closed]

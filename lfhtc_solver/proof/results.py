@@ -43,6 +43,11 @@ DECISION_FORMAT = "lfhtc-decision"
 FAILURE = "a method failed"
 
 
+def failures_in(result: Identification) -> list[str]:
+    """List the warnings that tell of a solver's crash or of a rejected certificate."""
+    return [warning for warning in result.warnings if warning.startswith(FAILURE)]
+
+
 def certified_effects(
     graph: Diagram, steps: Sequence[Step], method: str
 ) -> dict[Edge, EdgeVerdict]:

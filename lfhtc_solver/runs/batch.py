@@ -16,7 +16,7 @@ from ..methods.criteria.dispatch import ENGINES
 from ..methods.identify import identify
 from ..methods.ladder import METHODS
 from ..model.digraphs import Name
-from ..proof.results import Identification
+from ..proof.results import Identification, failures_in
 from ..proof.verdicts import IDENTIFIED, UNDECIDED
 from ..support.clock import ProgressCallback
 from ..support.errors import GraphError, LfhtcError, MissingDependencyError, require_choice
@@ -26,8 +26,6 @@ from .models import BatchEntry, Model, Source, models_of, snapshot
 from .runner import Runner
 from .search import search_options
 
-# How `identify` begins the warning about a solver that crashed.
-_CRASH = "a method failed"
 _PROJECTED = "the verdict is shown only on the latent projection: --method auto judges the model"
 
 
@@ -220,7 +218,7 @@ class _BatchPlan(NamedTuple):
         """Return a kind of error and its message, if a crash or the clock left a result open."""
         if result.verdict != UNDECIDED and all(edge.status != UNDECIDED for edge in result.edges):
             return None
-        if failures := [warning for warning in result.warnings if warning.startswith(_CRASH)]:
+        if failures := failures_in(result):
             return FAILURE, "; ".join(failures)
         if result.stopped:
             left = "effects" if result.edges else "parameters"

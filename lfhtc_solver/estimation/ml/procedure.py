@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 
 from ...methods.jacobian.parameters import NullSpace
+from ...methods.real_solutions import open_parameters
 from ...model.linear import LinearModel, rotated_blocks
 from ...model.moments import Moments
 from ...model.real import ModelMatrices
 from ...proof.results import Identification
 from ...proof.totals import loop_notes
-from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock
 from ...support.errors import DataError, LimitError, OptionError
 from ..estimates import ModelEstimation
@@ -123,15 +123,12 @@ def _require_fit(model: LinearModel, samples: Sequence[Sample], request: Request
 def _rank(verdicts: Identification, request: Request) -> tuple[int, set[int]]:
     """Return the rank of the Jacobian, and the parameters that its null space moves."""
     structure = verdicts.model.structure
-    pairs = zip(verdicts.model.scope.parameters, verdicts.parameters, strict=True)
-    closed = {row for row, verdict in pairs if verdict.status == IDENTIFIED}
-    columns = [p for p in structure.parameters if p not in closed]
+    columns = open_parameters(verdicts)
     if all(p >= len(verdicts.model.rows) for p in columns):
         return structure.dimension, set()
     source = Random(f"rank {request.seed}")
-    basis = NullSpace(Moments.random(structure, source), columns, source, request.clock).basis
-    moving = {p for vector in basis for p, change in vector.items() if change}
-    return structure.dimension - len(basis), moving
+    space = NullSpace(Moments.random(structure, source), columns, source, request.clock)
+    return structure.dimension - len(space.basis), space.moving
 
 
 def _notes_of_composites(model: LinearModel) -> Iterator[str]:

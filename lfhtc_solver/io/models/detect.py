@@ -112,8 +112,10 @@ def _unwrapped(text: str, hint: str, draft: Draft) -> tuple[str, str]:
         script = model_in_script(text, draft)
     if script:
         return script.text, script.hint or hint
-    if not draft.options.format and not _HEADER.search(text, 0, _past_comments(text) + _LOOKED_AT):
-        refuse_other_programs(text[: _past_comments(text) + _LOOKED_AT // 10])
+    if not draft.options.format:
+        start = _past_comments(text)
+        if not _HEADER.search(text, 0, start + _LOOKED_AT):
+            refuse_other_programs(text[: start + _LOOKED_AT // 10])
     if draft.options.model_name is not None:
         raise _no_script()
     return text, hint

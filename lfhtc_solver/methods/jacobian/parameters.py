@@ -76,6 +76,11 @@ class NullSpace:
         )
 
     @property
+    def moving(self) -> set[int]:
+        """The parameters that some direction changes."""
+        return {p for vector in self.basis for p, change in vector.items() if change}
+
+    @property
     def error_bound(self) -> float:
         """A bound on the chance of a wrong verdict.
 

@@ -13,7 +13,6 @@ from flint import acb, fmpq, fmpq_poly
 
 from ...model.expressions import Expression, Node, operands
 from ...support.errors import TooLarge
-from ..arithmetic import value_of
 from ..derivation import Count
 from ..derivation_checker import earlier, run
 from ..implied import Implied
@@ -128,7 +127,6 @@ class Roots:
     def _of_other_candidates(self) -> fmpq_poly:
         """Find the polynomial whose roots meet the conditions, and make no divisor zero."""
         truth, steps, one = self.truth, self.count.bound.steps, fmpq_poly([1])
-        functions: list[_Function] = []
 
         def constant(value: fmpq) -> _Function:
             return _Function(fmpq_poly([value]), one, self._work)
@@ -136,25 +134,22 @@ class Roots:
         def number(exact: Fraction) -> _Function:
             return constant(truth.number(exact))
 
-        def leaf(node: Node) -> _Function:
-            if node[0] == "step":
-                return functions[node[1]]
+        def leaf(node: Node, _: object) -> _Function:
             if node[0] == "unknown":
                 return _Function(fmpq_poly([0, 1]), one, self._work)
             return constant(self._value(node))
 
-        for step in steps:
-            truth.clock.check()
-            functions.append(value_of(step, leaf, number))
+        divisors = dict.fromkeys(d for step in steps for d in _divisors(step))
+        functions = run([*steps, *divisors], leaf, number, truth.clock)
         common = fmpq_poly()
         for position in self.count.conditions:
             common = common.gcd(functions[position].top)
         if common.is_zero():
             raise ZeroDivisionError
         common //= common.gcd(common.derivative())
-        for divisor in dict.fromkeys(d for step in steps for d in _divisors(step)):
+        for divisor in functions[len(steps) :]:
             truth.clock.check()
-            common //= common.gcd(value_of(divisor, leaf, number).top)
+            common //= common.gcd(divisor.top)
         others, rest = divmod(common, fmpq_poly([-truth.value(self.count.unknown), 1]))
         if not rest.is_zero():
             raise ZeroDivisionError

@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from flint import acb, ctx
-from networkx.utils import UnionFind
 
 from ...model.expressions import leaves
 from ...model.flips import Flips
@@ -101,6 +100,9 @@ class Rivals:
 
     def _families_of(self, counts: Sequence[Count]) -> Iterator[_Family]:
         """Group the counts that share a row, a part of Ψ, a loop or a wanted subject."""
+        # Every fit loads this module, and few have counts.
+        from networkx.utils import UnionFind
+
         structure = self.structure
         joined: UnionFind[int] = UnionFind(range(len(structure.entries)))
         for row in range(len(structure.entries)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...proof.certificates import LfhtcStep, LinearStep, LscStep, Step, Term
-from ...proof.results import FAILURE, Identification
+from ...proof.results import Identification, failures_in
 from ...proof.verdicts import (
     COUNTING,
     ELIMINATION,
@@ -125,13 +125,9 @@ def lacks_bound(verdict: Judged) -> bool:
     return verdict.error_bound is not None and verdict.error_bound >= 1
 
 
-def solver_failed(result: Identification) -> bool:
-    return any(warning.startswith(FAILURE) for warning in result.warnings)
-
-
 def was_cut_short(result: Identification) -> bool:
     """Tell whether the time limit, Ctrl-C or a solver's failure ended a search."""
-    return bool(result.stopped) or solver_failed(result)
+    return bool(result.stopped or failures_in(result))
 
 
 def unknown_answer(node: str) -> str:

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...proof.questions import questions
-from ...proof.results import Identification
+from ...proof.results import Identification, failures_in
 from ...proof.verdicts import FINITE_TO_ONE, JACOBIAN, NOT_IDENTIFIABLE, UNDECIDED, QuantityVerdict
 from ...symbolic.cases import topics_behind
 from .dependences import is_in_headline
 from .headlines import moments_noun
 from .layout import counted, further_warnings, listed
-from .reasons import Judged, solver_failed, was_cut_short
+from .reasons import Judged, was_cut_short
 from .spelling import spelling_of
 
 NEGATIVE = NOT_IDENTIFIABLE, FINITE_TO_ONE
@@ -108,7 +108,7 @@ def _next_steps(result: Identification) -> Iterator[str]:
         yield "The run was interrupted."
     elif result.stopped:
         yield "The time limit was reached. Next: raise --time-limit."
-    elif solver_failed(result):
+    elif failures_in(result):
         yield "A method failed, so the search did not finish. Next: run it again."
     elif result.method in ("lfhtc", "lsc", "htc"):
         if any(edge.status == UNDECIDED for edge in result.edges):
