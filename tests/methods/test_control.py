@@ -117,6 +117,24 @@ def test_ctrl_c_raises_and_works_a_second_time(hard, engine, workers, monkeypatc
         assert not solver_threads() and not solver_processes()
 
 
+def test_ctrl_c_while_its_thread_starts_leaves_cadical_on_one_thread(monkeypatch):
+    """A second thread would free the solver while the first one is using it."""
+
+    def start_and_interrupt(thread):
+        started.append(thread)
+        start(thread)
+        if len(started) == 1:
+            signal.raise_signal(signal.SIGINT)
+
+    start, started = threading.Thread.start, []
+    monkeypatch.setattr(threading.Thread, "start", start_and_interrupt)
+    solver = cadical.Cadical(Clock())
+    with pytest.raises(KeyboardInterrupt):
+        solver.add([[1, 2]])
+    solver.close()
+    assert len(started) == 1 and not started[0].is_alive()
+
+
 @posix
 def test_ctrl_c_prints_the_partial_result_and_leaves_no_child(tmp_path):
     lf.write_graph(random_graph(0, 30, 8, 3, (20, 30)), tmp_path / "g.json")

@@ -15,6 +15,7 @@ from typing import Any
 
 from ...support.child import Child
 from ...support.clock import Clock
+from ...support.interrupts import ctrl_c_deferred
 from . import native
 
 # These three are in conflicts or clauses, not in time, so that every run finds the same solution.
@@ -98,7 +99,10 @@ class Cadical:
         if self._child:
             return self._child.ask(name, *arguments)
         self.clock.check()
-        future = self._thread.submit(getattr(self._local, name), *arguments)
+        # The executor would forget a thread that Ctrl-C caught while it was starting. A second one
+        # would then free the solver under it.
+        with ctrl_c_deferred():
+            future = self._thread.submit(getattr(self._local, name), *arguments)
         while not wait([future], _POLL_SECONDS).done:
             self.clock.check()
         return future.result()
