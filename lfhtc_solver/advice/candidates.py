@@ -17,7 +17,6 @@ from ..model.rows import (
     RowKey,
     threshold_number,
 )
-from ..model.structure import Variable
 from .changes import (
     EQUATE,
     FIX,
@@ -38,6 +37,7 @@ from .equating import equalities
 from .goal import Goal
 from .probe import Probe
 from .reserved import composite_indicators, reserved_rows, rotated_factors
+from .shapes import Shapes
 
 # Only the order matters much. A measurement takes work, a removal is a causal claim, and a value is
 # seldom known. A scale assumes nothing, and equating.py has the costs of equalities.
@@ -63,8 +63,9 @@ def candidates(
     loose = {
         position: rows for position, rows in free.items() if anywhere or rows[0].key in probe.moving
     }
+    shapes = Shapes(probe.model)
     makers = {
-        MEASURE: _measurements(probe.model),
+        MEASURE: _measurements(shapes),
         EQUATE: equalities(probe, free, loose),
         REMOVE: _removals(probe.model, free, probe.goal),
         FIX: _known_values(probe.model, loose),
@@ -150,8 +151,9 @@ def _stand_in_threshold(model: LinearModel, threshold: Row, share: float) -> flo
     return round(lowest + (fixed[above] - lowest) * steps / room, 6)
 
 
-def _measurements(model: LinearModel) -> Iterator[Move]:
-    """Offer an instrument for each cause, and then new indicators for each latent."""
+def _measurements(shapes: Shapes) -> Iterator[Move]:
+    """Offer an instrument for each cause, and then new indicators for each measured factor."""
+    model = shapes.model
     labels = (row.label for row in model.rows if row.label)
     taken = {*model.observed, *model.latent, *dict(model.definitions), *labels}
     blocks_of: dict[str, list[int]] = defaultdict(list)
@@ -161,21 +163,24 @@ def _measurements(model: LinearModel) -> Iterator[Move]:
     for block, name in model.structure.index:
         if name not in closed:
             blocks_of[name].append(block)
-    yield from _instruments(model, blocks_of, taken)
-    yield from _indicators(model, blocks_of, taken)
+    yield from _instruments(shapes, blocks_of, taken)
+    yield from _indicators(shapes, blocks_of, taken)
 
 
 def _instruments(
-    model: LinearModel, blocks_of: dict[str, list[int]], taken: set[str]
+    shapes: Shapes, blocks_of: dict[str, list[int]], taken: set[str]
 ) -> Iterator[Move]:
     """Offer an instrument for each cause. Their names are added to `taken`."""
+    model = shapes.model
     hidden = set(model.latent)
     causes = set()
     for row in model.rows:
         if row.edge and row.value != 0:
             tail, head = row.edge
-            # A factor is not taken for a cause of the observed variables that measure it.
-            if row.op == EFFECT or head in hidden:
+            # A factor is not taken for a cause of the observed variables that measure it, nor a
+            # constructed latent for one of the variables that it is a part of.
+            is_part = tail in shapes.constructed and head in shapes.indicators[tail]
+            if (row.op == EFFECT or head in hidden) and not is_part:
                 causes.add(tail)
     for name, blocks in blocks_of.items():
         is_product = ":" in name
@@ -197,25 +202,20 @@ def _blocks_of_instruments(model: LinearModel, blocks: list[int]) -> list[list[i
     return [[block for block in blocks if block % model.levels == level] for level in levels]
 
 
-def _indicators(
-    model: LinearModel, blocks_of: dict[str, list[int]], taken: set[str]
-) -> Iterator[Move]:
-    """Offer new indicators for each latent, in sequence. Their names are added to `taken`."""
-    hidden = set(model.latent).difference(model.composites)
+def _indicators(shapes: Shapes, blocks_of: dict[str, list[int]], taken: set[str]) -> Iterator[Move]:
+    """Offer new indicators for each factor, in sequence. Their names are added to `taken`.
+
+    Nothing could measure a constructed latent, such as a slope or a variance component.
+    """
+    model = shapes.model
+    measured = set(shapes.factors).difference(shapes.constructed)
     for name, blocks in blocks_of.items():
-        if name not in hidden:
+        if name not in measured:
             continue
-        role = PROXY if _confounds(model, Variable(blocks[0], name)) else INDICATOR
+        role = PROXY if shapes.confounds(name) else INDICATOR
         previous = None
         for new in islice(model.naming.new_names(name, "_new", taken), _MOST_INDICATORS):
             taken.add(new)
             rows = tuple(Row(name, LOADING, new, block) for block in blocks)
             yield Move(MEASURE, _MEASUREMENT, rows, role=role, new=new, after=previous)
             previous = new
-
-
-def _confounds(model: LinearModel, latent: Variable) -> bool:
-    """Tell whether one of a latent's children affects another."""
-    structure = model.structure
-    children = structure.children[structure.index[latent]]
-    return any(not children.keys().isdisjoint(structure.children[child]) for child in children)
