@@ -37,6 +37,9 @@ if TYPE_CHECKING:
         def asks_for_means(self, reading: Reading) -> bool | None:
             """Tell whether the file asks for means, or return None if it leaves that open."""
 
+        def drops_incomplete_rows(self, reading: Reading) -> bool | None:
+            """Tell whether the fit drops rows with a missing value, or return None if unknown."""
+
         def require_known_groups(self, reading: Reading) -> None:
             """Raise OptionError if the file picks its groups in a way that was not read."""
 

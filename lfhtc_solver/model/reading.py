@@ -73,6 +73,11 @@ class Reading(NamedTuple):
         The values that the file's own program fitted.
     cases
         The number of cases of each group in that fit.
+    clusters
+        The number of its clusters in all groups, or 0 if it has none or the file does not tell.
+    uncovered
+        For each group, the pairs that no case of it has together, as in "a~~b a~~c". It is empty if
+        there are none, or the file does not tell.
     text, model_name
         The input itself, where advice is given as changes to it, and which of its models this is.
     """
@@ -89,6 +94,8 @@ class Reading(NamedTuple):
     cases: tuple[int, ...] = ()
     text: str = ""
     model_name: str = ""
+    clusters: int = 0
+    uncovered: tuple[str, ...] = ()
 
     def argument(self, name: str) -> str | None:
         """Return the text of an argument's value, or None if the fit does not have it."""
@@ -116,6 +123,7 @@ class Reading(NamedTuple):
         estimates = field(document, "estimates", list, where, ())
         values["estimates"] = tuple(map(StatedEstimate.from_dict, estimates))
         values["cases"] = tuple(field(document, "cases", list, where, ()))
+        values["clusters"] = field(document, "clusters", int, where, 0)
         if any(type(count) is not int for count in values["cases"]):
             raise FormatError(f'"cases" of {where} must be a list of whole numbers')
         lists: dict[str, Any] = {

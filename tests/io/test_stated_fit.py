@@ -97,6 +97,14 @@ def test_groups_have_their_labels_and_cases():
     assert model.notes == ("group 1 is old, 2 is young",)
 
 
+def test_each_group_has_its_own_pairs_that_are_never_together():
+    table = "lhs,op,rhs,free,ustart,group\ny,~~,x,1,,1\ny,~~,x,2,,2"
+    model = with_columns(table, fit_version="0.7-2", fit_uncovered=["", "y~~x"], fit_nclusters="12")
+    assert (model.reading.uncovered, model.reading.clusters) == (("", "y~~x"), 12)
+    assert model.warnings[0].endswith("y and x")
+    assert lf.parse_model(lf.format_model(model)).reading == model.reading
+
+
 def test_sorting_the_rows_does_not_swap_the_levels():
     header = "lhs,op,rhs,free,ustart,block,level"
     rows = ["y,~~,y,1,,1,within", "y,~~,y,2,,2,between", "y,~1,,3,,2,between"]

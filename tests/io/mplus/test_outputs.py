@@ -57,6 +57,12 @@ New/Additional Parameters
 """
 
 
+def test_an_output_tells_its_clusters():
+    summary = "Number of observations  500\n\nSUMMARY OF DATA\n\n     Number of clusters   25"
+    assert lf.parse_model(output_of(INPUT, fitted(10, RESULTS, summary))).reading.clusters == 25
+    assert lf.parse_model(output_of(INPUT, fitted(10, RESULTS))).reading.clusters == 0
+
+
 def test_an_output_is_its_input_with_estimates():
     model = lf.parse_model(output_of(INPUT, fitted(10, RESULTS)))
     assert model == lf.parse_model(INPUT) and not model.warnings

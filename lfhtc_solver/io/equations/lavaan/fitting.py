@@ -50,6 +50,17 @@ def asks_for_means(reading: Reading) -> bool | None:
     return None if value is None else value != "FALSE"
 
 
+def drops_incomplete_rows(reading: Reading) -> bool | None:
+    """Tell whether the call drops rows with a missing value, or return None if that is open."""
+    value = reading.argument("missing")
+    if value is not None:
+        return value.casefold() in ("listwise", "default") if value else None
+    if (reading.argument("mimic") or "").casefold() == "mplus":
+        return False
+    # A script that leaves the argument out gets the default. A bare table may be of any fit.
+    return True if reading.call and not reading.estimates else None
+
+
 def require_known_groups(reading: Reading) -> None:
     """Raise OptionError if the call has a group.label whose value is not written out."""
     if reading.argument("group.label") == "":

@@ -1,7 +1,8 @@
 """What a table holds of the fit that it came from: its estimates, and what the R package adds.
 
 The package states what the rows leave open, in further columns whose names start with `fit.`.
-`fit.group.label` and `fit.nobs` speak of a row's group, and the others are the same in every row.
+`fit.group.label`, `fit.nobs` and `fit.uncovered` speak of a row's group, and the others are the
+same in every row.
 """
 
 from __future__ import annotations
@@ -57,6 +58,8 @@ class StatedFit:
                 block_names=() if all(map(str.isdigit, groups)) else tuple(groups),
                 group_equal=tuple(self._cell("group.equal").split()),
                 cases=tuple(map(_cases, cases)),
+                clusters=_cases(self._cell("nclusters") or "0", "nclusters"),
+                uncovered=self._uncovered(groups),
             )
             self._remark()
 
@@ -70,7 +73,7 @@ class StatedFit:
         for name in self._cell("ordered").split():
             if name not in modelled:
                 draft.warn_each(_NO_THRESHOLDS, name)
-        for pair in self._cell("uncovered").split():
+        for pair in " ".join(draft.reading.uncovered).split():
             draft.warn_each(_NEVER_TOGETHER, pair.replace("~~", " and "))
         if self._cell("sam.method"):
             draft.notes.append(_IN_STEPS)
@@ -78,9 +81,17 @@ class StatedFit:
     def _cell(self, name: str) -> str:
         return self._records[0].get(f"fit.{name}", "")
 
+    def _cells(self, name: str) -> dict[str, str]:
+        """Return a column's cell for each group, by the group's name in the table."""
+        return {place_of(record)[0]: record.get(f"fit.{name}", "") for record in self._records}
+
+    def _uncovered(self, groups: Sequence[str]) -> tuple[str, ...]:
+        cells = self._cells("uncovered")
+        return tuple(cells[group] for group in groups) if any(cells.values()) else ()
+
     def _by_group(self, name: str, groups: Sequence[str]) -> tuple[str, ...]:
         """Return a column's cell for each group, or nothing unless each has one."""
-        cells = {place_of(record)[0]: record.get(f"fit.{name}", "") for record in self._records}
+        cells = self._cells(name)
         return tuple(cells[group] for group in groups) if all(cells.values()) else ()
 
 
@@ -101,9 +112,9 @@ def _parameterization(cell: str) -> str | None:
     return _PARAMETERIZATIONS.get(cell.lower())
 
 
-def _cases(cell: str) -> int:
+def _cases(cell: str, column: str = "nobs") -> int:
     if not (cell.isascii() and cell.isdigit() and len(cell) < 19):
-        raise mistake(0, f"fit.nobs is {quoted(cell)}, not a number of cases")
+        raise mistake(0, f"fit.{column} is {quoted(cell)}, not a number of cases")
     return int(cell)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from ....model.reading import Reading
@@ -18,11 +19,17 @@ OPTIONS_OF_FIT = {
 }
 # The argument of an input that leaves the means out of its model.
 NO_MEANS = "NOMEANSTRUCTURE"
+_LISTWISE = re.compile(r"(?im)^[^!\n]*?\bLIST(?:WISE|WIS|WI|W)?\s*+(?:=|IS|ARE)\s*+ON\b")
 
 
 def asks_for_means(reading: Reading) -> bool | None:
     """Tell whether the input has means. Without an input, that is open."""
     return reading.argument(NO_MEANS) is None if reading.text else None
+
+
+def drops_incomplete_rows(reading: Reading) -> bool | None:
+    """Tell whether the input drops rows with a missing value. Without an input, that is open."""
+    return _LISTWISE.search(reading.text) is not None if reading.text else None
 
 
 def require_known_groups(reading: Reading) -> None:

@@ -102,6 +102,13 @@ class Output:
             return (int(found[1]),)
         return tuple(int(size) for _, size in self._sizes())
 
+    @property
+    def clusters(self) -> int:
+        """The number of clusters in all groups, or 0 if the output does not tell."""
+        summary = self._section("SUMMARY OF DATA")
+        counts = re.findall(r"(?m)^ ++Number of clusters[^\S\n]++([0-9]{1,12})", summary)
+        return sum(map(int, counts)) if len(counts) == len(self.cases) else 0
+
     def _sizes(self) -> list[tuple[str, str]]:
         summary = self._section("SUMMARY OF ANALYSIS")
         return re.findall(r"(?m)^ ++Group (\S++)[^\n]*? ([0-9]{1,12})[^\S\n]*+$", summary)

@@ -30,7 +30,9 @@ def beside_output(
     if results.strangers:
         names = some(line.text for line in results.strangers)
         notes.append(f"{WARNING}Mplus estimated parameters that this reading lacks: {names}")
-    reading = model.reading._replace(estimates=tuple(results.estimates), cases=output.cases)
+    reading = model.reading._replace(
+        estimates=tuple(results.estimates), cases=output.cases, clusters=output.clusters
+    )
     return model.with_rows(model.rows, notes=notes, reading=reading)
 
 

@@ -13,6 +13,11 @@ def asks_for_means(reading: Reading) -> bool | None:
     return None
 
 
+def drops_incomplete_rows(reading: Reading) -> bool | None:
+    """Leave it open what becomes of rows with a missing value, which the model does not say."""
+    return None
+
+
 def require_known_groups(reading: Reading) -> None:
     """Accept any groups, since a semopy file picks none."""
 

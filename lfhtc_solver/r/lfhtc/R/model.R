@@ -49,10 +49,11 @@ of_parts <- function(table, options, data) {
     parameterization = options$parameterization,
     conditional.on = words(if (isTRUE(options$conditional.x)) unlist(data@ov.names.x)),
     ordered = words(if (isTRUE(options$.categorical)) ordered_in(data)),
-    uncovered = words(never_together(data)),
+    uncovered = if (length(data@Mp) > 0) never_together(data)[group],
     group.equal = words(options$group.equal),
     group.label = data@group.label[group],
     nobs = if (data@data.type != "none") round(unlist(data@nobs))[group],
+    nclusters = clusters_in(data),
     estimator = options$estimator,
     missing = options$missing,
     rotation = if (any(nzchar(table[["efa"]]))) options$rotation
@@ -77,15 +78,20 @@ ordered_in <- function(data) {
   setdiff(data@ov$name[data@ov$type == "ordered"], unlist(data@ov.names.x))
 }
 
-# The pairs of variables that no case of some group has observed together.
+clusters_in <- function(data) {
+  counts <- unlist(lapply(data@Lp, function(levels) levels$nclusters[-1]))
+  if (length(counts) > 0) sum(counts)
+}
+
+# For each group, the pairs of variables that none of its cases has observed together.
 never_together <- function(data) {
-  unlist(lapply(seq_along(data@Mp), function(group) {
+  vapply(seq_along(data@Mp), function(group) {
     coverage <- data@Mp[[group]]$coverage
-    if (is.null(coverage)) return(NULL)
+    if (is.null(coverage)) return("")
     pairs <- which(coverage == 0 & upper.tri(coverage), arr.ind = TRUE)
     names <- data@ov.names[[group]]
-    sprintf("%s~~%s", names[pairs[, 1]], names[pairs[, 2]])
-  }))
+    words(sprintf("%s~~%s", names[pairs[, 1]], names[pairs[, 2]]))
+  }, "")
 }
 
 # Has lavaan set up the model of some syntax, as it would for a fit.
