@@ -1,23 +1,22 @@
-"""What an identification rests on: each absent path and covariance is freed in turn."""
+"""What an identification rests on: each plausible absence is freed in turn."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, combinations, islice, permutations
+from itertools import chain, islice
 from operator import mul
 from typing import NamedTuple
 
 from flint import nmod_mat
 
 from ..methods.jacobian.parameters import gradient_row
-from ..model.linear import LinearModel
 from ..model.point import PRIME
-from ..model.rows import COVARIANCE, EFFECT, LOADING, Row
+from ..model.rows import Row
 from ..model.solving import residue
 from ..model.structure import Variable
 from ..support.errors import GraphError
+from .plausible import AbsentRows
 from .probe import Probe
-from .reserved import composite_indicators, rotated_factors
 from .rules import rules_of
 
 # Two more rows than the rank make a false zero as unlikely as a false null vector.
@@ -37,60 +36,9 @@ class Absence(NamedTuple):
     harmless: bool
 
 
-def count_absences(model: LinearModel) -> int:
-    """Count the absent rows without listing them. Each pair has two paths and a covariance."""
-    names_of = _open_variables(model)
-    sizes = map(len, names_of.values())
-    present = sum(
-        len(names_of[row.block].keys() & set(row.variables)) == 2
-        for row in model.rows
-        if _is_present(row)
-    )
-    return sum(3 * n * (n - 1) // 2 for n in sizes) - present
-
-
-def closed_variables(model: LinearModel) -> list[str]:
-    """List the variables that cannot be given one more path or covariance by itself."""
-    closed = rotated_factors(model) | composite_indicators(model)
-    return [name for name in model.latent + model.observed if name in closed]
-
-
-def _open_variables(model: LinearModel) -> dict[int, dict[str, None]]:
-    """List the other variables of each block, with the observed ones first."""
-    closed = {*closed_variables(model), *model.naming.holders}
-    blocks = range(1, model.groups * model.levels + 1)
-    names_of: dict[int, dict[str, None]] = {block: {} for block in blocks}
-    order = {name: k for k, name in enumerate(model.observed + model.latent)}
-    for block, name in sorted(model.structure.index, key=lambda variable: order[variable.name]):
-        if name not in closed:
-            names_of[block][name] = None
-    return names_of
-
-
-def _absent_rows(model: LinearModel) -> Iterator[Row]:
-    """List each block's covariances, and then its paths, that have no row or are fixed at 0."""
-    present = {row.key for row in model.rows if _is_present(row)}
-    hidden = set(model.latent)
-    factors = hidden.difference(model.composites)
-    for block, names in _open_variables(model).items():
-        for a, b in combinations(names, 2):
-            row = Row(a, COVARIANCE, b, block)
-            if row.key not in present:
-                yield row
-        for a, b in permutations(names, 2):
-            is_loading = a in factors and b not in hidden
-            row = Row(a, LOADING, b, block) if is_loading else Row(b, EFFECT, a, block)
-            if row.key not in present:
-                yield row
-
-
-def _is_present(row: Row) -> bool:
-    return row.value != 0
-
-
 def tested_absences(probe: Probe) -> Iterator[Absence]:
     """Test every absence. Those that a screening settles come first, as they take least time."""
-    absent = enumerate(_absent_rows(probe.model))
+    absent = enumerate(AbsentRows(probe.model))
     doubtful = []
     # Each latent without a scale brings a null vector. A screening needs there to be no others.
     can_screen = len(probe.basis) <= len(probe.model.scope.unscaled)

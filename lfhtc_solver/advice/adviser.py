@@ -15,7 +15,7 @@ from ..proof.verdicts import (
 )
 from ..support.clock import Clock, Progress, ProgressCallback
 from ..support.errors import TooLarge
-from .absences import Absence, closed_variables, count_absences
+from .absences import Absence
 from .assumptions import why_idle
 from .campaign import Campaign
 from .candidates import candidates, markers_of_composites
@@ -23,8 +23,9 @@ from .changes import EQUATE, FIX, SCALE, Move
 from .conventions import conventions
 from .goal import Goal
 from .offers import Offers
+from .plausible import AbsentRows, closed_variables
 from .probe import Probe
-from .ranking import ranked, varied_order
+from .ranking import varied_order
 from .readings import Readings
 from .repair import Workshop
 from .reserved import is_idle
@@ -106,7 +107,7 @@ class Adviser:
                 "the absences leave out exploratory factors and the indicators of composites, "
                 f"which cannot gain one path by itself: {', '.join(closed)}"
             )
-        total = count_absences(self.read)
+        total = len(AbsentRows(self.read))
         for absence in readings.absences(self.notes):
             self.absences.append(absence)
             if self.progress:
@@ -117,9 +118,10 @@ class Adviser:
         possible = candidates(probe, self.kinds, self.kept, anywhere=True)
         moves = [move for move in possible if not move.after]
         shop = Workshop(probe, moves, None)
+        self.offers.list_leading()
         for item in varied_order(moves)[:_SINGLE_TRIES]:
-            changed = shop.probe(frozenset([item]))
-            if self.offers.wants_more() and changed and not changed.obstacles:
+            changed = self.offers.wants_more() and shop.probe(frozenset([item]))
+            if changed and not changed.obstacles:
                 self.offers.offer([moves[item]], only_full=True)
 
     def _repair(self, probe: Probe) -> None:
@@ -130,11 +132,13 @@ class Adviser:
         scaled = self._after(probe, scales)
         if scaled.obstacles:
             self._offer_markers(scaled, scales)
-            self._campaign = Campaign(self.offers, scales)
-            moves = candidates(scaled, self.kinds, self.kept)
-            self._campaign.search(Workshop(scaled, moves, self.progress))
+            shop = Workshop(scaled, candidates(scaled, self.kinds, self.kept), self.progress)
+            self._campaign = Campaign(self.offers, shop, scales)
+            self._campaign.find_best()
         if SCALE in self.kinds and (probe.model.responses or not scaled.obstacles):
             self._offer_conventions(probe)
+        if self._campaign:
+            self._campaign.find_more()
 
     def _offer_conventions(self, probe: Probe) -> None:
         """Offer each choice of units and origins that is enough by itself."""
@@ -157,9 +161,8 @@ class Adviser:
     def result(self) -> Advice:
         """Return the advice that has been found so far."""
         absences = sorted(self.absences)
-        best, notes = ranked(self.offers.found), list(self.notes)
+        best, notes = self.offers.found[: self.offers.most], list(self.notes)
         if readings := self.offers.readings:
-            best = readings.sound_first(best)[: self.offers.most]
             notes += readings.notes_on(best)
         suggestions = tuple(
             suggestion._replace(proved_smallest=suggestion.size <= self._least())
@@ -191,7 +194,7 @@ class Adviser:
     def _untested(self) -> int:
         """Count the absences that `_review` would have tested, had it not been cut short."""
         if self.is_local and self.goal.subjects(self.read):
-            return count_absences(self.read) - len(self.absences)
+            return len(AbsentRows(self.read)) - len(self.absences)
         return 0
 
 

@@ -37,6 +37,9 @@ from .suggestions import Change
 
 def changes_of(move: Move, model: LinearModel) -> Iterator[Change]:
     """Turn a move into one change for each of its rows, with what the change assumes."""
+    if move.words:
+        yield from _changes_of_customary(move, move.words)
+        return
     other = move.others[0] if move.others else None
     # Rows that share a label stay equal, so equating the first of them says it all.
     equates_free_rows = move.kind == EQUATE and move.value is None
@@ -45,6 +48,22 @@ def changes_of(move: Move, model: LinearModel) -> Iterator[Change]:
         words = _assumption(move, row, model)
         place = row.block, row.lhs, row.op, row.rhs
         yield Change(move.kind, *place, words, move.value, other, move.new, move.role)
+
+
+def _changes_of_customary(move: Move, words: str) -> Iterator[Change]:
+    """Yield a change for every free row that an assumption touches, each with the same words."""
+    if move.kind != EQUATE:
+        for row in move.rows:
+            yield Change(move.kind, row.block, row.lhs, row.op, row.rhs, words, move.value)
+        return
+    equated: dict[Row, tuple[float | None, Row]] = {}
+    for part in move.parts:
+        if part.value is None:
+            for row in part.others:
+                equated.setdefault(row, (None, part.rows[0]))
+        equated |= dict.fromkeys(part.rows, (part.value, part.others[0]))
+    for row, (value, other) in equated.items():
+        yield Change(EQUATE, row.block, row.lhs, row.op, row.rhs, words, value, other)
 
 
 def _assumption(move: Move, row: Row, model: LinearModel) -> str:

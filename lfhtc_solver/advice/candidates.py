@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from itertools import islice
 
 from ..model.linear import LinearModel
@@ -29,15 +29,19 @@ from .changes import (
     SCALE,
     Move,
     TiedRows,
+    rows_by_key,
     tied_rows,
 )
 from .conventions import idle_rows_fixed, unmarked_weights
 from .covariates import covariates
 from .equating import equalities
 from .goal import Goal
+from .invariance import Invariance
 from .probe import Probe
 from .reserved import composite_indicators, reserved_rows, rotated_factors
 from .shapes import Shapes
+from .waves import Waves
+from .zeros import Zeros
 
 # Only the order matters much. A measurement takes work, a removal is a causal claim, and a value is
 # seldom known. A scale assumes nothing, and equating.py has the costs of equalities.
@@ -73,7 +77,39 @@ def candidates(
     found = [move for kind, moves in makers.items() if kind in kinds for move in moves]
     if FIX in kinds and SCALE not in kinds:
         found += idle_rows_fixed(probe, kept, FIX)
-    return found
+    in_trouble = (
+        rows_by_key(free) if anywhere else {key for drift in probe.obstacles for key in drift}
+    )
+    return _with_customary(found, _customary(shapes, kinds, free, in_trouble))
+
+
+def _customary(
+    shapes: Shapes, kinds: Collection[str], free: TiedRows, loose: Collection[RowKey]
+) -> Iterator[Move]:
+    """Offer the assumptions that people make of many rows at once."""
+    if REMOVE not in kinds and EQUATE not in kinds:
+        return
+    waves = Waves(shapes)
+    if REMOVE in kinds:
+        yield from Zeros(shapes, free, loose).moves(waves)
+    if EQUATE in kinds:
+        yield from Invariance(shapes, free, loose).moves(waves)
+
+
+def _with_customary(plain: list[Move], customary: Iterator[Move]) -> list[Move]:
+    """Put the customary moves after the plain ones. Of moves that do the same, one stays."""
+    found: dict[Hashable, Move] = {}
+    for move in sorted(customary, key=lambda move: move.cost):
+        found.setdefault(move.effects, move)
+    if not found:
+        return plain
+    others = []
+    for move in plain:
+        if same := found.get(move.effects):
+            found[move.effects] = same._replace(cost=min(same.cost, move.cost))
+        else:
+            others.append(move)
+    return [*others, *found.values()]
 
 
 def markers_of_composites(model: LinearModel, kept: Collection[RowKey]) -> Move | None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from ..model.linear import LinearModel
-from ..model.rows import Row
+from ..model.rows import Row, RowKey
 
 SCALE, EQUATE, MEASURE, REMOVE, FIX = "scale", "equate", "measure", "remove", "fix"
 KINDS = SCALE, EQUATE, MEASURE, REMOVE, FIX
@@ -20,6 +20,10 @@ INDICATOR, PROXY, INSTRUMENT = "indicator", "proxy", "instrument"
 NO_EFFECT, ANCHOR, UNCOMPARED, FORGONE = "no effect", "anchor", "uncompared", "forgone"
 # The reason for weights of 1 that are no convention.
 MARKER = "marker"
+# An equality or a value that costs this much has no ground in the model's design.
+ARBITRARY = 8
+# A sentence names at most so many variables.
+_MOST_NAMED = 8
 
 # Rows that can vary and share a label, by the position of the first.
 TiedRows = dict[int, tuple[Row, ...]]
@@ -34,6 +38,9 @@ class Move(NamedTuple):
     `others` are the rows that they come to equal, and `value` is the number that they take. A
     measurement has a `role` and a `new` variable, and a second indicator comes `after` the first.
     A move may have a `reason`, and a threshold may set the origin `of` another variable.
+
+    A *customary* move is an assumption that people make of many rows at once. It has its own
+    `words`, and `parts` that are one restriction each.
     """
 
     kind: str
@@ -46,12 +53,39 @@ class Move(NamedTuple):
     after: str | None = None
     reason: str | None = None
     of: str | None = None
+    parts: tuple[Move, ...] = ()
+    words: str | None = None
+
+    @property
+    def is_customary(self) -> bool:
+        return bool(self.parts)
+
+    @property
+    def is_arbitrary(self) -> bool:
+        """Whether it equates unlike parameters, or fixes one at an invented value."""
+        return self.kind in (EQUATE, FIX) and self.cost >= ARBITRARY
+
+    @property
+    def steps(self) -> tuple[Move, ...]:
+        """The single restrictions or measurements of which the move consists."""
+        return self.parts or (self,)
+
+    @property
+    def effects(self) -> frozenset[Hashable]:
+        """A value for each step, which two steps share if they do the same."""
+        return frozenset(map(_effect, self.steps))
 
     @property
     def variables(self) -> set[tuple[int, str]]:
         """The block and the name of each variable that the move touches."""
         rows = self.rows + self.others
         return {(row.block, name) for row in rows for name in row.variables}
+
+
+def _effect(step: Move) -> Hashable:
+    if step.value is not None:
+        return step.value, step.rows
+    return frozenset([step.rows, step.others])
 
 
 def tied_rows(model: LinearModel) -> TiedRows:
@@ -64,8 +98,28 @@ def tied_rows(model: LinearModel) -> TiedRows:
     return {position: tuple(rows) for position, rows in groups.items()}
 
 
+def rows_by_key(tied: TiedRows) -> dict[RowKey, tuple[Row, ...]]:
+    """Map each of the rows to all that share its label."""
+    return {row.key: rows for rows in tied.values() for row in rows}
+
+
+def steps_of(moves: Iterable[Move]) -> list[Move]:
+    """List the steps of some moves. One that two assumptions share is taken once."""
+    return list({_effect(step): step for move in moves for step in move.steps}.values())
+
+
+def in_words(names: Sequence[str]) -> str:
+    """Join names as a sentence does, each once, and cut a long list short."""
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) > _MOST_NAMED:
+        shown = distinct[: _MOST_NAMED - 1]
+        distinct = [*shown, f"{len(distinct) - len(shown):,} more"]
+    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
+
+
 def conflict(moves: Iterable[Move]) -> bool:
     """Tell whether a row would be given a value, and be changed in some other way too."""
+    moves = steps_of(moves)
     valued = [row.key for move in moves if move.value is not None for row in move.rows]
     tied = {row.key for move in moves if move.value is None for row in move.rows + move.others}
     return len(set(valued)) < len(valued) or not tied.isdisjoint(valued)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from fractions import Fraction
+from math import gcd, lcm
 
 from ..model.affine import Affine
 from ..model.linear import LinearModel
@@ -20,7 +21,7 @@ from ..model.structure import Structure
 from .changes import NO_EFFECT, SCALE, Move, TiedRows, tied_rows
 from .origins import Origins
 from .probe import Probe
-from .reserved import is_idle, rotated_factors
+from .reserved import is_idle, labels_in_inequalities, rotated_factors
 from .rules import changed_model
 
 
@@ -121,7 +122,8 @@ def _next_scaling(
         if not any(probe.slopes(vector)):
             continue
         moved = {position: tied[position] for position in exponents if position in tied}
-        for rows in _scale_setters(structure, direction, moved, by_variance):
+        reversible = _reversible_rows(model, structure, direction, exponents)
+        for rows in _scale_setters(structure, direction, moved, reversible, by_variance):
             move = Move(SCALE, 0, rows, 1.0)
             if all(row.key not in kept for row in rows) and probe.allows(model, move):
                 return move
@@ -157,24 +159,43 @@ def _with_spare_thresholds_untied(model: LinearModel) -> LinearModel:
 
 
 def _scale_setters(
-    structure: Structure, direction: Affine, moved: TiedRows, by_variance: bool
+    structure: Structure,
+    direction: Affine,
+    moved: TiedRows,
+    reversible: set[int],
+    by_variance: bool,
 ) -> list[tuple[Row, ...]]:
     """List the rows that could set the scale of the variables that rescale, the best first.
 
     A response's own scale comes first. Then comes the preferred one of a variance and a path, and
-    a loading or a weight comes before a regression. No path will do if a response rescales too:
-    its categories give it a direction, so the sign of the path is for the data to tell.
+    a loading or a weight comes before a regression. A path of 1 is positive, so it will do only
+    if it is `reversible`.
     """
     responses = set(structure.model.responses)
-    may_reverse = responses.isdisjoint(structure.variables[i].name for i in direction)
     choices = []
     for position in moved:
         row = structure.rows[position]
         op, head, tail = structure.places[position]
         is_positive = row.is_variance or row.op == SCALE_FACTOR
         scaled = head if row.op == WEIGHT else tail
-        if scaled in direction and (is_positive or (op == EFFECT and may_reverse)):
+        if scaled in direction and (is_positive or (op == EFFECT and position in reversible)):
             is_of_latent = not (is_positive and row.lhs in responses)
             is_second_choice = row.op != WEIGHT and is_positive != by_variance
             choices.append((is_of_latent, is_second_choice, row.op == EFFECT, position))
     return [moved[position] for *_, position in sorted(choices)]
+
+
+def _reversible_rows(
+    model: LinearModel, structure: Structure, direction: Affine, exponents: Affine
+) -> set[int]:
+    """Find the rows whose signs change if a rescaling is by a negative number, where it can be.
+
+    The categories of a response give it a direction, and so does an inequality on such a row.
+    """
+    if not set(model.responses).isdisjoint(structure.variables[i].name for i in direction):
+        return set()
+    powers = list(map(Fraction, direction.values()))
+    unit = Fraction(gcd(*(p.numerator for p in powers)), lcm(*(p.denominator for p in powers)))
+    odd = {position for position, exponent in exponents.items() if exponent / unit % 2 == 1}
+    bounded = labels_in_inequalities(model) if model.reading.inequalities else {}
+    return set() if any(structure.rows[position].label in bounded for position in odd) else odd

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..model.linear import LinearModel
 from ..model.rows import COVARIANCE, LOADING, SCALE_FACTOR, THRESHOLD, WEIGHT, Row
 from ..model.structure import Variable
-from .changes import EQUATE, Move, TiedRows
+from .changes import ARBITRARY, EQUATE, Move, TiedRows
 from .origins import StudiedMeans
 from .probe import Probe
 from .repeats import series_of
@@ -19,7 +19,7 @@ from .repeats import series_of
 _ORDINAL_INVARIANCE = 2
 _USUAL_EQUALITY = 3
 _INVARIANT_NOISE = 5
-_OTHER_EQUALITY = 8
+_OTHER_EQUALITY = ARBITRARY
 
 
 class _Family(NamedTuple):

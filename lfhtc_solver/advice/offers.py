@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 
 from ..methods.identify import identify
 from ..model.linear import LinearModel
@@ -17,6 +18,7 @@ from ..support.clock import Clock, TimeUp
 from .assumptions import changes_of
 from .changes import SCALE, Move
 from .goal import AnyVerdict, Goal, is_locally_identified
+from .ranking import Offer, ranked
 from .readings import Readings
 from .rules import changed_model
 from .suggestions import Suggestion
@@ -28,11 +30,17 @@ SHARE = 0.5
 
 
 class Offers:
-    """What a run has `found` for some `goal`, and why it `stopped` if it was cut short."""
+    """What a run has found for some `goal`, and why it `stopped` if it was cut short.
+
+    A run makes its first offers whatever `most` is, and they wait until they are ranked and listed.
+    From then on the list only grows at its end, so a longer list starts with the shorter one.
+    """
 
     def __init__(self, goal: Goal, most: int, clock: Clock) -> None:
         self.goal, self.most, self.clock = goal, most, clock
-        self.found: list[Suggestion] = []
+        self._listed: list[Offer] = []
+        self._waiting: list[Offer] = []
+        self._is_listing = False
         self.stopped: str | None = None
         self.failures: list[str] = []
         # The models that the file may mean, once they have been probed.
@@ -47,7 +55,26 @@ class Offers:
             self.stopped = "time_limit"
 
     def wants_more(self) -> bool:
-        return len(self.found) < self.most
+        return sum(not offer.fails_elsewhere for offer in self._listed) < self.most
+
+    def list_leading(self) -> None:
+        """List the first offers, up to one that is arbitrary. Later offers follow as they come."""
+        waiting = ranked(self._waiting)
+        leading = list(takewhile(lambda offer: not offer.is_arbitrary, waiting))
+        self._listed += leading
+        self._waiting, self._is_listing = waiting[len(leading) :], True
+
+    def list_the_rest(self) -> None:
+        """List the first offers that are still waiting."""
+        self._listed += self._waiting
+        self._waiting = []
+
+    @property
+    def found(self) -> list[Suggestion]:
+        """All suggestions in their order, with those last that fail in another reading."""
+        waiting = self._waiting if self._is_listing else ranked(self._waiting)
+        offers = sorted([*self._listed, *waiting], key=lambda offer: offer.fails_elsewhere)
+        return [offer.suggestion for offer in offers]
 
     def shortest(self) -> int | None:
         return min((suggestion.size for suggestion in self.found), default=None)
@@ -73,17 +100,18 @@ class Offers:
         if status != IDENTIFIED:
             cost += _ONLY_LOCAL
         signs, freedom = _open_signs(verdicts), _degrees_of_freedom(result)
-        self.found.append(
-            Suggestion(
-                tuple(change for move in moves for change in changes_of(move, read)),
-                changed,
-                status,
-                size=sum(move.kind != SCALE for move in moves),
-                cost=cost,
-                up_to_sign=tuple(name for name in changed.latent if name in signs),
-                testable=None if freedom is None else freedom > 0,
-            )
+        assumed = tuple(move for move in moves if move.kind != SCALE)
+        suggestion = Suggestion(
+            tuple(change for move in moves for change in changes_of(move, read)),
+            changed,
+            status,
+            size=len(assumed),
+            cost=cost,
+            up_to_sign=tuple(name for name in changed.latent if name in signs),
+            testable=None if freedom is None else freedom > 0,
         )
+        offers = self._listed if self._is_listing else self._waiting
+        offers.append(Offer(suggestion, assumed, self.readings.fails_elsewhere(changed)))
         return True
 
     def identify(self, model: LinearModel) -> Identification:

@@ -6,8 +6,11 @@ moments stay. The goal is locally identifiable exactly when no null vector moves
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from random import Random
+
+from flint import nmod_mat
 
 from ..methods.jacobian.parameters import NullSpace, derivatives
 from ..model.linear import LinearModel
@@ -17,7 +20,7 @@ from ..model.rows import RowKey
 from ..proof.motion import Motion
 from ..support.clock import Clock
 from ..support.errors import GraphError
-from .changes import Move
+from .changes import REMOVE, Move
 from .goal import Goal
 from .rules import changed_model
 
@@ -86,14 +89,24 @@ class Probe:
     def allows(self, model: LinearModel, move: Move) -> bool:
         """Tell whether a model that stems from this one can take a move, and keep the goal."""
         try:
-            return self.keeps_goal(changed_model(model, [move]))
+            return self.keeps_goal(changed_model(model, [move]), [move])
         except GraphError:
             return False
 
-    def keeps_goal(self, changed: LinearModel) -> bool:
-        """Tell whether a changed model still asks the question, and leaves nothing dangling."""
+    def keeps_goal(self, changed: LinearModel, moves: Sequence[Move] = ()) -> bool:
+        """Tell whether a changed model still asks the question, and leaves nothing dangling.
+
+        If the `moves` that gave it drop a component, its latents may dangle.
+        """
+        ended = [
+            row for move in moves if move.is_customary and move.kind == REMOVE for row in move.rows
+        ]
+        dropped = {(row.block, row.edge[0]) for row in ended if row.edge}
+        dangling = _loose_ends(changed) - self._loose_ends - dropped
         # A new response stands on each level, whether or not it measures something there.
-        if (_loose_ends(changed) - self._loose_ends).intersection(self.model.structure.index):
+        if dangling.intersection(self.model.structure.index):
+            return False
+        if ended and self._is_regular and not _is_regular(changed):
             return False
         if self.goal.is_every_parameter:
             return True
@@ -107,6 +120,10 @@ class Probe:
     @cached_property
     def _loose_ends(self) -> set[tuple[int, str]]:
         return _loose_ends(self.model)
+
+    @cached_property
+    def _is_regular(self) -> bool:
+        return _is_regular(self.model)
 
     @cached_property
     def _constants(self) -> list[bool]:
@@ -126,6 +143,16 @@ def _loose_ends(model: LinearModel) -> set[tuple[int, str]]:
         if variable.name in hidden or not is_joined:
             ends.add(variable)
     return ends
+
+
+def _is_regular(model: LinearModel) -> bool:
+    """Tell whether the covariances within each group have full rank, as those of data do."""
+    point = Moments.random(model.structure, Random("regular"))
+    for block in model.structure.observed_blocks[:: model.levels]:
+        entries = [point.covariance(a, b) for a in block for b in block]
+        if nmod_mat(len(block), len(block), entries, PRIME).rank() < len(block):
+            return False
+    return True
 
 
 def _constants(model: LinearModel, goal: Goal) -> list[bool]:

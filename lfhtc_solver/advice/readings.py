@@ -114,14 +114,10 @@ class Readings:
                 repaired.append((_after(other.probe, moves).model, other.probe.goal))
         return repaired
 
-    def sound_first(self, suggestions: Sequence[Suggestion]) -> list[Suggestion]:
-        """Put the suggestions last that fail in a reading which decides."""
-
-        def fails(suggestion: Suggestion) -> bool:
-            flaws = self._flaws[suggestion.changed].items()
-            return any(flaw == FAILS and self.others[k].decides for k, flaw in flaws)
-
-        return sorted(suggestions, key=fails)
+    def fails_elsewhere(self, changed: LinearModel) -> bool:
+        """Tell whether the moves that gave `changed` fail in another reading which decides."""
+        flaws = self._flaws[changed].items()
+        return any(flaw == FAILS and self.others[k].decides for k, flaw in flaws)
 
     def notes_on(self, suggestions: Sequence[Suggestion]) -> Iterator[str]:
         """Yield a sentence for each flaw that some suggestions have in another reading."""
@@ -190,6 +186,7 @@ def _after(probe: Probe, moves: Sequence[Move]) -> Probe:
     def carried(move: Move) -> Move:
         if move.new:
             return move
-        return move._replace(rows=tuple(map(own, move.rows)), others=tuple(map(own, move.others)))
+        rows, others = tuple(map(own, move.rows)), tuple(map(own, move.others))
+        return move._replace(rows=rows, others=others, parts=tuple(map(carried, move.parts)))
 
     return Probe(changed_model(model, list(map(carried, moves))), probe.goal, probe.clock)

@@ -1,31 +1,20 @@
-"""The search for small sets of moves that make a goal locally identifiable.
-
-Fixing rows at generic values identifies the goal exactly when no null vector that moves it is
-left. So each such vector is a set of moves to hit. A zero, an equality or a new variable is not
-generic, so every set is then tested on the changed model, and a failure adds that model's null
-vectors. These clauses only guide the search. What is smallest is settled by `exhaust`.
-"""
+"""The testing of sets of moves, and the proof that no smaller set is a repair."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 from math import comb
 
-from ..methods.jacobian.kernel import null_space
-from ..model.moments import Vector
 from ..model.point import PRIME
 from ..support.clock import Progress, ProgressCallback
 from ..support.errors import GraphError
 from .changes import MEASURE, Move, conflict
-from .hitting import Clause, HittingSet, Items
+from .hitting import Items
 from .probe import Drift, Probe
 from .rules import changed_model
 
-_NOTHING: Items = frozenset()
-# One move fewer outweighs any difference in cost.
-_PER_MOVE = 10_000
-# After this many lightest sets that fall short, the next is completed greedily and tested.
-_ROUNDS = 12
+NOTHING: Items = frozenset()
 
 
 class OutOfTests(Exception):
@@ -36,14 +25,16 @@ class Workshop:
     """A place to test sets of moves on one model. An item is the position of a move.
 
     A repair is a set of moves that makes the goal locally identifiable. A restriction is any move
-    but a measurement. A search sets `clock` and `tests_left` to what it may spend.
+    but a measurement, and has one step or several. A search sets `clock` and `tests_left` to what
+    it may spend.
     """
 
     def __init__(self, base: Probe, moves: Sequence[Move], progress: ProgressCallback | None):
         self.base, self.moves, self.progress = base, moves, progress
         self.clock = base.clock
         self.tests_left = 0
-        self._outcomes: dict[Items, list[Drift] | None] = {_NOTHING: base.obstacles}
+        self._outcomes: dict[Items, list[Drift] | None] = {NOTHING: base.obstacles}
+        self._customary = {k: move.effects for k, move in enumerate(moves) if move.is_customary}
 
     def chosen(self, items: Items) -> list[Move]:
         return [self.moves[item] for item in sorted(items)]
@@ -74,7 +65,9 @@ class Workshop:
             return None
         try:
             model = changed_model(self.base.model, moves)
-            return Probe(model, self.base.goal, self.clock) if self.base.keeps_goal(model) else None
+            if self.base.keeps_goal(model, moves):
+                return Probe(model, self.base.goal, self.clock)
+            return None
         except GraphError:
             return None
 
@@ -93,20 +86,46 @@ class Workshop:
     def least(self, pool: Items) -> int:
         """Return a number of moves that any repair from a pool needs.
 
-        Rank can only fall at a special point, so a restriction ends one null vector at most. If
-        all parameters are asked for, every null vector must go.
+        Rank can only fall at a special point, so each step ends one null vector at most. If all
+        parameters are asked for, every null vector must go.
         """
         only_restricts = all(self.moves[item].kind != MEASURE for item in pool)
-        if self.base.goal.is_every_parameter and only_restricts:
-            return len(self.base.obstacles)
-        return 1
+        if not (self.base.goal.is_every_parameter and only_restricts):
+            return 1
+        needed = len(self.base.obstacles)
+        powers = sorted(self._powers(self.base.obstacles, pool).values(), reverse=True)
+        enough = (count for count, ended in enumerate(accumulate(powers), 1) if ended >= needed)
+        return next(enough, len(pool) + 1)
+
+    def _powers(self, obstacles: list[Drift], pool: Iterable[int]) -> dict[int, int]:
+        """Bound for each restriction of a pool how many of the null vectors it can end.
+
+        A step that breaks none of them here breaks none at a special point either.
+        """
+
+        def power(move: Move) -> int:
+            if len(move.steps) == 1:
+                return 1
+            return sum(any(rate_of(step, drift) for drift in obstacles) for step in move.steps)
+
+        return {item: power(self.moves[item]) for item in pool if not self.moves[item].new}
+
+    def shortened(self, items: Items) -> Items:
+        """Put each customary move in the place of several that together do just the same."""
+        for item, effects in self._customary.items():
+            inside = frozenset(other for other in items if self.moves[other].effects <= effects)
+            if len(inside) > 1 and effects == frozenset().union(
+                *(self.moves[other].effects for other in inside)
+            ):
+                items = (items - inside) | {item}
+        return items
 
     def exhaust(self, pool: Items, size: int) -> Iterator[Items]:
         """Yield every minimal repair with at most `size` moves of the pool, and perhaps others."""
         tries_every_set = not self.base.goal.is_every_parameter
         if tries_every_set and comb(len(pool), size) > self.tests_left:
             raise OutOfTests
-        return self._extensions(_NOTHING, sorted(pool, key=self._measurements_first), size)
+        return self._extensions(NOTHING, sorted(pool, key=self._measurements_first), size)
 
     def _measurements_first(self, item: int) -> tuple[bool, int, int]:
         move = self.moves[item]
@@ -128,148 +147,29 @@ class Workshop:
 
         If all parameters are asked for, columns that are dependent stay so under any further
         restriction, and the null vector must be hit. For a narrower goal nothing is ruled out.
+        Measurements are first in the pool, so only restrictions follow a restriction.
         """
         if not self.base.goal.is_every_parameter:
             return pool
-        if len(obstacles) > room:
-            return [item for item in pool if self.moves[item].new]
+        powers = self._powers(obstacles, pool)
+        needed = len(obstacles) - sum(sorted(powers.values(), reverse=True)[: room - 1])
         drift = min(obstacles, key=len)
-        return [item for item in pool if self.moves[item].new or _rate(self.moves[item], drift)]
+
+        def may_serve(item: int) -> bool:
+            move = self.moves[item]
+            return bool(move.new) or (powers[item] >= needed and breaks(move, drift))
+
+        return list(filter(may_serve, pool))
 
 
-class RepairSearch:
-    """A search for repairs from a pool of moves, light ones first.
-
-    None contains a set that has been excluded.
-    """
-
-    def __init__(self, shop: Workshop, pool: Items) -> None:
-        self.shop, self.pool = shop, pool
-        weights = [_PER_MOVE + move.cost for move in shop.moves]
-        self.problem = HittingSet(weights, shop.least(pool))
-        for item in sorted(pool):
-            if shop.moves[item].after:
-                self.problem.clauses.append(Clause(frozenset([item]), frozenset([item - 1])))
-        self.problem.clauses += self._clauses_against(shop.base.obstacles)
-
-    def exclude(self, items: Items) -> None:
-        """Rule out every set that contains these moves."""
-        self.problem.clauses.append(Clause(items, _NOTHING))
-
-    def next_repair(self, most: int) -> Items | None:
-        """Find the next repair of at most `most` moves."""
-        while True:
-            items = self._proposal()
-            if items is None or len(items) > most:
-                return None
-            obstacles = self.shop.obstacles(items)
-            if obstacles is None:
-                self.exclude(self._culprits(items))
-            elif not obstacles:
-                return self.shop.pruned(items)
-            else:
-                for drift in obstacles:
-                    near = self._near(drift, items) or items
-                    self.problem.clauses.append(Clause(near, self._hitting(drift) - items))
-
-    def _proposal(self) -> Items | None:
-        """Choose the next set to test.
-
-        The lightest set that meets the clauses so far is a lower bound. Completing it greedily
-        gives a candidate, and adds clauses. The rounds end when a candidate is as light.
-        """
-        problem = self.problem
-        best = self._completed(_NOTHING)
-        for _ in range(_ROUNDS):
-            lightest = problem.solve(self.shop.clock)
-            if lightest is None:
-                return best
-            if best is None or problem.weight(lightest) < problem.weight(best):
-                found = [items for items in (best, self._completed(lightest)) if items]
-                best = min(found, key=problem.weight, default=None)
-            if best is not None and problem.weight(best) <= problem.weight(lightest):
-                break
-        return best or lightest
-
-    def _completed(self, items: Items) -> Items | None:
-        """Add light moves until the null space of the unchanged model raises no objection."""
-        while True:
-            self.shop.clock.check()
-            unmet = [clause for clause in self.problem.clauses if clause.rejects(items)]
-            if not unmet:
-                unmet = self._clauses_against(self._drifts_left(items))
-                self.problem.clauses += unmet
-            if not unmet:
-                return items
-            larger = self._with_one_of(items, unmet[0].hit)
-            if larger is None:
-                return None
-            items = larger
-
-    def _with_one_of(self, items: Items, options: Items) -> Items | None:
-        """Add the lightest of the options that completes no excluded set."""
-        excluded = [clause.given for clause in self.problem.clauses if not clause.hit]
-        for item in self.problem.in_order(options):
-            larger = items | {item}
-            if not any(given <= larger for given in excluded):
-                return larger
-        return None
-
-    def _drifts_left(self, items: Items) -> Iterator[Drift]:
-        """Yield the null vectors that move the goal, and that these restrictions would leave.
-
-        Each mixes null vectors of the unchanged model. These say nothing of a new variable, so a
-        set with a measurement gets none.
-        """
-        base, moves = self.shop.base, self.shop.chosen(items)
-        if any(move.new for move in moves):
-            return
-        rows = [{k: _rate(move, drift) for k, drift in enumerate(base.drifts)} for move in moves]
-        for mix in null_space(rows, len(base.drifts), PRIME, self.shop.clock):
-            if _moves_goal(mix, base.gradients):
-                yield _mixed(mix, base.drifts)
-
-    def _clauses_against(self, drifts: Iterable[Drift]) -> list[Clause]:
-        return [Clause(_NOTHING, self._hitting(drift)) for drift in drifts]
-
-    def _hitting(self, drift: Drift) -> Items:
-        """Find the restrictions that a null vector breaks, and measurements of what it moves."""
-        moves = self.shop.moves
-        measurements = self._near(drift, frozenset(item for item in self.pool if moves[item].new))
-        return measurements.union(
-            item for item in self.pool if not moves[item].new and _rate(moves[item], drift)
-        )
-
-    def _near(self, drift: Drift, items: Items) -> Items:
-        """Keep the moves that share a variable with a row that a null vector moves."""
-        moves = self.shop.moves
-        moved = {(block, name) for block, left, _, right in drift for name in (left, right)}
-        return frozenset(item for item in items if not moved.isdisjoint(moves[item].variables))
-
-    def _culprits(self, items: Items) -> Items:
-        """Shrink a set whose moves clash, or lose the question, to a part that still does."""
-        for item in sorted(items):
-            if not self.shop.moves[item].new and self.shop.probe(items - {item}) is None:
-                items -= {item}
-        return items
+def breaks(move: Move, drift: Drift) -> bool:
+    """Tell whether a null vector breaks some step of a restriction."""
+    if move.parts:
+        return any(rate_of(part, drift) for part in move.parts)
+    return rate_of(move, drift) != 0
 
 
-def _rate(move: Move, drift: Drift) -> int:
-    """Return how fast a null vector breaks a restriction."""
-    other = drift.get(move.others[0].key, 0) if move.others else 0
-    return (drift.get(move.rows[0].key, 0) - other) % PRIME
-
-
-def _moves_goal(mix: Vector, gradients: Sequence[Sequence[int]]) -> bool:
-    """Tell whether some part of the goal changes along a weighted sum of null vectors."""
-    weighted = ([weight * slope for slope in gradients[k]] for k, weight in mix.items())
-    return any(sum(slopes) % PRIME for slopes in zip(*weighted, strict=True))
-
-
-def _mixed(mix: Vector, drifts: Sequence[Drift]) -> Drift:
-    """Return a weighted sum of null vectors."""
-    total: Drift = {}
-    for k, weight in mix.items():
-        for key, rate in drifts[k].items():
-            total[key] = (total.get(key, 0) + weight * rate) % PRIME
-    return {key: rate for key, rate in total.items() if rate}
+def rate_of(step: Move, drift: Drift) -> int:
+    """Return how fast a null vector breaks one step of a restriction."""
+    other = drift.get(step.others[0].key, 0) if step.others else 0
+    return (drift.get(step.rows[0].key, 0) - other) % PRIME

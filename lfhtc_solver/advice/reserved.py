@@ -6,6 +6,8 @@ take it for a change of the variable's role.
 
 from __future__ import annotations
 
+from ..model.digraphs import closure
+from ..model.expressions import words_in
 from ..model.linear import LinearModel, bare_ordinal
 from ..model.matrices import IDLE
 from ..model.rows import THRESHOLD, WEIGHT, Row, RowKey
@@ -27,6 +29,16 @@ def is_idle(model: LinearModel, row: Row) -> bool:
     structure = model.structure
     op, _, _ = structure.places[structure.row_of[row.key]]
     return op == IDLE
+
+
+def labels_in_inequalities(model: LinearModel) -> dict[str, None]:
+    """List the labels of free rows that an inequality uses, directly or through a definition.
+
+    A change to one of them could leave the inequality without a solution.
+    """
+    definitions = {name: tuple(words_in(text)) for name, text in model.definitions}
+    words = set(closure(words_in(*model.reading.inequalities), definitions))
+    return {row.label: None for row in model.free_rows if row.label and row.label in words}
 
 
 def reserved_rows(model: LinearModel) -> set[RowKey]:

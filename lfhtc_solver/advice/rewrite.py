@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from ..model.expressions import mentioned_in
 from ..model.linear import LinearModel
 from ..model.rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, Row
-from .changes import EQUATE, INSTRUMENT, ROW_NUMBER, Move
+from .changes import EQUATE, INSTRUMENT, REMOVE, ROW_NUMBER, Move, steps_of
 from .covariates import covariates, is_conditional
 from .soundness import require_sound
 
@@ -24,17 +24,19 @@ _IN_GROUP_EQUAL = {
 def rewritten(model: LinearModel, moves: Sequence[Move]) -> LinearModel:
     """Make the moves in equations, or raise GraphError if the result is no model to offer."""
     table = _Rewrite(model)
-    for move in moves:
-        if move.value is not None:
-            table.set_value(move.rows, move.value)
-        elif move.kind == EQUATE:
-            table.equate(move.rows[0], move.others[0])
+    steps = steps_of(moves)
+    for step in steps:
+        if step.value is not None:
+            table.set_value(step.rows, step.value)
+        elif step.kind == EQUATE:
+            table.equate(step.rows[0], step.others[0])
     if measurements := [move for move in moves if move.new]:
         table.measure(measurements)
     changed = model.with_rows(
         table.rows.values(), equalities=table.equalities, conditional_on=table.conditions, notes=()
     )
-    require_sound(model, changed, restrictions=len(moves) - len(measurements))
+    ended = {row.key for move in moves if move.kind == REMOVE for row in move.rows}
+    require_sound(model, changed, len(steps) - len(measurements), ended)
     return changed
 
 
@@ -67,15 +69,17 @@ class _Rewrite:
     def equate(self, first: Row, second: Row) -> None:
         """Give two rows one label. The user's labels stay, so two of them make an equality."""
         pair = self.rows[first.key], self.rows[second.key]
+        if pair[0].label and pair[0].label == pair[1].label:
+            return
         kept = [row.label for row in pair if row.label and self._is_users(row.label)]
         if len(kept) == 2:
             self.equalities.append((kept[0], kept[1]))
             return
         label = kept[0] if kept else next(self._new_labels)
-        replaced = {row.label for row in pair if row.label is not None}
-        for key, row in self.rows.items():
-            if (row in pair or row.label in replaced) and row.label != label:
-                self.rows[key] = row._replace(label=label, default=False)
+        relabelled = [row for row in pair if row.label != label]
+        if replaced := {row.label for row in relabelled if row.label is not None}:
+            relabelled += (row for row in self.rows.values() if row.label in replaced)
+        self._put(row._replace(label=label, default=False) for row in relabelled)
 
     def _is_users(self, label: str) -> bool:
         """Tell whether the user wrote a label, or used one that lavaan made up."""

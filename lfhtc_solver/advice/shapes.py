@@ -50,7 +50,7 @@ class Shapes:
         self.factors = [name for name in model.latent if name not in others]
         self.loadings: dict[str, list[Row]] = {name: [] for name in self.factors}
         self.indicators: dict[str, dict[str, None]] = {name: {} for name in self.factors}
-        self.factors_of: dict[str, dict[str, None]] = defaultdict(dict)
+        self.factors_of: dict[str, dict[str, None]] = {}
         self.paths: dict[Edge, None] = {}
         measured = {row.lhs for row in model.rows if row.op == LOADING}
         for row in model.rows:
@@ -64,7 +64,7 @@ class Shapes:
             self.loadings[tail].append(row)
             if row.value != 0:
                 self.indicators[tail][head] = None
-                self.factors_of[head][tail] = None
+                self.factors_of.setdefault(head, {})[tail] = None
         elif row.value != 0:
             self.paths[edge] = None
 
@@ -141,11 +141,11 @@ class Shapes:
         for factor, name in self.single_factors.items():
             others = self.factors_of[name].keys() - {factor}
             has_rest = name in continued or not spanning.isdisjoint(others)
-            if has_rest and self._has_scale_or_tie(factor):
+            if has_rest and self.has_scale_or_tie(factor):
                 found.add(factor)
         return found
 
-    def _has_scale_or_tie(self, factor: str) -> bool:
+    def has_scale_or_tie(self, factor: str) -> bool:
         """Tell whether a value or a label defines a factor. In a diagram none does."""
         rows = [*self.loadings[factor], *self.covariances[factor]]
         return any(row.value or row.label for row in rows)
@@ -197,7 +197,7 @@ class Shapes:
     def is_source(self, factor: str) -> bool:
         """Tell whether a factor is an overlay that stems from no latent, and affects no other."""
         is_linked = factor in self._in_latent_paths
-        return factor in self.overlays and not self.factors_of[factor] and not is_linked
+        return factor in self.overlays and factor not in self.factors_of and not is_linked
 
     @cached_property
     def _in_latent_paths(self) -> set[str]:

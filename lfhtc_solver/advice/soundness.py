@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from itertools import combinations
 
 from ..model.affine import can_be_positive, can_increase
 from ..model.linear import LinearModel
+from ..model.rows import RowKey
 from ..support.errors import GraphError
 
 
-def require_sound(model: LinearModel, changed: LinearModel, restrictions: int) -> None:
-    """Raise GraphError unless `changed` may be offered. It has that many more `restrictions`."""
+def require_sound(
+    model: LinearModel, changed: LinearModel, restrictions: int, ended: Collection[RowKey]
+) -> None:
+    """Raise GraphError unless `changed` may be offered.
+
+    It has that many more `restrictions`, and the rows in `ended` are zero on purpose.
+    """
     if model.responses and not _thresholds_can_increase(changed):
         raise GraphError("the change leaves thresholds that do not increase")
     if model.structure.equalities and not _keeps_equalities(model, changed, restrictions):
         raise GraphError("the change makes a nonlinear equality fall apart")
-    if model.structure.relations and _ends_a_variance(model, changed):
+    has_ties = model.structure.relations or model.equalities
+    if has_ties and _ends_a_variance(model, changed, ended):
         raise GraphError("the change leaves a variance that cannot be positive")
 
 
@@ -37,10 +45,11 @@ def _keeps_equalities(model: LinearModel, changed: LinearModel, restrictions: in
     return after.dimension - added == before.dimension - restrictions and not has_new_branch
 
 
-def _ends_a_variance(model: LinearModel, changed: LinearModel) -> bool:
+def _ends_a_variance(model: LinearModel, changed: LinearModel, ended: Collection[RowKey]) -> bool:
     """Tell whether the equalities force a variance that could vary to zero, or below."""
     entries = zip(model.rows, model.structure.entries, changed.structure.entries, strict=False)
     return any(
-        row.is_variance and can_be_positive(before) and not can_be_positive(after)
+        can_be_positive(before) and not can_be_positive(after)
         for row, before, after in entries
+        if row.is_variance and row.key not in ended
     )

@@ -12,11 +12,10 @@ from ..advice.adviser import Adviser
 from ..advice.changes import KINDS
 from ..advice.goal import Goal, goal_of
 from ..advice.names import rows_named
+from ..advice.reserved import labels_in_inequalities
 from ..advice.rules import NeedsEquations
 from ..advice.suggestions import Advice
 from ..io.drafts.draft import some
-from ..model.digraphs import closure
-from ..model.expressions import words_in
 from ..model.graph import LatentFactorGraph
 from ..model.linear import LinearModel, as_model
 from ..model.rows import RowKey
@@ -62,7 +61,8 @@ def advise(
     -------
     Advice
         Its `suggestions` come best first, and `identify` has confirmed each. For a target that is
-        identified already, `rests_on` and `can_free` divide the absent paths and covariances.
+        identified already, `rests_on` and `can_free` divide the absent paths and covariances
+        that a researcher might free.
 
     Raises
     ------
@@ -85,7 +85,7 @@ def advise(
     model = as_model(m)
     kinds = _kinds(allow)
     kept = _rows_to_keep(model, keep)
-    bounded = _labels_in_inequalities(model)
+    bounded = labels_in_inequalities(model)
     kept |= {row.key for row in model.rows if row.label in bounded}
     asked, goal = _question(model, target)
     adviser = Adviser(asked, goal, kinds, kept, most, clock, progress)
@@ -124,16 +124,6 @@ def _rows_to_keep(model: LinearModel, keep: object) -> set[RowKey]:
         with suppress(GraphError):
             rows += rows_named(other.model, name, whole_variables=True)
     return {row.key for row in rows}
-
-
-def _labels_in_inequalities(model: LinearModel) -> dict[str, None]:
-    """List the labels of free rows that an inequality uses, directly or through a definition.
-
-    A change to one of them could leave the inequality without a solution.
-    """
-    definitions = {name: tuple(words_in(text)) for name, text in model.definitions}
-    words = set(closure(words_in(*model.reading.inequalities), definitions))
-    return {row.label: None for row in model.free_rows if row.label and row.label in words}
 
 
 def _with_texts(adviser: Adviser, given: LinearModel) -> Advice:

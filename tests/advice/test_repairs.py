@@ -158,7 +158,6 @@ def test_several_values_get_advice_too():
     ("text", "target"),
     [
         ("y ~ x + w; x ~ z; x ~~ y", None),
-        ("f =~ a + b + c + d", None),
         ("y ~ x; x ~ z; x ~~ y; w ~ y; w ~~ y", lf.Row("y", "~", "x")),
     ],
 )

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-TRAITS, METHODS = ("calm", "kind", "keen"), ("self", "peer", "boss")
+TRAITS, METHODS = ("calm", "kind", "keen", "bold"), ("self", "peer")
 WAVES = "pre", "mid", "post", "late", "last"
 TWINS = {"defaults": "lavaan", "groups": 2}
 # The correlation of each component between fraternal twins.
@@ -18,16 +18,14 @@ def factor(name, indicators, modifier=""):
     return f"{name} =~ {' + '.join(modifier + each for each in indicators)}"
 
 
-def mtmm(methods=METHODS, items=("",)):
-    """Each trait by each method. Only `methods` have a factor."""
-    traits = [factor(t, [f"{t}_{m}{i}" for m in METHODS for i in items]) for t in TRAITS]
-    return lines(
-        traits, [factor(m, [f"{t}_{m}{i}" for t in TRAITS for i in items]) for m in methods]
-    )
+def mtmm():
+    """Four traits by two methods."""
+    traits = [factor(trait, [f"{trait}_{method}" for method in METHODS]) for trait in TRAITS]
+    return lines(traits, [factor(m, [f"{trait}_{m}" for trait in TRAITS]) for m in METHODS])
 
 
-def bifactor(general_first=True):
-    items = {name: [f"{name}{k}" for k in range(1, 5)] for name in ("verbal", "speed", "space")}
+def bifactor(general_first=True, specific=("verbal", "speed", "space"), size=4):
+    items = {name: [f"{name}{k + 1}" for k in range(size)] for name in specific}
     specifics = [factor(name, own) for name, own in items.items()]
     general = factor("g", [item for own in items.values() for item in own])
     return lines(general, specifics) if general_first else lines(specifics, general)
