@@ -44,11 +44,21 @@ class Change(NamedTuple):
         return self._asdict() | {"other": place_of(self.other) if self.other else None}
 
 
+class Quotation(str):
+    """A piece of a user's file, as the file spells it.
+
+    It starts `at` a line and a column, both counted from 1, if these are known.
+    """
+
+    at: tuple[int, int] | None = None
+
+
 class Edit(NamedTuple):
     """One edit of the model's own file: "add" the `line`, "delete" it, or "replace" `old` by it.
 
     `where` names the part of the file, if that matters. A line with c() speaks of all groups, and
-    `by_group` then has its form for each `group:` block, should the file have those.
+    `by_group` then has its form for each `group:` block, should the file have those. Where the
+    model was read from a text, what is to be replaced or deleted is quoted from it.
     """
 
     action: str
@@ -57,17 +67,25 @@ class Edit(NamedTuple):
     where: str | None = None
     by_group: tuple[str, ...] = ()
 
+    @property
+    def at(self) -> tuple[int, int] | None:
+        """The line and the column in the file of what is replaced or deleted, if they are known."""
+        quoted = self.old or self.line
+        return quoted.at if isinstance(quoted, Quotation) else None
+
     def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"by_group": list(self.by_group)}
+        at = {"line": self.at[0], "column": self.at[1]} if self.at else None
+        return self._asdict() | {"by_group": list(self.by_group), "at": at}
 
 
 class Suggestion(NamedTuple):
     """A set of `changes` under which `identify` finds the target at least locally identifiable.
 
     `status` is its verdict on the target in the `changed` model, whose text is `model`, written in
-    `format`. `size` counts the changes but those of scale, with tied rows as one. `proved_smallest`
-    says that no fewer of the allowed changes identify the target, even locally. `testable` says
-    whether the changed model has degrees of freedom, or is None if that is not known.
+    `format`. `size` counts the changes but those of scale, with tied rows or a customary assumption
+    as one. `proved_smallest` says that no fewer of the allowed changes identify the target, even
+    locally. `testable` says whether the changed model has degrees of freedom, or is None if that is
+    not known.
     """
 
     changes: tuple[Change, ...]

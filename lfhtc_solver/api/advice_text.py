@@ -36,6 +36,9 @@ def written(
         if changed.scope.kind == model.scope.kind:
             changed = editor.for_this_file(changed)
             paste, file = editor.edits(changed), editor.changed_file(changed)
+            # JSON keeps the language of the file that it was made of, but not that file's text.
+            if source.source_text and source.source_text.format == model.source:
+                paste = editor.quoted(paste, changed, source.source_text)
         if file is None:
             format, text, read = _text(editor_of(changed).for_new_file(changed))
         else:

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from ..advice.suggestions import Edit
 from ..model.linear import LinearModel
+from ..model.reading import SourceText
 
 
 class ChangedFile(NamedTuple):
@@ -30,6 +31,10 @@ class Editor(ABC):
     @abstractmethod
     def edits(self, changed: LinearModel) -> list[Edit]:
         """List the edits that turn the file into `changed`, or none if it cannot say that."""
+
+    def quoted(self, edits: list[Edit], changed: LinearModel, source: SourceText) -> list[Edit]:
+        """Put the `edits` for `changed` in the words of the text that the model was read from."""
+        return edits
 
     def for_this_file(self, changed: LinearModel) -> LinearModel:
         """Return a model that means the same as `changed`, in a form that the file can take."""

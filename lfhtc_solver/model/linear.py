@@ -17,7 +17,7 @@ from .diagram import Diagram
 from .digraphs import Edge
 from .graph import LatentFactorGraph, simplest
 from .naming import Naming
-from .reading import Reading, warnings_among
+from .reading import Reading, SourceText, warnings_among
 from .rows import COVARIANCE, EFFECT, INTERCEPT, LOADING, THRESHOLD, WEIGHT, Row, require_rows
 from .scope import DIAGRAM, EQUATIONS, DiagramScope, EquationScope, Scope
 from .structure import Structure
@@ -100,6 +100,8 @@ class LinearModel(Table):
     alternatives: tuple[Alternative, ...] = ()
     reading: Reading = Reading()
     source: str | None
+    # Set when a text is read. It is no part of the public interface, and no copy inherits it.
+    source_text: SourceText | None = None
     diagram: Diagram | None
 
     def __init__(

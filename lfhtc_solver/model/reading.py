@@ -44,6 +44,17 @@ class StatedEstimate(NamedTuple):
         )
 
 
+class SourceText(NamedTuple):
+    """The text from which a model was read, so that advice can quote it. It is never stored.
+
+    `bare` is the model alone, as the reader of its `format` got it, and `file` is all of the text.
+    """
+
+    format: str
+    bare: str
+    file: str
+
+
 class Reading(NamedTuple):
     """What a file says beyond its parameter table, and what only data or a change make matter.
 

@@ -40,28 +40,25 @@ def fewest_removals(model, target=None, most=3):
 
 
 def pasted(text, edits):
-    """Make the edits in equations. A term that is replaced keeps its place."""
-    lines = []
-    for statement in re.split("[;\n]", text):
-        found = re.fullmatch(r"\s*([\w.]+)\s*(=~|~~|~\*~|<~|~|\|)(.*)", statement)
-        if found:
-            left, op, right = found.groups()
-            lines += [f"{left} {op} {term.strip()}" for term in right.split("+")]
-        else:
-            lines.append(statement)
+    """Make the edits in equations: search for what is to be replaced, and add lines at the end."""
     for edit in edits:
         if edit.action == "add":
-            lines.append(edit.line)
+            text += f"\n{edit.line}"
         else:
-            places = [i for i, line in enumerate(lines) if _key(line) == _key(edit.old)]
-            lines = [line for i, line in enumerate(lines) if i not in places[1:]]
-            lines[places[0]] = edit.line
-    return "\n".join(lines)
+            start, end = re.search(rf"(?<![\w.]){re.escape(edit.old)}(?![\w.])", text).span()
+            text = text[:start] + edit.line + text[end:]
+    return text
 
 
-def _key(line):
-    found = re.match(r"([\w.]+) (=~|~~|~\*~|<~|~|\|) (?:[^+]*\*)?\s*([\w.:]+)", line)
-    return lf.Row(*found.groups()).key if found else None
+def replaced_in_place(text, edits):
+    """Replace or delete what each edit quotes, at just the line and the column that it gives."""
+    starts = [0, *(found.end() for found in re.finditer("\n", text))]
+    for edit in sorted((e for e in edits if e.action != "add"), key=lambda e: e.at, reverse=True):
+        old, new = (edit.old, edit.line) if edit.action == "replace" else (edit.line, "")
+        start = starts[edit.at[0] - 1] + edit.at[1] - 1
+        assert text.startswith(old, start)
+        text = text[:start] + new + text[start + len(old) :]
+    return text
 
 
 def meaning(model):

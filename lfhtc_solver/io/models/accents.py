@@ -31,9 +31,17 @@ class Composed:
         self._is_changed = self.text != text
 
     def as_written(self, found: T) -> T:
-        """Give each word of a model the spelling that it has in the text, if it has only one."""
-        if not self._is_changed:
-            return found
+        """Give each word of a model the spelling that it has in the text, if it has only one.
+
+        The model also gets that text, for advice to quote.
+        """
+        written = self._respelled(found) if self._is_changed else found
+        if isinstance(found, LinearModel) and (source := found.source_text):
+            bare = respelled(source.bare, self._only_spellings) if self._is_changed else source.bare
+            vars(written)["source_text"] = source._replace(bare=bare, file=self._written)
+        return written
+
+    def _respelled(self, found: T) -> T:
         spellings = self._spellings
         in_model = dict.fromkeys(words_of(json.dumps(found.to_dict(), ensure_ascii=False)))
         notes = []

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 from ...model.graph import LatentFactorGraph
 from ...model.linear import LinearModel
+from ...model.reading import SourceText
 from ...support.errors import FormatError, GraphError, LimitError, OptionError
 from ..drafts.draft import Draft, UnknownFormat, mistake
 from ..drafts.options import ReadOptions
@@ -128,6 +129,7 @@ def read_as(text: str, format: str, draft: Draft) -> LinearModel:
         model: LinearModel = language.load_reader().read(text, draft) or draft.finish(format)
     if not (model.observed or model.latent or language.may_be_empty):
         raise FormatError("the model has no variables")
+    vars(model)["source_text"] = SourceText(format, text, text)
     return model
 
 

@@ -107,6 +107,9 @@ def _smallness(suggestion: Suggestion, advice: Advice) -> str:
 
 def instruction(edit: Edit, editor: type[Editor]) -> str:
     """Say what to do with the line of an edit, in the words of the file's language."""
+    if edit.at:
+        what = f"replace {edit.old} by" if edit.old else edit.action
+        return f"on line {edit.at[0]}, {what}"
     if edit.action == "replace":
         where = f" in {edit.where}" if edit.where else ""
         return f"replace {editor.replaced} {edit.old}{where} by"
@@ -121,12 +124,26 @@ def _suggestion(number: int, suggestion: Suggestion, advice: Advice) -> Iterator
     for i, sentence in enumerate(sentences):
         yield from _wrapped(sentence, "   " if i else f"{number}. ", "   ")
     for edit in suggestion.paste:
-        yield f"     {instruction(edit, editor)}:  {edit.line}"
+        yield from _edit(edit, editor)
     if not suggestion.paste:
         yield f"     (the file's format cannot say this: --apply {number} prints the changed model)"
-    if any(edit.by_group for edit in suggestion.paste):
+    if any(edit.by_group for edit in suggestion.paste) and not _shows_blocks(advice):
         yield f"     ({editor.by_group_hint})"
     yield from _wrapped(outcome(suggestion, advice), "   ", "   ")
+
+
+def _edit(edit: Edit, editor: type[Editor]) -> list[str]:
+    """Return the lines of an edit. What it quotes of the file may have tabs and line ends."""
+    words = f"     {instruction(edit, editor)}:  {edit.line}"
+    if not edit.at:
+        return [words]
+    return words.replace("\t", " ").replace("\n", "\n       ").split("\n")
+
+
+def _shows_blocks(advice: Advice) -> bool:
+    """Tell whether the file is at hand, so that the edits suit its blocks already."""
+    source = advice.model.source_text
+    return source is not None and source.format == "lavaan"
 
 
 def _absences(advice: Advice) -> Iterator[str]:

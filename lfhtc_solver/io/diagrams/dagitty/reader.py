@@ -26,7 +26,7 @@ _ROLES = {
 }
 
 
-class _Dagitty(Reader):
+class DagittyReader(Reader):
     """One parse of dagitty's syntax."""
 
     grammar = """
@@ -96,7 +96,7 @@ def _slip(key: str) -> str:
 
 
 def read(text: str, draft: Draft) -> None:
-    reader = _Dagitty(draft)
+    reader = DagittyReader(draft)
     reader.read(text)
     linked = {name for links in (draft.edges, draft.arcs) for link in links for name in link}
     # `graph [bb=...]` sets options, and dagitty has no variable of either name.

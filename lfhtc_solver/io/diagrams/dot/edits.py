@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
+from ....advice.suggestions import Edit
 from ....model.linear import LinearModel
+from ....model.reading import SourceText
+from ....model.rows import RowKey
 from ..edits import DiagramEditor
+from ..spelled import Chains
 from .quoting import quote
+from .reader import DotReader
 
 
 class DotEditor(DiagramEditor):
@@ -22,3 +29,6 @@ class DotEditor(DiagramEditor):
 
     def quote(self, name: str) -> str:
         return quote(name)
+
+    def deletions(self, keys: Collection[RowKey], source: SourceText) -> list[Edit] | None:
+        return Chains(source, DotReader).without(keys)

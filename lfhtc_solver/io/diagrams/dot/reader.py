@@ -48,7 +48,7 @@ class _Scope:
         self.in_force: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
 
 
-class _Dot(Reader):
+class DotReader(Reader):
     """One parse of DOT.
 
     `marked` says for each node with such an attribute whether it is latent, and `shapes` has the
@@ -202,6 +202,6 @@ def _without_footnotes(text: str, draft: Draft) -> str:
 
 
 def read(text: str, draft: Draft) -> None:
-    reader = _Dot(draft)
+    reader = DotReader(draft)
     reader.read(_without_footnotes(text, draft))
     mark_latents(draft, reader.marked, reader.shapes)

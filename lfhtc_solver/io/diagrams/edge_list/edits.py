@@ -10,3 +10,4 @@ class EdgeListEditor(DiagramEditor):
 
     node = None
     edge_place = arc_place = "the rows"
+    edge_on_line = r"(?P<edge>.*\S)"

@@ -14,6 +14,7 @@ class GraphmlEditor(DiagramEditor):
     edge = arc = '<edge source="{}" target="{}"/>'
     node_place = edge_place = None
     arc_place = "the bidirected edges"
+    edge_on_line = r"(?P<edge><edge\b[^>]*+(?:(?<=/)>|[\s\S]*?</edge\s*>))"
 
     def quote(self, name: str) -> str:
         return escape(name)

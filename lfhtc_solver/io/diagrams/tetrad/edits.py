@@ -11,3 +11,4 @@ class TetradEditor(DiagramEditor):
     edge = "{} --> {}"
     node_place = "Graph Nodes"
     edge_place = arc_place = "Graph Edges"
+    edge_on_line = r"\s*+(?i:graph\s++edges\s*+:)?\s*+(?P<edge>.*\S)"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from ....advice.changes import ROW_NUMBER
 from ....advice.suggestions import Edit
 from ....model.linear import LinearModel
+from ....model.reading import SourceText
 from ....model.rows import (
     COVARIANCE,
     EFFECT,
@@ -22,9 +23,12 @@ from ....model.table import THETA
 from ...drafts.versions import CURRENT, OLDEST
 from ...models import parse_model
 from ..edits import EquationEditor, Options, by_place, in_block
+from ..spelled import Formula, Respelling, formulas_in
 from ..statements import number_text
+from .quoting import with_terms_quoted
 from .remarks import needs_old_version
 from .special_terms import terms_of
+from .syntax import statements_in
 from .values import with_values_as_equalities, without_row_numbers
 
 # The word for each operator in a label that is made up.
@@ -47,6 +51,8 @@ class LavaanEditor(EquationEditor):
     equality = "{} == {}"
     # The modifier that keeps a default from fixing a loading.
     freeing = "NA"
+    # What stands between two formulas.
+    separator = "; "
     # Where a row goes if the model has only one block.
     single_place: ClassVar[str | None] = None
 
@@ -68,6 +74,30 @@ class LavaanEditor(EquationEditor):
             edits = [self._edit_of_one_block(row) for row in rows]
         added = changed.equalities[len(self.model.equalities) :]
         return edits + [Edit("add", self.equality.format(*sides)) for sides in added]
+
+    def quoted(self, edits: list[Edit], changed: LinearModel, source: SourceText) -> list[Edit]:
+        if self.model.reading.block_names:
+            edits = [own for edit in edits for own in self._in_each_group(edit)]
+        if all(edit.old is None for edit in edits):
+            return edits
+        formulas = ((self._headings_above(each), each) for each in self.formulas(source.bare))
+        return with_terms_quoted(edits, formulas, Respelling(source, self.separator))
+
+    def formulas(self, text: str) -> Iterator[Formula]:
+        """Find the formulas of the file."""
+        return formulas_in(text, statements_in(text), comment=r"[#!].*")
+
+    def _in_each_group(self, edit: Edit) -> list[Edit]:
+        """Give each `group:` block its own form of an edit that speaks of all groups."""
+        lines = enumerate(edit.by_group, 1)
+        return [Edit(edit.action, line, edit.old, self._headings(k)) for k, line in lines] or [edit]
+
+    def _headings_above(self, formula: Formula) -> str | None:
+        """Return the headings of a formula's block, or None if it serves several groups."""
+        if self.model.groups > 1 and not formula.group:
+            return None
+        group, level = max(formula.group, 1), max(formula.level, 1)
+        return self._headings((group - 1) * self.model.levels + level) or None
 
     def _freed_by_equal_thresholds(self, changed: LinearModel) -> list[Row]:
         """List the origin and the scale of each new response, if lavaan would free them."""
@@ -196,6 +226,10 @@ class TableEditor(LavaanEditor):
         if self.model.reading.call:
             return LavaanEditor(self.model).edits(changed)
         return super().edits(changed)
+
+    def quoted(self, edits: list[Edit], changed: LinearModel, source: SourceText) -> list[Edit]:
+        """Return the edits as they are, since a table has no formulas."""
+        return edits
 
 
 def version_for(model: LinearModel) -> str:

@@ -37,6 +37,11 @@ def parse(text: str, draft: Draft) -> Statements:
     return equations
 
 
+def statements_in(text: str) -> Iterator[str]:
+    """Yield the statements and headings of a text that has been read, without their comments."""
+    return (statement for _, statement in _statements(plain_equations(text), Draft()))
+
+
 def _open_block(equations: Statements, kind: str, name: str, line: int) -> None:
     """Start the block of a heading such as `group: 2`."""
     name = name.strip("\"'")

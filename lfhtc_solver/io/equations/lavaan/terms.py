@@ -51,7 +51,7 @@ def terms(text: str, operator: str, equations: Statements, line: int) -> dict[st
     """Return each variable of a right side with its modifier. The intercept has an empty name."""
     found: dict[str, Modifier] = {}
     nodes = equations.draft.nodes
-    pieces = _split(text, "+") if "*" in text or "?" in text else text.split("+")
+    pieces = split_outside(text, "+") if "*" in text or "?" in text else text.split("+")
     # To R, the second + of `a + + b` is a sign.
     for term in [*filter(str.strip, pieces[:-1]), pieces[-1]]:
         name, modifier = term.strip(), PLAIN
@@ -72,7 +72,7 @@ def variable(text: str, line: int) -> str:
     return ":".join(parts)
 
 
-def _split(text: str, signs: str) -> list[str]:
+def split_outside(text: str, signs: str) -> list[str]:
     """Split a text at those of the signs that stand outside strings and brackets."""
     cuts = [-1]
     depth = 0
@@ -90,7 +90,7 @@ def _split(text: str, signs: str) -> list[str]:
 
 def _term(term: str, operator: str, equations: Statements, line: int) -> tuple[str, Modifier]:
     """Return the variable of one term, and what its modifiers come to."""
-    *prefixes, last = _split(term, "*?")
+    *prefixes, last = split_outside(term, "*?")
     name, modifier = last.strip(), PLAIN
     # Where the * or the ? after the prefix stands.
     position = -1
@@ -187,7 +187,7 @@ def _entries(text: str, line: int, depth: int = 0) -> list[Entry]:
     call = _CALL.fullmatch(text)
     if not call or call[1] not in ("c", "rep"):
         return [_entry(text)]
-    parts = [_entries(part, line, depth + 1) for part in _split(call[2], ",")]
+    parts = [_entries(part, line, depth + 1) for part in split_outside(call[2], ",")]
     match call[1], parts:
         case "c", _:
             entries = [entry for part in parts for entry in part]

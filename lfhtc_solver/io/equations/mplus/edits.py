@@ -13,10 +13,12 @@ from typing import NamedTuple
 from ....advice.suggestions import Edit
 from ....model.expressions import mentioned_in
 from ....model.linear import LinearModel
+from ....model.reading import SourceText
 from ....model.rows import LOADING, THRESHOLD, Row, threshold_number
 from ....support.errors import LfhtcError
 from ...editors import ChangedFile, Editor
 from ...models import parse_model
+from ...quoting import quoted_edit
 from .analysis import INVARIANCE
 from .equating import with_writable_constraints
 from .outline import Outline
@@ -73,6 +75,18 @@ class MplusEditor(Editor):
     def edits(self, changed: LinearModel) -> list[Edit]:
         repair = self._repair(changed)
         return repair.edits if repair else []
+
+    def quoted(self, edits: list[Edit], changed: LinearModel, source: SourceText) -> list[Edit]:
+        return [self._placed(edit, source._replace(bare=self._text)) for edit in edits]
+
+    def _placed(self, edit: Edit, source: SourceText) -> Edit:
+        """Give its place in the file to an option of ANALYSIS that is replaced or deleted."""
+        if edit.action == "add":
+            return edit
+        old = edit.old or edit.line
+        start = self._text.index(old, self._outline.bodies("ANALYSIS")[0].start)
+        placed = quoted_edit(source, start, start + len(old), edit.old and edit.line)
+        return placed._replace(where=edit.where) if placed else edit
 
     def changed_file(self, changed: LinearModel) -> ChangedFile | None:
         repair = self._repair(changed)

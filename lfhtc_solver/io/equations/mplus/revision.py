@@ -98,15 +98,15 @@ class Revision:
     def keep_settings(self, option: Option, settings: Sequence[str]) -> None:
         """Leave an option of ANALYSIS with just these settings, or delete it if there are none."""
         start, end = self._outline.statement_of(option)
-        old = " ".join(self._outline.code[start:end].split())
+        old = self._outline.text[start:end]
         if settings:
             new = f"{option.name} = {' '.join(settings)}"
             self.edits.append(Edit("replace", new, old, "ANALYSIS"))
             self._splices.append(_Splice(Span(start, end), _STATEMENTS, new))
             return
         if closing := re.compile(r"\s*+;").match(self._outline.code, end):
-            old, end = f"{old};", closing.end()
-        self.edits.append(Edit("delete", old, where="ANALYSIS"))
+            end = closing.end()
+        self.edits.append(Edit("delete", self._outline.text[start:end], where="ANALYSIS"))
         self._splices.append(_Splice(Span(start, end), _STATEMENTS, ""))
 
     def _add(

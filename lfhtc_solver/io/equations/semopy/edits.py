@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from ....advice.suggestions import Edit
@@ -12,8 +12,10 @@ from ....model.rows import INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, Row, Row
 from ....support.errors import GraphError
 from ...drafts.draft import Draft
 from ...drafts.options import ReadOptions
+from ...drafts.pasted import plain_equations
 from ..edits import Options
 from ..lavaan.edits import LavaanEditor, own_label
+from ..spelled import Formula, formulas_in
 from .options import SemopyOptions
 from .own_terms import (
     constrained_labels,
@@ -37,6 +39,11 @@ class SemopyEditor(LavaanEditor):
     )
     equality = "CONSTRAINT({} = {})"
     freeing = "free"
+    separator = "\n"
+
+    def formulas(self, text: str) -> Iterator[Formula]:
+        lines = (line.partition("#")[0] for line in plain_equations(text).split("\n"))
+        return formulas_in(text, lines, comment=r"#.*")
 
     def for_this_file(self, changed: LinearModel) -> LinearModel:
         # A label that only an offset uses is in no constraint of the file, and can give way.
