@@ -40,8 +40,9 @@ class Shapes:
     """The roles of a model's variables. A name has one role in all blocks.
 
     `loadings` has the rows by which each factor makes up other variables, zeros included. For a
-    latent without any `=~`, these are its effects. `indicators` has the variables that it does make
-    up, and `factors_of` is the reverse. `paths` has all other edges that are not zero.
+    latent without any `=~`, these are its effects on observed variables, or else on any.
+    `indicators` has the variables that it does make up, and `factors_of` is the reverse. `paths`
+    has all other edges that are not zero.
     """
 
     def __init__(self, model: LinearModel) -> None:
@@ -53,14 +54,17 @@ class Shapes:
         self.factors_of: dict[str, dict[str, None]] = {}
         self.paths: dict[Edge, None] = {}
         measured = {row.lhs for row in model.rows if row.op == LOADING}
+        observed = set(model.observed)
+        effects = [row for row in model.rows if row.op == EFFECT and row.rhs not in measured]
+        with_observed = {row.rhs for row in effects if row.lhs in observed}
+        as_loadings = {r for r in effects if r.lhs in observed or r.rhs not in with_observed}
         for row in model.rows:
             if row.edge:
-                self._add_edge(row, row.edge, measured)
+                self._add_edge(row, row.edge, row.op == LOADING or row in as_loadings)
 
-    def _add_edge(self, row: Row, edge: Edge, measured: set[str]) -> None:
+    def _add_edge(self, row: Row, edge: Edge, is_loading: bool) -> None:
         tail, head = edge
-        stands_for_loading = row.op == EFFECT and tail not in measured
-        if tail in self.loadings and (row.op == LOADING or stands_for_loading):
+        if is_loading and tail in self.loadings:
             self.loadings[tail].append(row)
             if row.value != 0:
                 self.indicators[tail][head] = None

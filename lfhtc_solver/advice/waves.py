@@ -12,9 +12,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
 from itertools import groupby, pairwise
 
-from ..model.digraphs import Edge
+from ..model.digraphs import Edge, neighbours, strong_components
 from ..model.rows import COVARIANCE, INTERCEPT, THRESHOLD, Row
 from .repeats import series_of
 from .shapes import Shapes, connected_sets
@@ -29,19 +30,22 @@ class Waves:
     def __init__(self, shapes: Shapes) -> None:
         model = shapes.model
         self._shapes = shapes
-        self._depths = _depths(shapes)
         stated = dict.fromkeys(name for row in model.rows for name in row.variables)
         names = list(stated | dict.fromkeys(model.observed + model.latent))
         pairs = [*_by_fixed_values(shapes), *_by_labels(shapes), *_by_lasting_errors(shapes)]
-        pairs += _by_layers(shapes, self._depths)
+        pairs += _by_layers(shapes)
         if model.responses:
             pairs += series_of(model).items()
-        pairs += _of_indicators(shapes, connected_sets(names, pairs))
-        pairs += _of_single_factors(shapes, connected_sets(names, pairs))
-        found = (own for own in connected_sets(names, pairs) if len(own) > 1)
-        self.series = sorted(sorted(own, key=self._depth) for own in found)
+        pairs += _of_indicators(shapes, _joined(names, pairs))
+        pairs += _of_single_factors(shapes, _joined(names, pairs))
+        self.series = sorted(sorted(own, key=self._depth) for own in _joined(names, pairs))
         self._places = {name: (own[0], k) for own in self.series for k, name in enumerate(own)}
         self._continued = {head for tail, head in shapes.paths if tail in self._places}
+
+    @cached_property
+    def _depths(self) -> dict[str, int]:
+        loadings = [(f, name) for f, names in self._shapes.indicators.items() for name in names]
+        return _depths([*loadings, *self._shapes.paths])
 
     def _depth(self, name: str) -> int:
         return self._depths.get(name, 0)
@@ -74,14 +78,23 @@ class Waves:
         return row.block, ends, waves[-1] - waves[0], row.op, number, are_residual
 
 
-def _depths(shapes: Shapes) -> dict[str, int]:
+def _joined(names: Sequence[str], pairs: Sequence[Edge]) -> list[list[str]]:
+    """List the sets of several names that the pairs join."""
+    paired = {name for a, b in pairs if a != b for name in (a, b)}
+    return connected_sets(
+        [name for name in names if name in paired], (p for p in pairs if p[0] != p[1])
+    )
+
+
+def _depths(edges: Sequence[Edge]) -> dict[str, int]:
     """Find the length of the longest path into each variable. A feedback loop counts as a point."""
-    structure = shapes.model.structure
-    depths: dict[int, int] = {}
-    for loop in structure.components:
-        before = (depths[tail] for i in loop for tail in structure.effects[i] if tail not in loop)
+    names = dict.fromkeys(name for edge in edges for name in edge)
+    parents = neighbours(names, ((head, tail) for tail, head in edges))
+    depths: dict[str, int] = {}
+    for loop in strong_components(parents, neighbours(names, edges)):
+        before = (depths[tail] for name in loop for tail in parents[name] if tail not in loop)
         depths |= dict.fromkeys(loop, max(before, default=-1) + 1)
-    return {variable.name: depths[i] for variable, i in structure.index.items()}
+    return depths
 
 
 def _sort(shapes: Shapes, name: str) -> int | None:
@@ -138,20 +151,31 @@ def _by_lasting_errors(shapes: Shapes) -> Iterator[Edge]:
             yield factor, other
 
 
-def _by_layers(shapes: Shapes, depths: dict[str, int]) -> Iterator[Edge]:
-    """Pair the variables of a panel: layers of one size, in which each affects its successor."""
-    for are_latent in (True, False):
-        paths = [
-            (tail, head)
-            for tail, head in shapes.paths
-            if (tail in shapes.indicators) == are_latent
-            and (head in shapes.indicators) == are_latent
-        ]
-        names = list(dict.fromkeys(name for path in paths for name in path))
-        for own in map(set, connected_sets(names, paths)):
-            steps = _steps(shapes, [path for path in paths if path[0] in own], depths)
-            for _, run in groupby(steps, key=len):
-                yield from _of_panel(shapes, list(run))
+def _by_layers(shapes: Shapes) -> Iterator[Edge]:
+    """Pair the variables of a panel: layers of one size, in which each affects its successor.
+
+    A path between two variables whose errors covary may lie within a wave, so both are tried.
+    """
+    covarying = {frozenset(row.variables) for rows in shapes.covariances.values() for row in rows}
+    hidden = shapes.indicators.keys()
+    of_latents = [path for path in shapes.paths if hidden >= set(path)]
+    of_observed = [path for path in shapes.paths if hidden.isdisjoint(path)]
+    for paths in of_latents, of_observed:
+        yield from _in_panels(shapes, paths)
+        lagged = [path for path in paths if frozenset(path) not in covarying]
+        if len(lagged) < len(paths):
+            yield from _in_panels(shapes, lagged)
+
+
+def _in_panels(shapes: Shapes, paths: list[Edge]) -> Iterator[Edge]:
+    if len(paths) < _STEPS_OF_PANEL:
+        return
+    depths = _depths(paths)
+    names = list(dict.fromkeys(name for path in paths for name in path))
+    for own in map(set, connected_sets(names, paths)):
+        steps = _steps(shapes, [path for path in paths if path[0] in own], depths)
+        for _, run in groupby(steps, key=len):
+            yield from _of_panel(shapes, list(run))
 
 
 def _steps(shapes: Shapes, paths: list[Edge], depths: dict[str, int]) -> list[list[Edge]]:

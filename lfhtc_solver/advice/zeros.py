@@ -15,7 +15,7 @@ from itertools import combinations
 from ..model.affine import CONSTANT, Affine, solve, substituted
 from ..model.digraphs import Edge, closure, neighbours
 from ..model.expressions import words_in
-from ..model.rows import INTERCEPT, Row, RowKey
+from ..model.rows import Row, RowKey
 from .changes import REMOVE, Move, TiedRows, in_words, rows_by_key
 from .shapes import Shapes, connected_sets
 from .waves import Waves
@@ -95,6 +95,8 @@ class Zeros:
             return None
         has_inner = any(set(factors).issuperset(row.variables) for row in rows)
         whom = "each other and to all other factors" if has_inner else "all the other factors"
+        if has_inner and len({self._units[factor] for factor in factors}) < len(factors):
+            whom += ", apart from those that labels or fixed correlations tie together"
         words = f"Assume that {_subject(factors, 'is', 'are')} unrelated to {whom}."
         return self._move(rows, cost, words)
 
@@ -122,9 +124,9 @@ class Zeros:
                 yield self._move(shapes.covariances[factor], _NO_VARIATION, words)
             elif shapes.has_paired_loadings(factor):
                 yield self._dropped([factor], _NO_FACTOR)
-        for row in reversed(_shares_of_variances(shapes)):
-            words = f"Assume that the component {shapes.model.naming.row(row)} does not exist."
-            yield self._move([row], _NO_COMPONENT, words)
+        for rows in reversed(_shares_of_variances(shapes)):
+            words = f"Assume that the component {rows[0].label} does not exist."
+            yield self._move(rows, _NO_COMPONENT, words)
 
     def _dropped(self, factors: Sequence[str], cost: int) -> Move | None:
         """End a component by its loadings if they are free, and otherwise by its variances.
@@ -224,16 +226,24 @@ def _is_level(shapes: Shapes, factor: str) -> bool:
     return is_flat(factor) and not all(map(is_flat, beside & shapes.growth_factors))
 
 
-def _shares_of_variances(shapes: Shapes) -> list[Row]:
-    """List the parameters that stand in no formula, and of which an equality makes a variance."""
+def _shares_of_variances(shapes: Shapes) -> list[list[Row]]:
+    """List the rows of each parameter that acts only through an equality with a variance.
+
+    Mplus has these in NEW, and in lavaan they belong to latents that affect nothing.
+    """
     model = shapes.model
-    if not model.naming.holders:
+    if not model.equalities:
         return []
-    variances = {row.label for row in model.rows if row.is_variance}
+    causes = {row.edge[0] for row in model.rows if row.edge}
+    idle = set(model.latent).difference(causes, model.composites)
+    variances = {row.label for row in model.rows if row.is_variance and row.lhs not in idle}
     equalities = (set(words_in(*sides)) for sides in model.equalities)
     shares = {word for words in equalities if words & variances for word in words}
-    held = (row for row in model.rows if row.op == INTERCEPT and row.lhs in model.naming.holders)
-    return [row for row in held if row.label in shares]
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for row in model.free_rows:
+        if idle.issuperset(row.variables) and row.label and row.label in shares:
+            rows[row.label].append(row)
+    return list(rows.values())
 
 
 def _own_factors(shapes: Shapes, name: str) -> list[str]:
