@@ -41,7 +41,9 @@ class RepairSearch:
 
     def exclude(self, items: Items) -> None:
         """Rule out every set that contains these moves."""
-        self.problem.clauses.append(Clause(items, NOTHING))
+        # A clause on other moves would bring them into the problem, where they could be chosen.
+        if items <= self.pool:
+            self.problem.clauses.append(Clause(items, NOTHING))
 
     def next_repair(self, most: int) -> Items | None:
         """Find the next repair of at most `most` moves."""

@@ -22,6 +22,11 @@ MODEL: f BY pre; g BY mid; h BY post; pre mid post; g ON f; h ON g;
 """
 MPLUS_GROWTH = "VARIABLE: NAMES = pre mid post;\nMODEL: i s q | pre@0 mid@1 post@2;\n"
 MPLUS_WORDING = "VARIABLE: NAMES = a b c d e h i;\nMODEL: esteem BY a-i; neg BY e-i;\n"
+BY_EQUALITIES = textbook.lines(
+    "p ~~ c(v, v)*p; q ~~ c(v, v)*q; p ~~ c(mz, dz)*q",
+    [f"{part} =~ 0; {part} ~~ c(v{part}, v{part})*{part}" for part in "ACDE"],
+    "v == vA + vC + vD + vE; mz == vA + vC + vD; dz == 0.5*vA + vC + 0.25*vD",
+)
 STATES = "o1 =~ a; o2 =~ b; o3 =~ c; trait =~ a + b + c; a ~~ a; b ~~ b; c ~~ c"
 
 
@@ -113,6 +118,19 @@ CASES = {
         | {f"{a}post ~ {b}mid" for a in "xy" for b in "xy"}
         | {f"{a}{wave} ~ {b}{wave}" for a, b in ("xy", "yx") for wave in ("mid", "post")},
     ),
+    "cross-lagged, one way": (
+        "x2 ~ x + y; y2 ~ x + y + x2; x3 ~ x2 + y2; y3 ~ x2 + y2 + x3; x2 ~~ y2; x3 ~~ y3",
+        {},
+        "equate",
+        {"y2 ~ x", "y2 ~ y", "y2 ~ x2", "y3 ~ x2", "y3 ~ y2", "y3 ~ x3"},
+    ),
+    "simplex by regressions": (
+        "DEFINE(latent) a b c\nx ~ 1*a\ny ~ 1*b\nz ~ 1*c\nb ~ a\nc ~ b",
+        {},
+        "equate",
+        variances(*"xyz"),
+    ),
+    "ACDE by equalities": (BY_EQUALITIES, TWINS, "remove", variances("D")),
     "two items, waves": (
         textbook.two_items(),
         {},

@@ -8,10 +8,14 @@ import pytest
 
 import lfhtc_solver as lf
 from lfhtc_solver.advice import campaign, hitting
+from lfhtc_solver.advice.candidates import candidates
 from lfhtc_solver.advice.hitting import Clause, HittingSet
+from lfhtc_solver.advice.repair import Workshop
+from lfhtc_solver.advice.search import RepairSearch
 from lfhtc_solver.cli.main import main
 from lfhtc_solver.support.clock import Clock
 from tests.advice.by_hand import broken_models, fewest_removals, works
+from tests.advice.ordinal_texts import probe_of
 
 BIFACTOR = "g =~ a + b + c + d + e + h; s =~ a + b; t =~ c + d; u =~ e + h"
 EQUAL_LOADINGS = {"equate =~ s", "equate =~ t", "equate =~ u"}
@@ -190,6 +194,17 @@ def test_the_hitting_set_is_the_lightest(nodes, monkeypatch):
         found = problem.solve(Clock())
         assert found in (valid or [None])
         assert not valid or problem.weight(found) == min(map(problem.weight, valid))
+
+
+def test_a_search_keeps_to_its_pool_when_other_repairs_are_excluded(monkeypatch):
+    monkeypatch.setattr(hitting, "PLAIN_NODES", 0)
+    probe = probe_of(lf.parse_model("f =~ a + b", groups=3))
+    shop = Workshop(probe, candidates(probe, ["equate", "fix"], ()), None)
+    pool = frozenset(item for item, move in enumerate(shop.moves) if move.kind == "fix")
+    search = RepairSearch(shop, pool)
+    search.exclude(frozenset(range(len(shop.moves))) - pool)
+    assert search.problem.solve(Clock()) <= pool
+    assert all(clause.given <= pool for clause in search.problem.clauses)
 
 
 def test_a_stop_keeps_what_was_found():

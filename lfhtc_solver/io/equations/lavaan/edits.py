@@ -56,6 +56,11 @@ class LavaanEditor(EquationEditor):
     # Where a row goes if the model has only one block.
     single_place: ClassVar[str | None] = None
 
+    def __init__(self, model: LinearModel) -> None:
+        super().__init__(model)
+        # The formulas of the file are found once, for all suggestions.
+        self._formulas: list[Formula] = []
+
     def for_this_file(self, changed: LinearModel) -> LinearModel:
         return with_values_as_equalities(self.model, changed)
 
@@ -80,7 +85,8 @@ class LavaanEditor(EquationEditor):
             edits = [own for edit in edits for own in self._in_each_group(edit)]
         if all(edit.old is None for edit in edits):
             return edits
-        formulas = ((self._headings_above(each), each) for each in self.formulas(source.bare))
+        self._formulas = self._formulas or list(self.formulas(source.bare))
+        formulas = ((self._headings_above(each), each) for each in self._formulas)
         return with_terms_quoted(edits, formulas, Respelling(source, self.separator))
 
     def formulas(self, text: str) -> Iterator[Formula]:
