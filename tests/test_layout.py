@@ -22,7 +22,7 @@ LAYERS = [
     "runs",
     "report",
     "io",
-    "advice estimation symbolic census hardness",
+    "advice diagnosis estimation symbolic census hardness",
     "methods",
     "proof testing",
     "model",

@@ -6,11 +6,11 @@ Vectors are sparse and computed on demand, so a question about one corner of a l
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from random import Random
 
-from flint import nmod
+from flint import nmod, nmod_mat
 
 from ..support.clock import Clock
 from ..support.errors import GraphError
@@ -59,7 +59,7 @@ class Moments:
         for _ in range(_DRAWS_ON_CONSTRAINTS if needs_root else _DRAWS):
             values = {p: source.randrange(1, prime) for p in structure.parameters}
             try:
-                return cls._on_constraints(structure, values, source, prime, clock or Clock())
+                return cls.on_constraints(structure, values, source, prime, clock or Clock())
             except ZeroDivisionError:
                 continue
         if structure.solving_steps or structure.completing_steps:
@@ -70,7 +70,7 @@ class Moments:
         raise GraphError("the fixed values on a feedback loop leave the model without a solution")
 
     @classmethod
-    def _on_constraints(
+    def on_constraints(
         cls, structure: Structure, values: dict[int, int], source: Random, prime: int, clock: Clock
     ) -> Moments:
         """Solve for the parameters that depend on the others, or raise ZeroDivisionError."""
@@ -170,3 +170,8 @@ class Moments:
     def spread(self, start: Vector, upwards: bool) -> Vector:
         """Multiply by the inverse of I - B, or upwards by its transpose."""
         return self._paths.spread(start, upwards)
+
+    def spread_all(self, start: Sequence[nmod_mat], upwards: bool) -> list[nmod_mat]:
+        """Do the same for many vectors at once, given a row of their entries for each variable."""
+        values = self._paths.spread_all(dict(enumerate(start)), upwards)
+        return list(values.values())

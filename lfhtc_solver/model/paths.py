@@ -94,6 +94,22 @@ class PathSums(Generic[Node]):
                         heappush(heap, sign * later)
         return dict(values)
 
+    def spread_all(self, start: Mapping[Node, nmod_mat], upwards: bool) -> dict[Node, nmod_mat]:
+        """Do the work of `spread` for many vectors at once, given a row of them for each node."""
+        values = dict(start)
+        order = range(len(self._blocks))
+        for index in reversed(order) if upwards else order:
+            block = self._blocks[index]
+            if index in self._inverse:
+                inverse = self._inverse[index] if upwards else self._inverse[index].transpose()
+                rows = inverse * nmod_mat([values[node].entries() for node in block], self._prime)
+                for node, row in zip(block, rows.tolist(), strict=True):
+                    values[node] = nmod_mat([row], self._prime)
+            for node in block:
+                for other, _, weight in self._edges_out_of_block(node, upwards):
+                    values[other] = values[other] + values[node] * weight
+        return values
+
     def _edges_out_of_block(self, node: Node, upwards: bool) -> list[tuple[Node, int, int]]:
         """List the edges that leave a node's block: the far node, its block, and the weight."""
         rank, weight, own = self._rank, self._weight, self._rank[node]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from flint import fmpz_mod_ctx
 
+from ..model.relations import Polynomial
 from ..model.structure import Structure
 from ..model.subjects import Subject
 from ..support.clock import Clock
@@ -30,9 +31,16 @@ class Motion(NamedTuple):
 
 
 def check_motion(
-    structure: Structure, motion: Motion, subjects: Iterable[Subject], clock: Clock
+    structure: Structure,
+    motion: Motion,
+    subjects: Iterable[Subject],
+    clock: Clock,
+    conditions: Iterable[Polynomial] = (),
 ) -> None:
-    """Raise CertificateError unless the motion keeps what is known and moves every subject."""
+    """Raise CertificateError unless the motion keeps what is known and moves every subject.
+
+    Any `conditions` must be zero at its point.
+    """
     prime, point, direction = motion
     ring = fmpz_mod_ctx(prime * prime)
     here, there = (
@@ -45,6 +53,8 @@ def check_motion(
         for step in (0, prime)
     )
     require_constraints(here, prime)
+    if any(int(here.polynomial(polynomial)) % prime for polynomial in conditions):
+        raise CertificateError("the point does not meet the conditions", "equations")
     seed = random.Random().getrandbits(64)
     if here.fingerprint(seed) != there.fingerprint(seed):
         raise CertificateError("a null direction of the Jacobian changes the moments", "equations")

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from random import Random
 
-from flint import nmod_mat
+from flint import nmod, nmod_mat
 
 from ...support.child import call_in_child
 from ...support.clock import Clock
@@ -43,6 +43,19 @@ def null_space(rows: list[Vector], width: int, prime: int, clock: Clock) -> list
     return call_in_child("the Jacobian test", clock, _reduced_basis, rows, width, prime)
 
 
+def null_space_of_columns(columns: list[list[nmod]], prime: int, clock: Clock) -> list[Vector]:
+    """Do the work of `null_space` for a dense matrix, which is given by its columns."""
+    width, height = len(columns), max(map(len, columns), default=0)
+    if width == 0 or width * (width + height) > _IN_PROCESS:
+        rows = []
+        for row in zip(*columns, strict=True):
+            clock.check()
+            rows.append(dict(enumerate(map(int, row))))
+        return null_space(rows, width, prime, clock)
+    basis, nullity = nmod_mat(columns, prime).transpose().nullspace()
+    return _reduced_columns(basis, nullity, prime)
+
+
 def echelon(vectors: Sequence[Vector], order: Iterable[int], prime: int) -> dict[int, Vector]:
     """Return a reduced basis of the span, by pivot. Pivots come as early in `order` as they can."""
     used = {key for vector in vectors for key in vector}
@@ -67,11 +80,15 @@ def _reduced_basis(rows: list[Vector], width: int, prime: int) -> list[Vector]:
     """Do the work of `null_space`, in this process or in a child."""
     if width == 0:
         return []
-    basis, nullity = _kernel(rows, width, prime)
-    if nullity == 0:
+    return _reduced_columns(*_kernel(rows, width, prime), prime)
+
+
+def _reduced_columns(matrix: nmod_mat, count: int, prime: int) -> list[Vector]:
+    """Return a reduced basis of the span of a matrix's first columns."""
+    if count == 0:
         return []
-    transposed = [basis[i, j] for j in range(nullity) for i in range(width)]
-    return _reduced_rows(nmod_mat(nullity, width, transposed, prime))
+    transposed = [matrix[i, j] for j in range(count) for i in range(matrix.nrows())]
+    return _reduced_rows(nmod_mat(count, matrix.nrows(), transposed, prime))
 
 
 def _reduced_rows(matrix: nmod_mat) -> list[Vector]:

@@ -12,7 +12,7 @@ relation adds its own gradient. A subject is locally identifiable when no null v
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from math import prod
 from random import Random
@@ -31,7 +31,7 @@ from ...proof.motion import Motion
 from ...support.clock import Clock
 from .kernel import echelon, mixture, null_space, require_width
 
-_SPARE_ROWS = 2
+SPARE_ROWS = 2
 # The size of the random entries of u and w.
 _RANDOM_BITS = 60
 
@@ -53,19 +53,14 @@ class NullSpace:
         require_width(len(columns))
         position = {parameter: k for k, parameter in enumerate(columns)}
         structure = point.structure
-        terms = [
-            (position[p], residue(coefficient, point.prime), *structure.places[row])
-            for row, entry in enumerate(structure.entries)
-            for p, coefficient in entry.items()
-            if p in position and row not in structure.outside
-        ]
+        terms = terms_of(structure, position, point.prime)
         rows = []
-        height = len(columns) + _SPARE_ROWS if columns else 0
+        height = len(columns) + SPARE_ROWS if columns else 0
         for _ in range(height):
             clock.check()
             rows.append(gradient_row(point, terms, source))
         if structure.relations:
-            gradients = _Gradients(point, terms, position)
+            gradients = Gradients(point, terms, position)
             for polynomial, _ in structure.relations:
                 clock.check()
                 rows.append(gradients.of_polynomial(polynomial))
@@ -108,6 +103,16 @@ class NullSpace:
         reduced = echelon([*rescalings.values(), *self.basis], order, point.prime)
         rest = {pivot: vector for pivot, vector in reduced.items() if pivot not in rescalings}
         return list(rest), {unknown for vector in rest.values() for unknown in vector}
+
+
+def terms_of(structure: Structure, position: Mapping[int, int], prime: int) -> list[Term]:
+    """List where some parameters enter the matrices. `position` gives the column of each."""
+    return [
+        (position[p], residue(coefficient, prime), *structure.places[row])
+        for row, entry in enumerate(structure.entries)
+        for p, coefficient in entry.items()
+        if p in position and row not in structure.outside
+    ]
 
 
 def effects_first(structure: Structure, parameters: Iterable[int]) -> list[int]:
@@ -175,7 +180,7 @@ def _gradient(point: Moments, terms: list[Term], u: Vector, w: Vector) -> Vector
     return gradient
 
 
-class _Gradients:
+class Gradients:
     """The gradients of relations at a point. `position` gives the column of each parameter."""
 
     def __init__(self, point: Moments, terms: list[Term], position: dict[int, int]) -> None:

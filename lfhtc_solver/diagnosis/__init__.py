@@ -1,0 +1,1 @@
+"""Where the identification of a model breaks, and why a fit of it fails."""

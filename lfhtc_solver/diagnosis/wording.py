@@ -1,0 +1,136 @@
+"""Conditions in plain words.
+
+>>> from lfhtc_solver import parse_model
+>>> from .conditions import conditions_of
+>>> model = parse_model("f =~ a + b; g =~ c + d")
+>>> clause(model, conditions_of(model)[:2])
+'f and g are uncorrelated and all loadings of f are equal'
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..model.linear import LinearModel
+from ..model.rows import EFFECT, INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, WEIGHT, Row
+from ..model.structure import Variable
+from .conditions import EQUAL_GROUPS, EQUAL_LOADINGS, PERFECT_CORRELATION, ZERO, Condition
+
+_MOST_NAMED = 8
+
+
+def clause(model: LinearModel, conditions: Sequence[Condition]) -> str:
+    """Say that all of some conditions hold, in words that may follow "if"."""
+    # Conditions that differ in one name share a phrase.
+    alike: dict[tuple[object, ...], list[Condition]] = {}
+    for condition in conditions:
+        alike.setdefault(_what_is_shared(model, condition), []).append(condition)
+    phrases = [_phrase(model, group) for group in alike.values()]
+    if len(phrases) <= 2:
+        return " and ".join(phrases)
+    return f"{', '.join(phrases[:-1])}, and {phrases[-1]}"
+
+
+def _what_is_shared(model: LinearModel, condition: Condition) -> tuple[object, ...]:
+    kind, block, lhs, op, _, other_block = condition
+    if kind == EQUAL_LOADINGS:
+        return kind, _where(model, condition)
+    if kind == EQUAL_GROUPS:
+        return kind, block, other_block
+    if kind == ZERO and op in (LOADING, EFFECT, WEIGHT) and not _tied_to(model, condition):
+        return kind, _where(model, condition), lhs, op
+    return condition
+
+
+def _phrase(model: LinearModel, group: Sequence[Condition]) -> str:
+    first = group[0]
+    if first.kind == EQUAL_GROUPS:
+        return _equal_groups(model, group)
+    if first.kind == EQUAL_LOADINGS:
+        factors = _joined([condition.lhs for condition in group])
+        words = f"all loadings of {factors} are equal"
+        if len(group) > 1:
+            words = f"{factors} each have equal loadings"
+    elif first.kind == PERFECT_CORRELATION:
+        words = f"{first.lhs} and {first.rhs} correlate perfectly"
+    else:
+        words = _zero(model, group)
+    if tied := _tied_to(model, first):
+        words += f" (and likewise {_joined(tied)})"
+    return words + _where(model, first)
+
+
+def _zero(model: LinearModel, group: Sequence[Condition]) -> str:
+    row = group[0].row
+    names = _joined([condition.rhs for condition in group])
+    has, does = ("has", "does") if len(group) == 1 else ("have", "do")
+    if row.op == LOADING and model.scope.asks_parameters:
+        return f"{names} {does} not load on {row.lhs}"
+    if row.op == LOADING:
+        return f"{row.lhs} has no direct effect on {names}"
+    if row.op == WEIGHT:
+        return f"{names} {has} no weight in {row.lhs}"
+    if row.op == EFFECT:
+        return f"{names} {has} no direct effect on {row.lhs}"
+    ends = [_noise_of(model, row.block, name) for name in row.variables]
+    if ends == [f"the error of {name}" for name in row.variables]:
+        return f"the errors of {row.lhs} and {row.rhs} are uncorrelated"
+    return f"{ends[0]} and {ends[1]} are uncorrelated"
+
+
+def _noise_of(model: LinearModel, block: int, name: str) -> str:
+    structure = model.structure
+    has_causes = structure.effects[structure.index[Variable(block, name)]]
+    return f"the error of {name}" if has_causes else name
+
+
+def _equal_groups(model: LinearModel, group: Sequence[Condition]) -> str:
+    naming, first = model.naming, group[0]
+    names = _joined([_noun(model, condition.row) for condition in group])
+    verb = "is" if len(group) == 1 else "are"
+    other = naming.block(first.other_block or 1)
+    return f"{names} {verb} the same in {naming.block(first.block)} and {other}"
+
+
+def _noun(model: LinearModel, row: Row) -> str:
+    if row.is_variance:
+        return f"the variance of {_noise_of(model, row.block, row.lhs)}"
+    if row.op == INTERCEPT:
+        return f"the intercept of {row.lhs}"
+    if row.op == THRESHOLD:
+        return f"the {model.naming.threshold(row)}"
+    if row.op == SCALE_FACTOR:
+        return f"the scale factor of {row.lhs}"
+    return model.naming.row(row)
+
+
+def _copies(model: LinearModel, condition: Condition) -> list[Row]:
+    """List the rows that are zero along with that of a condition, and itself."""
+    if condition.kind != ZERO:
+        return [condition.row]
+    structure = model.structure
+    entry = structure.entries[structure.row_of[condition.row.key]]
+    return [row for row, own in zip(model.rows, structure.entries, strict=False) if own == entry]
+
+
+def _tied_to(model: LinearModel, condition: Condition) -> list[str]:
+    """Name the rows that are tied to that of a condition, but for its copies in other blocks."""
+    rows = (row for row in _copies(model, condition) if row.key[1:] != condition.row.key[1:])
+    return list(dict.fromkeys(map(model.naming.row, rows)))
+
+
+def _where(model: LinearModel, condition: Condition) -> str:
+    """Name the blocks of which a condition speaks, unless it speaks of all."""
+    blocks = sorted({row.block for row in _copies(model, condition)})
+    if len(blocks) == model.groups * model.levels:
+        return ""
+    article = "the " if model.groups == 1 else ""
+    return f" in {_joined([article + model.naming.block(block) for block in blocks])}"
+
+
+def _joined(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
