@@ -42,15 +42,21 @@ def require_groups(model: LinearModel, source: DataSource) -> None:
 
 
 def for_groups(
-    model: LinearModel, count: int, source: DataSource, regroup: Callable[[int], LinearModel] | None
+    model: LinearModel,
+    count: int,
+    source: DataSource,
+    regroup: Callable[[int], LinearModel] | None,
+    estimable: bool = True,
 ) -> LinearModel:
     """Return the model for data with `count` groups. These bring means, unless its file refuses.
 
-    `regroup` reads the file again, which serves if its language has an option for the groups.
+    `regroup` reads the file again, which serves if its language has an option for the groups. Of
+    its readings, the `estimable` one is then taken, or else the first.
     """
     language = language_of(model)
     if regroup is not None and language is not None and "groups" in language.own_options:
-        return _in_groups(estimable_reading(regroup(count)), count, with_means=False)
+        model = regroup(count)
+        return _in_groups(estimable_reading(model) if estimable else model, count, with_means=False)
     refuses_means = fitting_of(model).asks_for_means(model.reading) is False
     return _in_groups(model, count, with_means=source.group is not None and not refuses_means)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..estimation.columns import locate, matches, tidy
-from ..estimation.sample import Array, Sample
-from ..io.data import DataOptions, read_groups, read_sample
+from ..estimation.sample import AllRows, Array, GroupData, Sample, SmallSample, TooFewRows
+from ..io.data import DataOptions, read_groups, read_rows, read_sample
 from ..io.data.cases import picked_groups
 from ..model.linear import LinearModel
 from ..support.errors import DataError, OptionError
@@ -20,7 +21,10 @@ _ONE_FOR_EACH_GROUP = list, tuple, Mapping
 
 
 class DataSource(NamedTuple):
-    """The arguments of `estimate` that say what the data are."""
+    """The arguments of `estimate` that say what the data are.
+
+    `cases` holds the data of each group by its label, once `with_all_cases` has read them.
+    """
 
     data: Any
     covariance: Any
@@ -28,6 +32,7 @@ class DataSource(NamedTuple):
     means: Any
     group: str | None
     options: DataOptions
+    cases: Mapping[str, GroupData] = MappingProxyType({})
 
     @property
     def has_groups(self) -> bool:
@@ -44,19 +49,47 @@ def group_samples(model: LinearModel, source: DataSource) -> Iterator[Mapping[st
     variables = sorted(model.observed)
     labels = model.reading.group_labels
     samples: Mapping[str, Sample]
-    if source.data is not None and source.means is not None:
-        raise OptionError("means= belongs to a matrix: rows of data give their own means")
+    _require_one_kind(source)
     if source.group is None:
         parts = _as_labelled(_by_label(source), labels, source)
         samples = {label: _one_sample(model, part) for label, part in parts.items()}
-    elif source.data is None or source.covariance is not None or source.n is not None:
-        raise OptionError("--group (group=) names a column, so it needs data and not a matrix")
     else:
         samples = read_groups(variables, source.data, str(source.group), source.options, labels)
     with ExitStack() as opened:
         for sample in samples.values():
             opened.callback(sample.close)
         yield samples
+
+
+def with_all_cases(model: LinearModel, source: DataSource) -> DataSource:
+    """Read the data into the source, unless it holds them. Incomplete or few cases are no error."""
+    if source.cases:
+        return source
+    _require_one_kind(source)
+    labels = model.reading.group_labels
+    if source.data is not None and source.covariance is None and source.n is None:
+        group = None if source.group is None else str(source.group)
+        variables = sorted(model.observed)
+        rows = read_rows(AllRows, variables, source.data, group, source.options, labels)
+        return source._replace(cases=rows)
+    parts = _as_labelled(_by_label(source), labels, source)
+    return source._replace(cases={label: _matrix(model, part) for label, part in parts.items()})
+
+
+def _require_one_kind(source: DataSource) -> None:
+    """Raise OptionError if arguments for rows of data come with those for a matrix."""
+    if source.data is not None and source.means is not None:
+        raise OptionError("means= belongs to a matrix: rows of data give their own means")
+    has_matrix = source.data is None or source.covariance is not None or source.n is not None
+    if source.group is not None and has_matrix:
+        raise OptionError("--group (group=) names a column, so it needs data and not a matrix")
+
+
+def _matrix(model: LinearModel, source: DataSource) -> Sample | SmallSample:
+    try:
+        return _one_sample(model, source)
+    except TooFewRows:
+        return SmallSample(int(source.n))
 
 
 def _by_label(source: DataSource) -> dict[str, DataSource]:
@@ -99,7 +132,7 @@ def _as_labelled(
 
 
 def _one_sample(model: LinearModel, source: DataSource) -> Sample:
-    data, covariance, n, means, _, options = source
+    data, covariance, n, means, _, options, _ = source
     is_file = isinstance(covariance, (str, os.PathLike))
     means_lack_names = means is not None and not hasattr(means, "items")
     if is_file and means_lack_names and options.names is None:

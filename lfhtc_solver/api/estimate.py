@@ -10,8 +10,9 @@ from ..estimation.estimates import Estimation, EstimationError
 from ..estimation.iv.certified import certificates
 from ..estimation.iv.estimator import checked_proxies, fit_effects
 from ..estimation.iv.ordinal import fit_as_numbers
+from ..estimation.iv.summary import is_in_trouble
 from ..estimation.request import Proxies, Request, identification
-from ..estimation.sample import Sample
+from ..estimation.sample import Sample, TooFewRows
 from ..io.data import DataOptions
 from ..io.data.coding import Missing
 from ..model.continuous import without_thresholds
@@ -177,10 +178,18 @@ def run_request(
             result = None
             if graph is not None:
                 result = _by_iv(g, model, graph, samples[""], request)
+            if result is not None and is_in_trouble(result):
+                from .estimate_causes import with_cause
+
+                result = with_cause(result, samples, request)
             if result is None:
                 if source.has_groups:
                     model = for_groups(model, len(samples), source, regroup)
                 result = _by_ml(g, model, samples, request)
+    except TooFewRows as failure:
+        from .estimate_causes import why_too_few
+
+        raise why_too_few(failure, model, source, request) from None
     except TimeUp:
         raise EstimationError(
             "the time limit passed before there were estimates with errors: raise --time-limit "
@@ -286,11 +295,22 @@ def _by_iv(
 def _by_ml(
     g: Estimable, model: LinearModel, samples: Mapping[str, Sample], request: Request
 ) -> Estimation:
+    from ..estimation.ml.optimum import NoMaximum
     from ..estimation.ml.procedure import fit_model
 
     _refuse_ordinal(model)
     if isinstance(g, Identification) and g.method == "algebraic" and request.method == "auto":
         request = replace(request, method="algebraic")
-    result = fit_model(model, samples, request)
+    try:
+        fitted = fit_model(model, samples, request)
+    except NoMaximum as failure:
+        from .estimate_causes import why_no_maximum
+
+        raise why_no_maximum(failure, model, samples, request) from None
+    result: Estimation = fitted.result
+    if fitted.is_in_trouble:
+        from .estimate_causes import with_cause
+
+        result = with_cause(result, samples, request, fitted.optimum, fitted.weak_rows)
     order = warnings_of_order(model, list(samples))
     return replace(result, warnings=(*order, *result.warnings))

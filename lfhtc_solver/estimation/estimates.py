@@ -55,6 +55,10 @@ class Estimation(Viewable, view="estimation"):
     `statistics` gives the z, the p and the standardized values of an estimate. Under ml, `fixed`
     has the standardized values of the rows that are fixed, such as the loadings of markers, and
     `equal_fits` has the real solutions of what is finite-to-one, if there are several.
+
+    Where estimates are weak or improper, `cause` says why, in the terms of `diagnose`, and
+    `involves` names the rows or variables behind it. It is None where no cause was sought, as in a
+    sound fit, or where not all could be tested.
     """
 
     estimator: ClassVar[str] = "iv"
@@ -83,6 +87,8 @@ class Estimation(Viewable, view="estimation"):
     equal_fits: tuple[EqualFit, ...] = field(default=(), kw_only=True, compare=False)
     fixed: tuple[FixedRow, ...] = field(default=(), kw_only=True, compare=False)
     standardization: Standardization = field(default=_NONE, kw_only=True, compare=False)
+    cause: str | None = field(default=None, kw_only=True, compare=False)
+    involves: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         """Fill in what a result of iv was built without, from its graph and its effects."""
@@ -212,6 +218,8 @@ class Estimation(Viewable, view="estimation"):
             "quantities": list(map(self._record, self.quantities)),
             "withheld": [self._annotated(entry._asdict()) for entry in self.withheld],
             "fit": self._fit_record(),
+            "cause": self.cause,
+            "involves": list(self.involves),
             "warnings": list(self.warnings),
         }
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from tempfile import SpooledTemporaryFile
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,10 @@ _BLOCK_ROWS = 4096
 _IN_MEMORY_BYTES = 1 << 24
 _SINGULAR = 1e-12
 _ASYMMETRY = 1e-6
+
+
+class TooFewRows(DataError):
+    """There are too few complete rows for a covariance matrix of full rank."""
 
 
 class Sample(ABC):
@@ -111,7 +116,7 @@ class RawSample(Sample):
             message += f"; {self.names[worst]!r} is missing in {int(missing[worst]):,} rows"
         elif self.n == size:
             message += "; give a covariance matrix with --covariance (covariance=) and its n"
-        raise DataError(message)
+        raise TooFewRows(message)
 
     def _standardize(self) -> None:
         """Find the means, the scales and the correlations, or raise DataError if there are none."""
@@ -164,6 +169,20 @@ class RawSample(Sample):
         return (products - np.outer(total, total) / self.n) / (self.n - 1)
 
 
+class AllRows:
+    """Rows of data in memory, as `values` with NaN for the missing ones. None is dropped."""
+
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __init__(self, names: Sequence[str], blocks: Iterable[Array]) -> None:
+        self.names = tuple(names)
+        self.values: Array = np.vstack([np.empty((0, len(self.names))), *blocks])
+
+    def close(self) -> None:
+        """Do nothing, since these rows hold no file."""
+
+
 class MatrixSample(Sample):
     """A covariance or correlation matrix of `n` rows, which are taken to be normal.
 
@@ -180,7 +199,7 @@ class MatrixSample(Sample):
         require_count("n", n, 1)
         self.names, self.n, self.mean = tuple(names), int(n), mean
         if n < len(names) + 2:
-            raise DataError(
+            raise TooFewRows(
                 f"too few rows: n is {n}, and {len(names)} variables need at least {len(names) + 2}"
             )
         self.correlation, self.scale = _correlation(_symmetric(names, matrix))
@@ -211,6 +230,18 @@ class MatrixSample(Sample):
         np.fill_diagonal(factor, np.sqrt(source.chisquare(self.n - 1 - np.arange(size))))
         root: Array = self._root @ factor
         return root @ root.T / (self.n - 1)
+
+
+class SmallSample(NamedTuple):
+    """What is known of a covariance matrix that has too few cases to be one of full rank."""
+
+    n: int
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+# The data of one group, whether or not an estimator can use them.
+GroupData = AllRows | Sample | SmallSample
 
 
 def _correlation(covariance: Array) -> tuple[Array, Array]:

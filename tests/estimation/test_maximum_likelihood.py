@@ -208,7 +208,7 @@ def test_warnings_name_the_parameter():
     assert one_factor(0.5, 0.5, 0.5).warnings == ()
     assert "the variance a ~~ a is negative" in one_factor(0.8, 0.8, 0.5).warnings[0]
     barely = one_factor(0.5, 0.02, 0.02)
-    assert "weak identification of f =~ b" in barely.warnings[0]
+    assert "do not rule out that c does not load on f" in barely.warnings[0]
     assert barely.parameter("f", "=~", "b").weak
     singular = one_factor(0.5, 0, 0)
     with pytest.raises(lf.GraphError, match="not by these data"):

@@ -25,6 +25,12 @@ _LATE = "identified, but the time limit passed before it was estimated"
 _SINGULAR = "its system, or one that it needs, is singular on these data"
 
 
+def is_in_trouble(result: Estimation) -> bool:
+    """Tell whether some system of a result is weak or singular."""
+    is_singular = any(entry.reason == _SINGULAR for entry in result.not_estimated)
+    return is_singular or any(system.weak for system in result.systems)
+
+
 class Summary:
     """The standardized effects of some fits, with their covariance by the delta method.
 

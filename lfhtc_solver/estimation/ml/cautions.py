@@ -15,20 +15,16 @@ _MOST_NAMED = 20
 _ROUNDING = 1e-8
 
 
-def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
-    """Yield the warnings about a fit.
-
-    `moving` holds the parameters that can change while the fit stays. A row is settled if it
-    depends on none of them.
-    """
+def settled_rows(table: Tabulation, moving: set[int]) -> list[bool]:
+    """Tell of each row whether it is free of the `moving` parameters, which the fit leaves open."""
     structure = table.structure
-    settled = [moving.isdisjoint(structure.uses(row)) for row in range(len(structure.entries))]
-    yield from _improper(table, settled)
-    if table.weak_names:
-        yield (
-            f"weak identification of {some(table.weak_names)}: identified in theory, but barely "
-            "in these data, so estimates and intervals are unreliable"
-        )
+    return [moving.isdisjoint(structure.uses(row)) for row in range(len(structure.entries))]
+
+
+def cautions(table: Tabulation, settled: list[bool]) -> Iterator[str]:
+    """Yield the warnings about a fit, but for those that it is `improper`."""
+    if warning := weak_rows(table):
+        yield warning
     several = [table.shown(e.name, e.block) for e in table.withheld if e.status == FINITE_TO_ONE]
     if several:
         yield f"finite-to-one, so that other values may fit equally well: {some(several)}"
@@ -42,13 +38,23 @@ def cautions(table: Tabulation, moving: set[int]) -> Iterator[str]:
     yield from _unstable(table, settled)
 
 
+def weak_rows(table: Tabulation) -> str | None:
+    """Return the warning that lists what these data identify barely, if there is any."""
+    if not table.weak_names:
+        return None
+    return (
+        f"weak identification of {some(table.weak_names)}: identified in theory, but barely in "
+        "these data, so estimates and intervals are unreliable"
+    )
+
+
 def some(names: Sequence[str]) -> str:
     """Join names with commas, cut short if they are many."""
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
-def _improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
+def improper(table: Tabulation, settled: list[bool]) -> Iterator[str]:
     """Yield warnings about negative variances, and about other blocks whose Ψ is not definite."""
     values, structure = table.point.rows, table.structure
     with_negative = set()

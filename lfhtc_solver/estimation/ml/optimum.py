@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ...proof.results import Identification
 from ...support.clock import Clock, Progress, ProgressCallback, TimeUp
 from ..estimates import EstimationError
 from ..sample import Array
-from .closed_form import certified_rows
 from .descent import Descent, descend
 from .likelihood import Discrepancy, Likelihood
 from .reversals import reversals
@@ -29,49 +27,70 @@ _TIE, _NOTABLE = 1e-11, 0.01
 
 
 class Optimum(NamedTuple):
-    """The best point that was found, and the doubts that the search leaves."""
+    """The best point that was found, and the doubts that the search leaves.
+
+    `least` is the lowest discrepancy of all descents, whether they converged or not.
+    """
 
     point: Discrepancy
     warnings: tuple[str, ...]
+    least: float
+    converged: bool = True
+
+
+class NoMaximum(EstimationError):
+    """No descent converged. `best` is where the lowest of them ended, if any could start."""
+
+    def __init__(self, message: str, best: Optimum | None = None) -> None:
+        super().__init__(message)
+        self.best = best
 
 
 def maximise(
     likelihood: Likelihood,
-    verdicts: Identification,
+    first: Mapping[int, float],
     rank: int,
     seed: int,
     clock: Clock,
     progress: ProgressCallback | None,
 ) -> Optimum:
-    """Return the highest maximum of the likelihood that is found, or raise EstimationError."""
+    """Return the highest maximum of the likelihood that is found, or raise NoMaximum.
+
+    `first` has values for some rows, by their positions, from which to start first.
+    """
+    structure = likelihood.matrices.structure
     starts = Starts(likelihood, seed)
-    points = starts.points(certified_rows(verdicts, likelihood.groups))
-    df = verdicts.model.structure.moments - rank
+    points = starts.points(first)
+    df = structure.moments - rank
     search = _Search(rank, df, clock)
     warnings = []
     try:
         for tried, start in enumerate(islice(points, _MOST_STARTS), 1):
             if progress:
                 progress(Progress("maximum likelihood, start", tried, None))
-            search.add(_from_start(likelihood, start, starts.units, rank, clock))
+            search.add(from_start(likelihood, start, starts.units, rank, clock))
             if tried >= _USUAL_STARTS:
                 search.pursue()
             if tried >= search.starts_needed():
                 break
-        if verdicts.model.structure.equalities:
+        if structure.equalities:
             search.reverse_factors(reversals(likelihood.matrices))
     except TimeUp:
         if search.best is None:
             raise
         warnings.append("the time limit ended the search for a higher maximum of the likelihood")
+    runaway = search.runaway
     if search.best is None:
-        raise EstimationError(_why_not(search.runaway, starts))
-    if search.runaway and search.runaway_leads():
+        lowest = Optimum(runaway, (), runaway.value, converged=False) if runaway else None
+        raise NoMaximum(_why_not(runaway, starts), lowest)
+    least = search.best.value
+    if runaway and search.runaway_leads():
+        least = runaway.value
         warnings.append(
             "this is a local maximum: the likelihood is higher on a path that does not converge, "
-            f"along which {_largest(search.runaway, starts)} move farthest"
+            f"along which {_largest(runaway, starts)} move farthest"
         )
-    return Optimum(search.best, tuple(warnings))
+    return Optimum(search.best, tuple(warnings), least)
 
 
 class _Search:
@@ -112,7 +131,7 @@ class _Search:
             if best is None or failures == len(reversals) or not self._is_rejected(best):
                 return
             start = signs * best.parameters
-            self.add(_from_start(best.likelihood, start, best.units, self.rank, self.clock))
+            self.add(from_start(best.likelihood, start, best.units, self.rank, self.clock))
             failures = failures + 1 if self.best is best else 0
 
     def _is_rejected(self, point: Discrepancy) -> bool:
@@ -139,7 +158,7 @@ class _Search:
         return _USUAL_STARTS
 
 
-def _from_start(
+def from_start(
     likelihood: Likelihood, start: Array, units: Array, rank: int, clock: Clock
 ) -> Descent:
     """Descend from a start. If its Σ is not definite, first come closer by least squares."""
@@ -191,6 +210,5 @@ def _why_not(runaway: Discrepancy | None, starts: Starts) -> str:
         )
     return (
         f"maximum likelihood did not converge from any of {_MOST_STARTS} starts, so there are no "
-        f"estimates. {_largest(runaway, starts)} moved farthest. The model may be wrong, or these "
-        "data may say too little about that part of it"
+        f"estimates. {_largest(runaway, starts)} moved farthest"
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
+from typing import NamedTuple
 
 from ...methods.jacobian.parameters import NullSpace
 from ...methods.real_solutions import open_parameters
@@ -18,12 +19,13 @@ from ..estimates import ModelEstimation
 from ..request import GRACE_SECONDS, Request, identification
 from ..sample import RawSample, Sample
 from ..threads import one_thread
-from .cautions import cautions
+from .cautions import cautions, improper, settled_rows, weak_rows
+from .closed_form import certified_rows
 from .equal_fits import equal_fits, notes_of_rivals, warnings_of_rivals
 from .indices import fit_indices
 from .likelihood import Likelihood
 from .markers import notes_of_markers
-from .optimum import maximise
+from .optimum import Optimum, maximise
 from .rivals import RivalsOfFit
 from .signs import notes_of_signs, with_conventional_signs
 from .standardized import StandardizedSolution
@@ -34,11 +36,21 @@ MOST_PARAMETERS = 4000
 _SHARE_OF_DESCENTS = 0.9
 
 
+class Fitted(NamedTuple):
+    """A result, and what the search for the cause of its trouble needs.
+
+    `weak_rows` is the one of its warnings that lists weak estimates.
+    """
+
+    result: ModelEstimation
+    optimum: Optimum
+    is_in_trouble: bool
+    weak_rows: str | None
+
+
 @one_thread()
-def fit_model(
-    model: LinearModel, samples: Mapping[str, Sample], request: Request
-) -> ModelEstimation:
-    """Estimate by maximum likelihood all that is identified.
+def fit_model(model: LinearModel, samples: Mapping[str, Sample], request: Request) -> Fitted:
+    """Estimate by maximum likelihood all that is identified, or raise NoMaximum.
 
     `samples` holds one sample for each group, in the order of the blocks.
     """
@@ -50,8 +62,9 @@ def fit_model(
     likelihood = Likelihood(ModelMatrices(model.structure), parts)
     share = request.clock.share(_SHARE_OF_DESCENTS)
     request.announce("starting values")
-    point, warnings = maximise(likelihood, verdicts, rank, request.seed, share, request.progress)
-    point = with_conventional_signs(point, verdicts)
+    first = certified_rows(verdicts, likelihood.groups)
+    optimum = maximise(likelihood, first, rank, request.seed, share, request.progress)
+    point = with_conventional_signs(optimum.point, verdicts)
     request.announce("standard errors")
     rivals = RivalsOfFit(point, verdicts, rank, request.robust, request.clock)
     precision = rivals.precision
@@ -59,7 +72,9 @@ def fit_model(
     table = Tabulation(verdicts, rivals, request.level, grace)
     solution = StandardizedSolution(table)
     indices, differences = fit_indices(model, precision, table.implied)
-    return ModelEstimation(
+    settled = settled_rows(table, moving)
+    defects = list(improper(table, settled))
+    result = ModelEstimation(
         graph=model.graph,
         n=likelihood.n,
         dropped=sum(sample.dropped for sample in parts),
@@ -85,9 +100,10 @@ def fit_model(
         warnings=(
             *(warning for sample in parts for warning in sample.warnings),
             *verdicts.warnings,
-            *warnings,
+            *optimum.warnings,
             *rivals.warnings,
-            *cautions(table, moving),
+            *defects,
+            *cautions(table, settled),
             *warnings_of_rivals(table),
         ),
         model=model,
@@ -101,6 +117,10 @@ def fit_model(
         fixed=solution.fixed,
         standardization=solution.standardization,
     )
+    has_few_cases = request.robust and likelihood.n < rank
+    is_in_trouble = bool(table.weak_names or defects or optimum.warnings or has_few_cases)
+    optimum = optimum._replace(point=table.point, least=min(optimum.least, table.point.value))
+    return Fitted(result, optimum, is_in_trouble, weak_rows(table))
 
 
 def _require_fit(model: LinearModel, samples: Sequence[Sample], request: Request) -> None:

@@ -49,6 +49,11 @@ _SINGULAR = "identified in theory, but not by these data: the information about 
 _SAME = 1e-6
 
 
+def weak_error(n: int) -> float:
+    """Return the error, in standard deviations, beyond which an estimate from n cases is weak."""
+    return float(max(WEAK_ERROR, _WEAK_INFLATION / max(n, 1) ** 0.5))
+
+
 class Interval(NamedTuple):
     """The numbers that every kind of estimate has."""
 
@@ -284,7 +289,7 @@ class Tabulation:
         if op == INTERCEPT:
             return False
         n = self.point.likelihood.groups[self.structure.variables[i].block - 1].sample.n
-        limit = max(WEAK_ERROR, _WEAK_INFLATION / n**0.5)
+        limit = weak_error(n)
         if op == COVARIANCE:
             # A variance is a square, so its relative error is twice that of its root.
             allowed = 2 * limit if i == j else limit

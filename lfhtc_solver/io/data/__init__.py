@@ -17,11 +17,12 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from ...estimation.sample import MatrixSample, RawSample, Sample
+from ...estimation.sample import MatrixSample, RawSample, Sample, TooFewRows
 from ...support.errors import DataError, OptionError
 from ..delimited import MalformedRow
 from ..files import PathLike
 from ..source import EncodingError, label
+from .cases import Kept
 from .coding import Coding
 from .covariance import assumed_order, read_matrix
 from .frames import FrameCases, matrix_sample
@@ -33,7 +34,7 @@ from .request import Request, refuse_names
 from .rows import GridCases
 from .statistical import read_frame
 
-__all__ = ["DataOptions", "read_covariance", "read_groups", "read_sample"]
+__all__ = ["DataOptions", "read_covariance", "read_groups", "read_rows", "read_sample"]
 
 _Read = TypeVar("_Read")
 
@@ -72,15 +73,28 @@ def read_groups(
     The first sample carries the notes and warnings about the whole source. Close each sample after
     use.
     """
+    return read_rows(RawSample, variables, data, group, options, labels)
+
+
+def read_rows(
+    kind: type[Kept],
+    variables: Sequence[str],
+    data: Any,
+    group: str | None,
+    options: DataOptions,
+    labels: Sequence[str] = (),
+) -> dict[str, Kept]:
+    """Read the rows of each group as `read_groups` does, and keep them as a `kind`."""
     if isinstance(options.missing, Iterator):
         options = options._replace(missing=list(options.missing))
 
-    def from_frame(frame: Any) -> dict[str, RawSample]:
+    def from_frame(frame: Any) -> dict[str, Kept]:
         frame = _with_names(frame, options.names)
-        return FrameCases(frame, Coding(variables, options.missing, group)).samples(labels)
+        return FrameCases(frame, Coding(variables, options.missing, group)).samples(kind, labels)
 
-    def from_grid(grid: Grid) -> dict[str, RawSample]:
-        return GridCases(grid, Coding(variables, options.missing, group), options).samples(labels)
+    def from_grid(grid: Grid) -> dict[str, Kept]:
+        coding = Coding(variables, options.missing, group)
+        return GridCases(grid, coding, options).samples(kind, labels)
 
     if not isinstance(data, (str, os.PathLike)):
         _refuse_file_options(options)
@@ -147,6 +161,8 @@ def _naming(path: PathLike) -> Iterator[None]:
     """Put the file's name before the message of an error in its data."""
     try:
         yield
+    except TooFewRows as error:
+        raise TooFewRows(f"{label(path)}: {error}") from None
     except (DataError, MalformedRow) as error:
         raise DataError(f"{label(path)}: {error}") from None
 
@@ -176,5 +192,5 @@ def _read_grid(
             except EncodingError:
                 continue
             except DataError as error:
-                raise DataError(f"{error}\n{undecodable}") from None
+                raise type(error)(f"{error}\n{undecodable}") from None
         raise

@@ -6,18 +6,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from numbers import Real
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...estimation.columns import case_notes, locate, tidy
-from ...estimation.sample import Array, RawSample
+from ...estimation.sample import AllRows, Array, RawSample
 from ...support.errors import DataError, OptionError
 from .cell_errors import is_cell_error
 from .coding import Coding
 
 MAX_GROUPS = 1000
 _GROUPS_SHOWN = 12
+
+# The form in which the rows of a group are kept.
+Kept = TypeVar("Kept", RawSample, AllRows)
 
 
 class CaseBlock(NamedTuple):
@@ -88,22 +91,22 @@ class Cases(ABC):
             self.group_position = locate_group(self.group, labels)
         self.notes += case_notes(self.coding.columns, labels)
 
-    def samples(self, labels: Sequence[str] = ()) -> dict[str, RawSample]:
+    def samples(self, kind: type[Kept], labels: Sequence[str] = ()) -> dict[str, Kept]:
         """Read the groups in order of first appearance, or those of `labels` in their order.
 
         Without a group column the one key is "". The first sample carries the notes and warnings
         about the source as a whole.
         """
         if self.group is None:
-            samples = {"": RawSample(self.names, (block.values for block in self.blocks()))}
+            samples = {"": kind(self.names, (block.values for block in self.blocks()))}
         else:
-            samples = self._group_samples(labels)
+            samples = self._group_samples(kind, labels)
         first = next(iter(samples.values()))
         first.notes = (*self.notes, *self.coding.notes())
         first.warnings = (*self.warnings, *self.coding.warnings())
         return samples
 
-    def _group_samples(self, labels: Sequence[str]) -> dict[str, RawSample]:
+    def _group_samples(self, kind: type[Kept], labels: Sequence[str]) -> dict[str, Kept]:
         parts = self._by_group()
         without_group = parts.pop("", [])
         if strays := sum(map(len, without_group)):
@@ -119,9 +122,9 @@ class Cases(ABC):
         with ExitStack() as opened:
             for label, blocks in parts.items():
                 try:
-                    samples[label] = RawSample(self.names, blocks)
+                    samples[label] = kind(self.names, blocks)
                 except DataError as error:
-                    raise DataError(f"in the group {label!r}: {error}") from None
+                    raise type(error)(f"in the group {label!r}: {error}") from None
                 opened.callback(samples[label].close)
             opened.pop_all()
         return samples
