@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from .advice.suggestions import Advice, Change, Edit, Suggestion
     from .advice.witness import Witness, Witnesses, witnesses
     from .api.advise import advise
+    from .api.diagnose import diagnose
     from .api.estimate import estimate
     from .api.examples import example, example_file, example_files
     from .api.simulate import simulate
     from .api.verify import verify
+    from .diagnosis.conditions import Condition
+    from .diagnosis.results import Diagnosis, Repair, WeakSpot
     from .estimation.entries import Effect, ModelFit, ParameterEstimate, QuantityEstimate
     from .estimation.estimates import Estimation, EstimationError, ModelEstimation
     from .estimation.simulation import ModelSimulation, Simulation
@@ -90,10 +93,13 @@ _LAZY = {
     "advice.suggestions": ("Advice", "Change", "Edit", "Suggestion"),
     "advice.witness": ("Witness", "Witnesses", "witnesses"),
     "api.advise": ("advise",),
+    "api.diagnose": ("diagnose",),
     "api.estimate": ("estimate",),
     "api.examples": ("example", "example_file", "example_files"),
     "api.simulate": ("simulate",),
     "api.verify": ("verify",),
+    "diagnosis.conditions": ("Condition",),
+    "diagnosis.results": ("Diagnosis", "Repair", "WeakSpot"),
     "estimation.entries": ("Effect", "ModelFit", "ParameterEstimate", "QuantityEstimate"),
     "estimation.estimates": ("Estimation", "EstimationError", "ModelEstimation"),
     "estimation.simulation": ("ModelSimulation", "Simulation"),
@@ -164,10 +170,12 @@ __all__ = [
     "CertificateError",
     "Change",
     "Cnf",
+    "Condition",
     "CriterionOutcome",
     "DataError",
     "Decision",
     "Dependence",
+    "Diagnosis",
     "Dimension",
     "EdgeVerdict",
     "Edit",
@@ -205,6 +213,7 @@ __all__ = [
     "QuantityEstimate",
     "QuantityVerdict",
     "Reduction",
+    "Repair",
     "Row",
     "Simulation",
     "SolverError",
@@ -213,11 +222,13 @@ __all__ = [
     "Trek",
     "TripleCheck",
     "Verification",
+    "WeakSpot",
     "Witness",
     "Witnesses",
     "advise",
     "check_triple",
     "decide",
+    "diagnose",
     "dimension",
     "draw",
     "encode",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..model.expressions import Expression
 from ..model.linear import LinearModel, open_topics
 from ..model.rows import Row
+from ..model.stored_names import stored_name
 from ..model.table import Table
 from ..proof.results import Identification
 from ..proof.totals import is_of_shock, loop_notes
@@ -213,7 +214,7 @@ def _claim(model: LinearModel, verdict: AnyVerdict) -> _Claim:
             name = f"shock: {name}" if is_of_shock(model, verdict) else f"total: {name}"
         return _Claim("quantity", name, verdict.asked_of(model).expression)
     row = row_of(verdict)
-    name = f"{row.block}: {row.name}" if model.groups * model.levels > 1 else row.name
+    name = stored_name(model, row)
     kind = "edge" if row.edge and set(model.observed).issuperset(row.edge) else "parameter"
     return _Claim(kind, name, ("row", model.structure.row_of[row.key]))
 

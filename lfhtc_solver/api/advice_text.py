@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from ..advice.reserved import is_idle
-from ..advice.suggestions import Suggestion
+from ..advice.suggestions import Edit, Suggestion
+from ..io.editors import Editor
 from ..io.equations.edits import restrictions
 from ..io.equations.lavaan.edits import version_for
 from ..io.equations.lavaan.remarks import cautions_on_changed
@@ -31,14 +32,12 @@ def written(
     editor = editor_of(model)(model)
     cautions = list(cautions_on_changed(source))
     for suggestion in suggestions:
-        changed, paste, file = suggestion.changed, [], None
+        changed, file = suggestion.changed, None
+        paste: list[Edit] = []
         # Advice on a diagram may be about its equations, which its file cannot hold.
         if changed.scope.kind == model.scope.kind:
-            changed = editor.for_this_file(changed)
-            paste, file = editor.edits(changed), editor.changed_file(changed)
-            # JSON keeps the language of the file that it was made of, but not that file's text.
-            if source.source_text and source.source_text.format == model.source:
-                paste = editor.quoted(paste, changed, source.source_text)
+            changed, paste = pasted(editor, changed, source)
+            file = editor.changed_file(changed)
         if file is None:
             format, text, read = _text(editor_of(changed).for_new_file(changed))
         else:
@@ -46,6 +45,18 @@ def written(
         if format == "lavaan":
             text = "".join(f"# lfhtc: {caution}\n" for caution in cautions) + text
         yield suggestion._replace(changed=read, model=text, format=format, paste=tuple(paste))
+
+
+def pasted(
+    editor: Editor, changed: LinearModel, source: LinearModel
+) -> tuple[LinearModel, list[Edit]]:
+    """Return a changed model as the file of `source` can take it, and the edits that make it."""
+    changed = editor.for_this_file(changed)
+    paste = editor.edits(changed)
+    # JSON keeps the language of the file that it was made of, but not that file's text.
+    if source.source_text and source.source_text.format == editor.model.source:
+        paste = editor.quoted(paste, changed, source.source_text)
+    return changed, paste
 
 
 def _text(model: LinearModel) -> tuple[str, str, LinearModel]:

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from ..diagnosis.causes.coverage import never_together, pairs_apart
 from ..diagnosis.causes.of_estimate import cause_of_trouble
-from ..diagnosis.causes.words import listed
 from ..diagnosis.results import FEW_CASES, NONE, WEAK_MARKER, WEAK_SPOT, Cause
+from ..diagnosis.wording import joined
 from ..estimation.estimates import Estimation, EstimationError
 from ..estimation.ml.optimum import NoMaximum, Optimum
 from ..estimation.request import Request
@@ -94,7 +94,7 @@ def _in_words(model: LinearModel, cause: Cause) -> str:
     """Name a cause and explain it, in words that may follow "the cause is"."""
     sentences = list(cause.explanation)
     if spot := cause.weak_spot:
-        lost = listed(map(model.naming.shown, (*spot.loses, *spot.loses_quantities)))
+        lost = joined(map(model.naming.shown, (*spot.loses, *spot.loses_quantities)))
         noun = "parameter" if model.scope.asks_parameters else "effect"
         if len(spot.loses) > 3:
             lost = f"{len(spot.loses):,} {noun}s"

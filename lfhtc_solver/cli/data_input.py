@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import argparse
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..support.errors import OptionError
 from .options import values_of
+
+if TYPE_CHECKING:
+    from ..api.data_source import DataSource
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,10 +64,17 @@ def _names(text: str) -> list[str]:
     return text.split()
 
 
-def data_arguments(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Return what `add_data_arguments` gathers, as keyword arguments of `estimate`."""
+def data_source(arguments: argparse.Namespace) -> DataSource:
+    """Return what `add_data_arguments` gathers, with the column of `--group`."""
+    from ..api.data_source import DataSource
+    from ..io.data import DataOptions
+
     if arguments.model == "-" and "-" in (arguments.data, arguments.covariance):
         raise OptionError("the model and the data cannot both come from standard input")
-    names = "data", "covariance", "n", "names", "missing", "sheet", "decimal"
-    encoding = arguments.data_encoding or arguments.encoding
-    return {"encoding": encoding, **values_of(arguments, names)}
+    options = DataOptions(
+        encoding=arguments.data_encoding or arguments.encoding,
+        **values_of(arguments, ("names", "missing", "sheet", "decimal")),
+    )
+    return DataSource(
+        arguments.data, arguments.covariance, arguments.n, None, arguments.group, options
+    )

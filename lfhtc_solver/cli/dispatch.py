@@ -20,6 +20,7 @@ _COMMAND_GROUPS = {
     "everyday commands": (
         "identify",
         "advise",
+        "diagnose",
         "estimate",
         "draw",
         "simulate",

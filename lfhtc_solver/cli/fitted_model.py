@@ -1,4 +1,4 @@
-"""The MODEL of `estimate` and `simulate`."""
+"""The MODEL of `estimate`, `diagnose` and `simulate`."""
 
 from __future__ import annotations
 

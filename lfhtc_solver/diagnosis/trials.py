@@ -15,6 +15,7 @@ from ..model.linear import LinearModel
 from ..model.moments import Moments, Vector
 from ..model.point import PRIME
 from ..model.quantities import quantities
+from ..model.stored_names import stored_name
 from ..model.subjects import Subject
 from ..proof.motion import Motion, check_motion
 from ..support.clock import Clock
@@ -64,16 +65,15 @@ class Trials:
     @cached_property
     def assets(self) -> list[Asset]:
         """All that the model asks about, and that is locally identifiable for almost all values."""
-        asked = list(self._asked())
+        asked = list(self.asked())
         moving = set(self.moved(self.generic, asked))
         return [asset for asset in asked if asset not in moving]
 
-    def _asked(self) -> Iterator[Asset]:
+    def asked(self) -> Iterator[Asset]:
+        """Yield all that the model asks about."""
         model = self.model
         for position in model.scope.parameters:
-            row = model.rows[position]
-            prefix = f"{row.block}: " if model.groups * model.levels > 1 else ""
-            yield Asset(prefix + row.name, ("row", position))
+            yield Asset(stored_name(model, model.rows[position]), ("row", position))
         for tail, head in model.scope.summed_effects:
             yield Asset(f"{tail} -> {head}", ("effect", tail, head))
         if model.questions or model.definitions:

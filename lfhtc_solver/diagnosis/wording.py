@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, WEIGHT, Row
@@ -47,7 +47,7 @@ def _phrase(model: LinearModel, group: Sequence[Condition]) -> str:
     if first.kind == EQUAL_GROUPS:
         return _equal_groups(model, group)
     if first.kind == EQUAL_LOADINGS:
-        factors = _joined([condition.lhs for condition in group])
+        factors = joined([condition.lhs for condition in group])
         words = f"all loadings of {factors} are equal"
         if len(group) > 1:
             words = f"{factors} each have equal loadings"
@@ -56,13 +56,13 @@ def _phrase(model: LinearModel, group: Sequence[Condition]) -> str:
     else:
         words = _zero(model, group)
     if tied := _tied_to(model, first):
-        words += f" (and likewise {_joined(tied)})"
+        words += f" (and likewise {joined(tied)})"
     return words + _where(model, first)
 
 
 def _zero(model: LinearModel, group: Sequence[Condition]) -> str:
     row = group[0].row
-    names = _joined([condition.rhs for condition in group])
+    names = joined([condition.rhs for condition in group])
     has, does = ("has", "does") if len(group) == 1 else ("have", "do")
     if row.op == LOADING and model.scope.asks_parameters:
         return f"{names} {does} not load on {row.lhs}"
@@ -86,7 +86,7 @@ def _noise_of(model: LinearModel, block: int, name: str) -> str:
 
 def _equal_groups(model: LinearModel, group: Sequence[Condition]) -> str:
     naming, first = model.naming, group[0]
-    names = _joined([_noun(model, condition.row) for condition in group])
+    names = joined([_noun(model, condition.row) for condition in group])
     verb = "is" if len(group) == 1 else "are"
     other = naming.block(first.other_block or 1)
     return f"{names} {verb} the same in {naming.block(first.block)} and {other}"
@@ -125,12 +125,14 @@ def _where(model: LinearModel, condition: Condition) -> str:
     if len(blocks) == model.groups * model.levels:
         return ""
     article = "the " if model.groups == 1 else ""
-    return f" in {_joined([article + model.naming.block(block) for block in blocks])}"
+    return f" in {joined([article + model.naming.block(block) for block in blocks])}"
 
 
-def _joined(names: Sequence[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
-    if len(names) == 1:
-        return names[0]
-    return f"{', '.join(names[:-1])} and {names[-1]}"
+def joined(names: Iterable[str], last: str = "and") -> str:
+    """Join names as in "a, b and c", cut short if they are many."""
+    items = list(names)
+    if len(items) > _MOST_NAMED:
+        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} more"]
+    if len(items) == 1:
+        return items[0]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}"

@@ -5,11 +5,17 @@ from __future__ import annotations
 import re
 
 from .rows import THRESHOLD, Row
+from .table import Table
 
 NAME = r"[^\s:;$|~=<>(){}\[\]-]++"
 _STORED_ROW = re.compile(rf"({NAME}) (?:(~1)|(=~|~~|~|~\*~|\|) ({NAME}))")
 _RUN = re.compile(rf"({NAME}) \| (t[0-9]+)\.\.(t[0-9]+)")
 _STORED_PREFIX = re.compile(r"(?:(total|shock): )?(?:([0-9]{1,6}): )?(.*)", re.DOTALL)
+
+
+def stored_name(model: Table, row: Row) -> str:
+    """Return the name of a row for JSON, with its block where there are several."""
+    return f"{row.block}: {row.name}" if model.groups * model.levels > 1 else row.name
 
 
 def stored_parts(name: str) -> tuple[str | None, int | None, str]:

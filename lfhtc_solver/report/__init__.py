@@ -18,6 +18,7 @@ _TEXT = {
     "census": "text.census.text",
     "cnf_answer": "text.reduction.answer_text",
     "decision": "text.query.decision_text",
+    "diagnosis": "text.diagnosis.text",
     "encoding": "text.query.encoding_text",
     "estimation": "text.estimation.text",
     "fit": "text.fit.text",

@@ -14,6 +14,14 @@ def entries_by_name(document):
     return rows | {quantity["name"]: quantity for quantity in document["quantities"]}
 
 
+def removed_rows(suggestion):
+    """The rows of a suggestion that only removes, and otherwise nothing."""
+    changes = suggestion["changes"]
+    if any(change["kind"] != "remove" for change in changes):
+        return set()
+    return {f"{change['lhs']} {change['op']} {change['rhs']}" for change in changes}
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["run"][:3]))
 def test_hard_model(cli, case, monkeypatch):
     monkeypatch.chdir(FOLDER)
@@ -25,6 +33,10 @@ def test_hard_model(cli, case, monkeypatch):
         assert [fit["model_verdict"] for fit in run.json.get("fits", ())] == case.get("fits", [])
         for field, allowed in case.get("is", {}).items():
             assert run.json[field] in allowed
+        assert set(case.get("names", ())) <= set(run.json.get("involves", ()))
+        if "repair" in case:
+            removals = list(map(removed_rows, run.json["suggestions"][:3]))
+            assert any(set(rows) in removals for rows in case["repair"])
         for field in "status", "up_to_sign", "estimate":
             for name, expected in case.get(field, {}).items():
                 assert entries_by_name(run.json)[name][field] == pytest.approx(expected, abs=1e-3)

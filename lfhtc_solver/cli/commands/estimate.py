@@ -12,7 +12,7 @@ import sys
 from ...model.linear import LinearModel
 from ...support.clock import Clock
 from ...support.errors import OptionError
-from ..data_input import add_data_arguments, data_arguments
+from ..data_input import add_data_arguments, data_source
 from ..fitted_model import ModelFile
 from ..model_input import add_model_arguments
 from ..options import add_method_options, add_time_limit_option, values_of
@@ -74,16 +74,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ...api.data_source import DataSource
     from ...api.estimate import run_request
     from ...estimation.request import Request
-    from ...io.data import DataOptions
     from ...report.text import estimation, fit
 
     clock = Clock(arguments.time_limit)
-    given = data_arguments(arguments)
-    data, covariance, n = (given.pop(name) for name in ("data", "covariance", "n"))
-    source = DataSource(data, covariance, n, None, arguments.group, DataOptions(**given))
+    source = data_source(arguments)
     file = ModelFile(arguments)
     model = file.model()
     options = values_of(arguments, _PASSED_ON)

@@ -24,7 +24,7 @@ from ...model.structure import Structure, Variable
 from ...model.subjects import Subject
 from ...support.clock import Clock
 from ..results import NEVER_TOGETHER, Cause
-from .words import listed
+from ..wording import joined
 
 # A group, and two variables that none of its cases has both of. They are the same variable if no
 # case has that one.
@@ -135,8 +135,8 @@ def _cause(model: LinearModel, needed: list[Pair], lost: list[str]) -> Cause:
     those = "that covariance" if len(needed) == 1 else "some of those covariances"
     verb = "is" if len(lost) == 1 else "are"
     explanation = (
-        f"No case has {listed(map(words, shown), 'or')}, and the verdict needs {those}.",
-        f"So {listed(lost)} {verb} not identified in these data, however missing values are "
+        f"No case has {joined(map(words, shown), 'or')}, and the verdict needs {those}.",
+        f"So {joined(lost)} {verb} not identified in these data, however missing values are "
         "treated.",
         "Get cases that have these variables together, or fix or remove what is lost.",
     )

@@ -7,11 +7,12 @@ from math import isnan
 
 from ...estimation.ml.tabulation import WEAK_ERROR, weak_error
 from ...model.linear import rotated_blocks
+from ..wording import joined
 from .evidence import Evidence
 from .hypotheses import Hypotheses
 from .refits import Refits
 from .solution import Solution
-from .words import listed, shown_name
+from .words import shown_name
 
 
 def doubts_about(evidence: Evidence, hypotheses: Hypotheses) -> Iterator[str]:
@@ -34,7 +35,7 @@ def doubts_about(evidence: Evidence, hypotheses: Hypotheses) -> Iterator[str]:
     settled = _settled(solution, ours)
     if negative := names(solution, (k for k in solution.negative_variances() if k in settled)):
         verb = "is" if len(negative) == 1 else "are"
-        yield f"In the fit, {listed(negative)} {verb} negative: the model may be wrong."
+        yield f"In the fit, {joined(negative)} {verb} negative: the model may be wrong."
     if refits and model.responses:
         # The errors of an ordinal fit are on the scale of its parameterization.
         solution, settled = refits.solution, _settled(refits.solution, refits)
@@ -45,7 +46,7 @@ def doubts_about(evidence: Evidence, hypotheses: Hypotheses) -> Iterator[str]:
         if solution.relative_error(row) > limit or (ours and isnan(solution.errors[row]))
     )
     if barely_known := names(solution, weak):
-        yield f"The data say little about {listed(barely_known)}."
+        yield f"The data say little about {joined(barely_known)}."
 
 
 def _settled(solution: Solution, refits: Refits | None) -> list[int]:

@@ -26,13 +26,14 @@ from ...model.rows import COVARIANCE
 from ...proof.results import Identification
 from ...support.clock import Clock
 from ...support.errors import DataError
+from ..wording import joined
 from .coverage import Pair, pairs_apart
 from .hypotheses import Hypotheses
 from .incomplete import IncompleteSample, refits_on_incomplete
 from .plain import is_plain, plain_model
 from .refits import Refits
 from .stated import StatedFit
-from .words import listed, shown_name
+from .words import shown_name
 
 
 class Untestable(Exception):
@@ -157,10 +158,10 @@ class Evidence:
         model = self.model
         refits = stated.refits(self._clock)
         if unknown := stated.unknown_rows():
-            names = listed(shown_name(model, model.rows[row]) for row in unknown)
+            names = joined(shown_name(model, model.rows[row]) for row in unknown)
             self.notes.append(f"the file has no estimate of {names}, so nothing is standardized")
         elif stated.covariates:
-            names = listed(dict.fromkeys(v.name for v in sorted(stated.covariates)))
+            names = joined(dict.fromkeys(v.name for v in sorted(stated.covariates)))
             self.notes.append(
                 f"the file has no variance of {names}, so sizes are those at given values of them"
             )

@@ -12,12 +12,14 @@ from ...model.affine import CONSTANT
 from ...model.linear import LinearModel, rotated_blocks
 from ...model.naming import LAVAAN
 from ...model.rows import LOADING, WEIGHT, Row, RowKey
+from ...model.stored_names import stored_name
 from ...model.structure import Variable
 from ..conditions import ZERO, Condition
 from ..results import WEAK_MARKER, Cause
+from ..wording import joined
 from .hypotheses import LEVEL, Hypotheses
 from .solution import ChiSquare, Solution
-from .words import listed, shown_name, stored_name
+from .words import shown_name
 
 # A marker is in doubt below the first standardized size. It is weak below the second if nothing
 # more can be tested, and another indicator must then reach the third.
@@ -175,8 +177,8 @@ def _sentences(model: LinearModel, solution: Solution, weak: _Weak) -> Iterator[
     first = weak.copies[0]
     marker, best = rows[first.row], rows[first.best]
     factor, noun = marker.lhs, "loading" if marker.op == LOADING else "weight"
-    names = listed(shown_name(model, rows[copy.row]) for copy in weak.copies)
-    sizes = listed(f"{abs(solution.standardized(copy.row)):.2f}" for copy in weak.copies)
+    names = joined(shown_name(model, rows[copy.row]) for copy in weak.copies)
+    sizes = joined(f"{abs(solution.standardized(copy.row)):.2f}" for copy in weak.copies)
     verb = "is" if len(weak.copies) == 1 else "are"
     yield (
         f"{names} {verb} fixed to set the scale of {factor}, but only {sizes} once standardized, "

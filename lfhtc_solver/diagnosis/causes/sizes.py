@@ -9,7 +9,7 @@ from ...estimation.ml.baseline import covariates
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT
 from ..results import FEW_CASES, UNITS, Cause
-from .words import listed
+from ..wording import joined
 
 # The ratio of two variances from about which on lavaan 0.6 begins to fail.
 _FAR_APART = 50_000
@@ -95,7 +95,7 @@ def _units(variances: Mapping[str, float]) -> Cause:
         if abs(powers[name] - usual) >= 2:
             shifts.setdefault(round((powers[name] - usual) / 2), []).append(name)
     steps = [
-        f"{'divide' if shift > 0 else 'multiply'} {listed(names)} by {_power(abs(shift))}"
+        f"{'divide' if shift > 0 else 'multiply'} {joined(names)} by {_power(abs(shift))}"
         for shift, names in sorted(shifts.items(), reverse=True)
     ]
     explanation = (

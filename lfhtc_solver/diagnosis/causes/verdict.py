@@ -11,7 +11,7 @@ from ...support.clock import Clock, TimeUp
 from ...support.errors import TooLarge
 from ..results import NONE, Cause
 from ..search import Search
-from ..wording import clause
+from ..wording import clause, joined
 from .coverage import never_together
 from .doubts import doubts_about
 from .evidence import Evidence, Untestable
@@ -19,7 +19,7 @@ from .hypotheses import Hypotheses
 from .markers import markers_of, untested_markers, weak_marker
 from .sizes import few_cases, units
 from .spots import Spots, weak_spots
-from .words import listed, shown_name
+from .words import shown_name
 
 _MOST_SPOTS = 3
 _OF_ESTIMATES = "weak markers and weak spots"
@@ -84,7 +84,7 @@ class _Inquiry:
         self._found += list(weak_spots(model, hypotheses, spots))[:_MOST_SPOTS]
         if names := [shown_name(model, row) for row in untested_markers(hypotheses.solution)]:
             self._ahead = "some markers"
-            raise Untestable(f"the estimates do not give a standardized {listed(names, 'or')}")
+            raise Untestable(f"the estimates do not give a standardized {joined(names, 'or')}")
         if any(markers_of(model)):
             self._ruled_out.append("no marker is weak")
         self._sum_up(hypotheses, spots)
@@ -149,7 +149,7 @@ class _Inquiry:
             source = "in these data" if self._evidence.data else "at these estimates"
             yield f"The model is identified, {source} too."
         if self._ruled_out:
-            sentence = listed(self._ruled_out)
+            sentence = joined(self._ruled_out)
             yield f"{sentence[0].upper()}{sentence[1:]}."
         yield from self._doubts
 

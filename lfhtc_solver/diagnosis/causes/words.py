@@ -2,30 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import isfinite
 
 from ...model.linear import LinearModel
 from ...model.rows import Row
+from ...model.stored_names import stored_name
 from ..conditions import EQUAL_LOADINGS, PERFECT_CORRELATION, ZERO, Condition, rows_of_condition
 from .solution import Solution
 
 _MOST_NAMED = 8
-
-
-def listed(names: Iterable[str], last: str = "and") -> str:
-    """Join names as in "a, b and c", cut short if they are many."""
-    items = list(names)
-    if len(items) > _MOST_NAMED:
-        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} more"]
-    if len(items) == 1:
-        return items[0]
-    return f"{', '.join(items[:-1])} {last} {items[-1]}"
-
-
-def stored_name(model: LinearModel, row: Row) -> str:
-    """Return the name of a row for JSON, with its block where there are several."""
-    return f"{row.block}: {row.name}" if model.groups * model.levels > 1 else row.name
 
 
 def shown_name(model: LinearModel, row: Row) -> str:

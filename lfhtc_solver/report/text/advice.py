@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from textwrap import wrap
 
 from ...advice.suggestions import Advice, Edit, Suggestion
 from ...io.editors import Editor
 from ...io.languages import editor_of
 from ...model.rows import INTERCEPT, THRESHOLD, Row
 from ...proof.verdicts import FINITE_TO_ONE, IDENTIFIED
-from .layout import counted, listed, note_lines, page, plain
+from .layout import counted, listed, note_lines, page, wrapped
 from .spelling import spelling_of
 
-_WIDTH = 100
 _MOST_LINES = 25
 _TARGETS = {
     "parameter": "the parameter ",
@@ -22,7 +20,7 @@ _TARGETS = {
     "total_effect": "the total effect ",
     "definition": "the defined quantity ",
 }
-_STOPS = {"time_limit": "The time limit cut the work short.", "interrupt": "Interrupted."}
+STOPS = {"time_limit": "The time limit cut the work short.", "interrupt": "Interrupted."}
 CAUTION = (
     "Choose by what you know of the subject. Data may be unable to test these assumptions: a model "
     "can fit perfectly although one of them is false, and its estimates are then wrong."
@@ -32,20 +30,20 @@ CAUTION = (
 def text(advice: Advice) -> str:
     """Return the whole report."""
     lines = [f"Target: {target_words(advice)}."]
-    lines += _wrapped(" ".join([_status(advice), *_dependences(advice)]))
+    lines += wrapped(" ".join([_status(advice), *_dependences(advice)]))
     for line in note_lines([*advice.model.notes, *advice.notes]):
-        lines += _wrapped(line)
+        lines += wrapped(line)
     for number, suggestion in enumerate(advice.suggestions, 1):
-        lines += ["", *_suggestion(number, suggestion, advice)]
+        lines += ["", *suggestion_lines(number, suggestion, advice)]
     if any(suggestion.size for suggestion in advice.suggestions):
-        lines += ["", *_wrapped(CAUTION)]
+        lines += ["", *wrapped(CAUTION)]
     if advice.locally_identifiable is False and not advice.suggestions:
         lines += ["", f"No repair was found among the allowed changes: {', '.join(advice.allow)}."]
     lines += _absences(advice)
     for failure in advice.failures:
-        lines += ["", *_wrapped(f"Warning: {failure}")]
+        lines += ["", *wrapped(f"Warning: {failure}")]
     if advice.stopped:
-        lines += ["", _STOPS[advice.stopped]]
+        lines += ["", STOPS[advice.stopped]]
     return page(lines)
 
 
@@ -117,22 +115,22 @@ def instruction(edit: Edit, editor: type[Editor]) -> str:
     return f"{edit.action} {preposition} {edit.where}" if edit.where else edit.action
 
 
-def _suggestion(number: int, suggestion: Suggestion, advice: Advice) -> Iterator[str]:
+def suggestion_lines(number: int, suggestion: Suggestion, advice: Advice) -> Iterator[str]:
     """Yield the lines of one suggestion: what it assumes, its edits, and what it achieves."""
     editor = editor_of(advice.model)
     sentences = dict.fromkeys(change.assumption for change in suggestion.changes)
     for i, sentence in enumerate(sentences):
-        yield from _wrapped(sentence, "   " if i else f"{number}. ", "   ")
+        yield from wrapped(sentence, "   " if i else f"{number}. ", "   ")
     for edit in suggestion.paste:
-        yield from _edit(edit, editor)
+        yield from edit_lines(edit, editor)
     if not suggestion.paste:
         yield f"     (the file's format cannot say this: --apply {number} prints the changed model)"
     if any(edit.by_group for edit in suggestion.paste) and not _shows_blocks(advice):
         yield f"     ({editor.by_group_hint})"
-    yield from _wrapped(outcome(suggestion, advice), "   ", "   ")
+    yield from wrapped(outcome(suggestion, advice), "   ", "   ")
 
 
-def _edit(edit: Edit, editor: type[Editor]) -> list[str]:
+def edit_lines(edit: Edit, editor: type[Editor]) -> list[str]:
     """Return the lines of an edit. What it quotes of the file may have tabs and line ends."""
     words = f"     {instruction(edit, editor)}:  {edit.line}"
     if not edit.at:
@@ -171,14 +169,3 @@ def _rows(rows: Sequence[Row], advice: Advice) -> Iterator[str]:
         yield f"  {left} {listed(names, separator=model.naming.separator)}"
     if len(rights) > _MOST_LINES:
         yield f"  and {len(rights) - _MOST_LINES:,} more lines, which --json has"
-
-
-def _wrapped(sentence: str, first: str = "", later: str = "") -> list[str]:
-    return wrap(
-        plain(sentence),
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=later,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 
 from ...model.diagram import Diagram
 from ...model.graph import LatentFactorGraph
@@ -11,7 +12,7 @@ from ...model.reading import WARNING, warnings_among
 from ...model.table import Table
 from ...model.watch import WATCH_LINES, WATCH_NOTE
 
-_WIDEST_COLUMN = 48
+WIDTH, _WIDEST_COLUMN = 100, 48
 
 
 def plain(text: str) -> str:
@@ -89,6 +90,18 @@ def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]
         )
         lines.append(("  " + "  ".join(padded)).rstrip())
     return lines
+
+
+def wrapped(sentence: str, first: str = "", later: str = "") -> list[str]:
+    """Break a sentence into lines, with the indents of the `first` and the `later` ones."""
+    return wrap(
+        plain(sentence),
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def page(lines: Iterable[str]) -> str:

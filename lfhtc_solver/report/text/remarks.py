@@ -14,6 +14,7 @@ from .headlines import moments_noun
 from .layout import counted, further_warnings, listed
 from .reasons import Judged, was_cut_short
 from .spelling import spelling_of
+from .weak_spots import weak_spot_lines
 
 NEGATIVE = NOT_IDENTIFIABLE, FINITE_TO_ONE
 
@@ -54,6 +55,7 @@ def remarks(result: Identification) -> Iterator[str]:
     statuses = {verdict.status for verdict in every_verdict(result)}
     noun = spelling_of(result.model).noun
     same = f"give the same {moments_noun(result)}"
+    yield from weak_spot_lines(result)
     if result.method == "htc":
         yield "The classical HTC speaks of the latent projection, not of the factor model."
         yield "An effect that it identifies need not be identifiable in the factor model."
