@@ -123,8 +123,8 @@ def run_diagnosis(
         verdicts = identify(model, time_limit=seconds, draws=0, progress=progress)
     except Interrupted as interrupt:
         partial: Any = interrupt.partial
-        raise Interrupted(partial and Diagnosis(partial, stopped="interrupt")) from None
-    run = _Run(verdicts, clock, progress)
+        raise Interrupted(partial and Diagnosis(model, partial, stopped="interrupt")) from None
+    run = _Run(model, verdicts, clock, progress)
     try:
         run.find_cause(source)
         run.find_weak_spots(effort)
@@ -138,11 +138,15 @@ class _Run:
     """One run of `diagnose`, which keeps what it has found when it is cut short."""
 
     def __init__(
-        self, verdicts: Identification, clock: Clock, progress: ProgressCallback | None
+        self,
+        model: LinearModel,
+        verdicts: Identification,
+        clock: Clock,
+        progress: ProgressCallback | None,
     ) -> None:
-        self.verdicts, self.model = verdicts, verdicts.model
+        self.model, self.verdicts = model, verdicts
         self.clock, self.progress = clock, progress
-        self.found = Diagnosis(verdicts, stopped=verdicts.stopped)
+        self.found = Diagnosis(model, verdicts, stopped=verdicts.stopped)
         # The search has a clock of its own, so that each stage can give it a share of the time.
         self.search = Search(self.model, Clock(), progress)
         self.repairs = Repairs(self.search)

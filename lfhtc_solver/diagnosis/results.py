@@ -86,6 +86,7 @@ class Diagnosis(Viewable, view="diagnosis"):
     `stopped` is "time_limit" or "interrupt" when the work was cut short.
     """
 
+    model: LinearModel
     identification: Identification
     weak_spots: tuple[WeakSpot, ...] = ()
     complete: bool = False
@@ -98,11 +99,6 @@ class Diagnosis(Viewable, view="diagnosis"):
     stopped: str | None = None
     notes: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()
-
-    @property
-    def model(self) -> LinearModel:
-        """The model that was diagnosed."""
-        return self.identification.model
 
     @property
     def verdict(self) -> str:

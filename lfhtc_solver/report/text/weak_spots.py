@@ -43,7 +43,5 @@ def weak_spot_lines(result: Identification) -> list[str]:
     spot = weak_spot_at_a_glance(result)
     if spot is None:
         return []
-    model = result.model
-    return [
-        f"Weak spot: if {clause(model, spot.conditions)}, {loss(model, spot)}. Run diagnose for more."
-    ]
+    condition, lost = clause(result.model, spot.conditions), loss(result.model, spot)
+    return [f"Weak spot: if {condition}, {lost}. Run diagnose for more."]
