@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ..advice.suggestions import Change
 from ..diagnosis.repairs import Repairs
-from ..diagnosis.results import NOT_IDENTIFIABLE, Cause, Diagnosis, WeakSpot
+from ..diagnosis.results import NOT_IDENTIFIABLE, Cause, Diagnosis, Repair, WeakSpot
 from ..diagnosis.search import Search
 from ..diagnosis.unidentified import names_in_trouble
 from ..io.editors import Editor
@@ -151,6 +152,7 @@ class _Run:
         self.search = Search(self.model, Clock(), progress)
         self.repairs = Repairs(self.search)
         self._repaired: dict[WeakSpot, WeakSpot] = {}
+        self._pasted: dict[tuple[Change, ...], Repair] = {}
 
     @contextmanager
     def _stage(self, share: float) -> Iterator[Clock]:
@@ -215,8 +217,10 @@ class _Run:
         repair = self.repairs.of(spot)
         if repair is None:
             return spot
-        changed, paste = pasted(self._editor, repair.changed, self.model)
-        return spot._replace(repair=repair._replace(changed=changed, paste=tuple(paste)))
+        if repair.changes not in self._pasted:
+            changed, paste = pasted(self._editor, repair.changed, self.model)
+            self._pasted[repair.changes] = Repair(repair.changes, changed, tuple(paste))
+        return spot._replace(repair=self._pasted[repair.changes])
 
     def result(self) -> Diagnosis:
         """Return the diagnosis as far as it has come."""

@@ -6,19 +6,21 @@ they lose nothing of what they lost.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from ..advice.assumptions import changes_of
 from ..advice.candidates import candidates
-from ..advice.changes import EQUATE, MEASURE, REMOVE, Move, conflict
+from ..advice.changes import EQUATE, INSTRUMENT, MEASURE, REMOVE, Move, conflict
 from ..advice.goal import Goal
 from ..advice.probe import Drift, Probe
 from ..advice.repair import rate_of
 from ..advice.rules import changed_model, rules_of
 from ..model.linear import LinearModel
 from ..support.errors import GraphError
-from .conditions import ZERO, Condition, rows_of_condition
+from .conditions import NO_LOADING, ZERO, Condition, relevance, rows_of_condition
 from .points import Undefined
 from .results import Repair, WeakSpot
 from .search import Search
@@ -53,7 +55,7 @@ class Repairs:
         tries = min(_TRIES, max(_FEWEST_TRIES, _WORK // size**2))
         chosen: Moves = ()
         left = _Left(self._excess(self._search.trials, trial), len(_names(spot)))
-        for step in self._steps(probe, spot)[:tries]:
+        for step in islice(self._steps(probe, spot), tries):
             moves = tuple(dict.fromkeys([*chosen, *step]))
             after = self._left_after(moves, spot, probe)
             if after is None:
@@ -71,24 +73,22 @@ class Repairs:
         probe.point, probe.basis = trial.point, trial.basis
         return probe
 
-    def _steps(self, probe: Probe, spot: WeakSpot) -> list[Moves]:
-        """List the moves that may block a null vector, the cheapest first.
-
-        None speaks of a row of the conditions. A second indicator comes together with the first.
-        """
+    def _steps(self, probe: Probe, spot: WeakSpot) -> Iterator[Moves]:
+        """Yield the moves that may block a null vector. None speaks of a row of the conditions."""
         structure = self._model.structure
+        drifts = probe.obstacles or probe.drifts
+        kinds = {EQUATE, MEASURE, REMOVE}.intersection(rules_of(self._model).kinds)
+        if relevance(spot.conditions[-1]) == NO_LOADING:
+            # Where an indicator may fail, another is a better remedy than an assumption.
+            yield from _in_order(self._measurements, drifts)
+            kinds.remove(MEASURE)
         rows = (row for c in spot.conditions for row in rows_of_condition(structure, c))
         kept = {self._model.rows[row].key for row in rows}
-        kinds = set(rules_of(self._model).kinds).intersection([EQUATE, MEASURE, REMOVE])
-        drifts = probe.obstacles or probe.drifts
-        moves = [move for move in candidates(probe, kinds, kept) if _may_block(move, drifts)]
-        firsts = {move.new: move for move in moves}
-        steps = [(firsts[move.after], move) if move.after else (move,) for move in moves]
+        yield from _in_order(candidates(probe, kinds, kept), drifts)
 
-        def order(step: Moves) -> tuple[bool, int, int]:
-            return step[0].is_arbitrary, step[0].cost, len(step)
-
-        return sorted(steps, key=order)
+    @cached_property
+    def _measurements(self) -> list[Move]:
+        return candidates(self._probe(self._search.trials.generic), [MEASURE], ())
 
     def _pruned(self, moves: Moves, spot: WeakSpot, probe: Probe) -> Moves:
         """Drop the earlier moves that the last one has made needless."""
@@ -166,6 +166,19 @@ def _still_open(conditions: Sequence[Condition], moves: Moves) -> list[Condition
     """Leave out the zeros that the moves have made part of the model."""
     removed = {row.key for move in moves if move.kind == REMOVE for row in move.rows}
     return [c for c in conditions if c.kind != ZERO or c.row.key not in removed]
+
+
+def _in_order(moves: Sequence[Move], drifts: Sequence[Drift]) -> list[Moves]:
+    """List the moves that may help, the cheapest first. A second indicator brings the first."""
+    useful = [move for move in moves if _may_block(move, drifts)]
+    firsts = {move.new: move for move in useful}
+    steps = [(firsts[move.after], move) if move.after else (move,) for move in useful]
+
+    def order(step: Moves) -> tuple[bool, int, bool, int]:
+        first = step[0]
+        return first.is_arbitrary, first.cost, first.role == INSTRUMENT, len(step)
+
+    return sorted(steps, key=order)
 
 
 def _may_block(move: Move, drifts: Sequence[Drift]) -> bool:

@@ -117,7 +117,7 @@ def test_the_commands_for_research_are_listed_apart(cli):
     everyday, research, options = found
     assert everyday == "everyday commands" and "criterion" in research and options == "options"
     daily, apart = (re.findall(r"(?m)^  ([\w-]+)", found[title]) for title in (everyday, research))
-    assert daily[:4] == ["identify", "advise", "estimate", "draw"]
+    assert daily[:4] == ["identify", "advise", "diagnose", "estimate"]
     assert apart == ["decide", "census", "encode", "reduce"]
     assert sorted(daily + apart) == sorted(FLAGS)
 

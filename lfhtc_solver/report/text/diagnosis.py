@@ -9,7 +9,6 @@ from ...diagnosis.results import NONE, NOT_IDENTIFIABLE, Diagnosis, Repair, Weak
 from ...diagnosis.search import EQUALITIES, PATHS, SINGLE
 from ...diagnosis.wording import clause
 from ...io.languages import editor_of
-from ...model.linear import LinearModel
 from .advice import STOPS, edit_lines, suggestion_lines
 from .headlines import verdict_lines
 from .layout import WIDTH, counted, further_warnings, note_lines, page, wrapped
@@ -53,7 +52,7 @@ def _cause(diagnosis: Diagnosis) -> Iterator[str]:
         yield f"Cause: {_TITLES[diagnosis.cause]}."
     yield from wrapped(" ".join(diagnosis.explanation))
     if diagnosis.weak_spot:
-        yield from _in_full(diagnosis.weak_spot, diagnosis.model, "")
+        yield from _in_full(diagnosis.weak_spot, diagnosis, "")
     if diagnosis.cause == NOT_IDENTIFIABLE:
         yield from findings(diagnosis.identification)
     if advice := diagnosis.advice:
@@ -66,7 +65,6 @@ def _cause(diagnosis: Diagnosis) -> Iterator[str]:
 
 def _weak_spots(diagnosis: Diagnosis) -> Iterator[str]:
     """Yield the weak spots that are not the cause. Those that need a zero loading get a line."""
-    model = diagnosis.model
     spots = [spot for spot in diagnosis.weak_spots if spot != diagnosis.weak_spot]
     minor = [spot for spot in spots if relevance(spot.conditions[-1]) == NO_LOADING]
     major = [spot for spot in spots if spot not in minor]
@@ -74,14 +72,14 @@ def _weak_spots(diagnosis: Diagnosis) -> Iterator[str]:
         yield _heading(diagnosis)
     for number, spot in enumerate(major[:_MOST_IN_FULL], 1):
         yield ""
-        yield from _in_full(spot, model, f"{number}. ")
+        yield from _in_full(spot, diagnosis, f"{number}. ")
     if rest := major[_MOST_IN_FULL:]:
-        yield from ("", "Further ones:", *_in_brief(rest, model))
+        yield from ("", "Further ones:", *_in_brief(rest, diagnosis))
     if major and minor:
         yield ""
     if minor:
         yield "Weak spots that need a zero loading:"
-        yield from _in_brief(minor, model)
+        yield from _in_brief(minor, diagnosis)
 
 
 def _heading(diagnosis: Diagnosis) -> str:
@@ -92,8 +90,8 @@ def _heading(diagnosis: Diagnosis) -> str:
     return "Weak spots, near which standard errors cannot be trusted:"
 
 
-def _in_full(spot: WeakSpot, model: LinearModel, number: str) -> Iterator[str]:
-    indent = " " * len(number)
+def _in_full(spot: WeakSpot, diagnosis: Diagnosis, number: str) -> Iterator[str]:
+    model, indent = diagnosis.model, " " * len(number)
     names = lost_names(model, spot)
     what = "this is" if len(names) == 1 else f"these {len(names):,} are"
     if len(names) > 1 and not spot.loses_quantities:
@@ -101,7 +99,7 @@ def _in_full(spot: WeakSpot, model: LinearModel, number: str) -> Iterator[str]:
     yield from wrapped(f"If {clause(model, spot.conditions)}, {what} lost:", number, indent)
     yield from _lines_of_names(names)
     if spot.repair is None:
-        yield f"{indent}No repair was found."
+        yield indent + _without_repair(diagnosis)
         return
     yield from wrapped(f"Repair: {_assumptions(spot.repair)}", indent, indent)
     for edit in spot.repair.paste:
@@ -123,13 +121,18 @@ def _lines_of_names(names: Sequence[str]) -> list[str]:
     return lines
 
 
-def _in_brief(spots: Sequence[WeakSpot], model: LinearModel) -> Iterator[str]:
+def _in_brief(spots: Sequence[WeakSpot], diagnosis: Diagnosis) -> Iterator[str]:
+    model = diagnosis.model
     for spot in spots[:_MOST_IN_BRIEF]:
         sentence = f"If {clause(model, spot.conditions)}, {loss(model, spot)}."
-        repair = _in_short(spot.repair) if spot.repair else "No repair was found."
+        repair = _in_short(spot.repair) if spot.repair else _without_repair(diagnosis)
         yield from wrapped(f"{sentence} {repair}", "  ", "    ")
     if rest := spots[_MOST_IN_BRIEF:]:
         yield f"  and {len(rest):,} more, which --json has"
+
+
+def _without_repair(diagnosis: Diagnosis) -> str:
+    return "No repair was found in time." if diagnosis.stopped else "No repair was found."
 
 
 def _assumptions(repair: Repair) -> str:
