@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, WEIGHT, Row
@@ -21,24 +21,30 @@ _MOST_NAMED = 8
 
 def clause(model: LinearModel, conditions: Sequence[Condition]) -> str:
     """Say that all of some conditions hold, in words that may follow "if"."""
-    # Conditions that differ in one name share a phrase.
-    alike: dict[tuple[object, ...], list[Condition]] = {}
+    # Conditions that differ only in their blocks are said once.
+    copies: dict[Condition, list[Condition]] = {}
     for condition in conditions:
-        alike.setdefault(_what_is_shared(model, condition), []).append(condition)
-    phrases = [_phrase(model, group) for group in alike.values()]
+        key = condition if condition.kind == EQUAL_GROUPS else condition._replace(block=0)
+        copies.setdefault(key, []).append(condition)
+    # Those that then differ in one name share a phrase.
+    alike: dict[tuple[Hashable, str], list[Condition]] = {}
+    for same in copies.values():
+        key_of_phrase = _what_is_shared(model, same[0]), _where(model, same)
+        alike.setdefault(key_of_phrase, []).append(same[0])
+    phrases = [_phrase(model, group) + where for (_, where), group in alike.items()]
     if len(phrases) <= 2:
         return " and ".join(phrases)
     return f"{', '.join(phrases[:-1])}, and {phrases[-1]}"
 
 
-def _what_is_shared(model: LinearModel, condition: Condition) -> tuple[object, ...]:
+def _what_is_shared(model: LinearModel, condition: Condition) -> Hashable:
     kind, block, lhs, op, _, other_block = condition
     if kind == EQUAL_LOADINGS:
-        return kind, _where(model, condition)
+        return kind
     if kind == EQUAL_GROUPS:
         return kind, block, other_block
     if kind == ZERO and op in (LOADING, EFFECT, WEIGHT) and not _tied_to(model, condition):
-        return kind, _where(model, condition), lhs, op
+        return kind, lhs, op
     return condition
 
 
@@ -46,18 +52,15 @@ def _phrase(model: LinearModel, group: Sequence[Condition]) -> str:
     first = group[0]
     if first.kind == EQUAL_GROUPS:
         return _equal_groups(model, group)
+    if first.kind == PERFECT_CORRELATION:
+        return f"{first.lhs} and {first.rhs} correlate perfectly"
+    if first.kind == EQUAL_LOADINGS and len(group) == 1:
+        return f"all loadings of {first.lhs} are equal"
     if first.kind == EQUAL_LOADINGS:
-        factors = joined([condition.lhs for condition in group])
-        words = f"all loadings of {factors} are equal"
-        if len(group) > 1:
-            words = f"{factors} each have equal loadings"
-    elif first.kind == PERFECT_CORRELATION:
-        words = f"{first.lhs} and {first.rhs} correlate perfectly"
-    else:
-        words = _zero(model, group)
+        return f"{joined(condition.lhs for condition in group)} each have equal loadings"
     if tied := _tied_to(model, first):
-        words += f" (and likewise {joined(tied)})"
-    return words + _where(model, first)
+        return f"{_zero(model, group)} (and likewise {joined(tied)})"
+    return _zero(model, group)
 
 
 def _zero(model: LinearModel, group: Sequence[Condition]) -> str:
@@ -72,16 +75,22 @@ def _zero(model: LinearModel, group: Sequence[Condition]) -> str:
         return f"{names} {has} no weight in {row.lhs}"
     if row.op == EFFECT:
         return f"{names} {has} no direct effect on {row.lhs}"
-    ends = [_noise_of(model, row.block, name) for name in row.variables]
-    if ends == [f"the error of {name}" for name in row.variables]:
+    first, second = (_noise_of(model, row.block, name) for name in row.variables)
+    if first != row.lhs and second != row.rhs:
         return f"the errors of {row.lhs} and {row.rhs} are uncorrelated"
-    return f"{ends[0]} and {ends[1]} are uncorrelated"
+    if first != row.lhs:
+        # "The error of f and g" would be misread.
+        first, second = second, first
+    return f"{first} and {second} are uncorrelated"
 
 
 def _noise_of(model: LinearModel, block: int, name: str) -> str:
+    return f"the error of {name}" if _has_causes(model, block, name) else name
+
+
+def _has_causes(model: LinearModel, block: int, name: str) -> bool:
     structure = model.structure
-    has_causes = structure.effects[structure.index[Variable(block, name)]]
-    return f"the error of {name}" if has_causes else name
+    return bool(structure.effects[structure.index[Variable(block, name)]])
 
 
 def _equal_groups(model: LinearModel, group: Sequence[Condition]) -> str:
@@ -96,7 +105,8 @@ def _noun(model: LinearModel, row: Row) -> str:
     if row.is_variance:
         return f"the variance of {_noise_of(model, row.block, row.lhs)}"
     if row.op == INTERCEPT:
-        return f"the intercept of {row.lhs}"
+        noun = "intercept" if _has_causes(model, row.block, row.lhs) else "mean"
+        return f"the {noun} of {row.lhs}"
     if row.op == THRESHOLD:
         return f"the {model.naming.threshold(row)}"
     if row.op == SCALE_FACTOR:
@@ -119,11 +129,13 @@ def _tied_to(model: LinearModel, condition: Condition) -> list[str]:
     return list(dict.fromkeys(map(model.naming.row, rows)))
 
 
-def _where(model: LinearModel, condition: Condition) -> str:
-    """Name the blocks of which a condition speaks, unless it speaks of all."""
-    blocks = sorted({row.block for row in _copies(model, condition)})
-    if len(blocks) == model.groups * model.levels:
+def _where(model: LinearModel, conditions: Sequence[Condition]) -> str:
+    """Name the blocks of which the copies of a condition speak, unless it names them itself."""
+    if model.groups * model.levels == 1 or conditions[0].kind == EQUAL_GROUPS:
         return ""
+    blocks = sorted({row.block for each in conditions for row in _copies(model, each)})
+    if len(blocks) == model.groups * model.levels:
+        return " in every group" if model.groups > 1 else " at both levels"
     article = "the " if model.groups == 1 else ""
     return f" in {joined([article + model.naming.block(block) for block in blocks])}"
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -148,7 +149,8 @@ def test_the_json_has_the_promised_keys(cli):
         (BIFACTOR, {}, "each have equal loadings"),
         ("y ~ x; x ~ z1 + z2; x ~~ y", {}, "If z1 and z2 have no direct effect on x"),
         (PAIRS + "y ~ f + g", {}, "If f and g correlate perfectly"),
-        (PAIRS + "f ~ x; g ~ 0*x; f ~~ g", {}, "the error of f and g are uncorrelated"),
+        (PAIRS + "f ~ x; g ~ 0*x; f ~~ g", {}, "If g and the error of f are uncorrelated"),
+        (PAIRS, {"groups": 2, "group_equal": "loadings"}, "uncorrelated in every group"),
         ("y ~ x", {}, "There is no weak spot, and the search is complete."),
         (factor_model(4), {}, "None is missing that needs no zero loading"),
         (PAIRS, {"ordered": True, "groups": 2, "group_equal": "thresholds"}, OF_ONE_READING),
@@ -228,3 +230,20 @@ def test_the_function_identify_seeks_no_weak_spot(monkeypatch):
     assert result.to_dict()["model_verdict"] == "identified"
     with pytest.raises(TypeError):
         str(result)
+
+
+def test_sound_data_do_not_make_a_model_identified():
+    text = INSTRUMENT.replace("}", "a -> b  a <-> b }")
+    random = np.random.default_rng(0)
+    z, u, a, *errors = random.normal(size=(6, 400))
+    x = z + u + errors[0]
+    data = {"z": z, "x": x, "y": x + u + errors[1], "a": a, "b": a + errors[2]}
+    partly, wholly = (lf.diagnose(lf.parse_model(each), data) for each in (text, INSTRUMENT))
+    assert partly.cause == wholly.cause == "none"
+    assert "is identified" in wholly.explanation[0] and "identified" not in partly.explanation[0]
+
+
+def test_the_weak_spot_that_is_the_cause_has_its_repair(cli):
+    run = cli("diagnose", str(HARD / "two_by_two.lav"), str(HARD / "unrelated.csv"))
+    assert run.out.count("If f and g are uncorrelated") == 1
+    assert run.out.index("Cause: a weak spot.") < run.out.index("f =~ a + 1*b")

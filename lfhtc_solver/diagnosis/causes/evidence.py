@@ -55,7 +55,7 @@ class Evidence:
         clock: Clock,
     ) -> None:
         self.model = model = verdicts.model
-        self.data, self._verdicts, self._clock = data, verdicts, clock
+        self.data, self.verdicts, self._clock = data, verdicts, clock
         self.stated = StatedFit(model) if model.reading.estimates else None
         self.notes: list[str] = []
         self._rows = [
@@ -237,7 +237,7 @@ class Evidence:
         if plain is not self.model:
             return {}
         likelihood = Likelihood(ModelMatrices(plain.structure), samples)
-        return certified_rows(self._verdicts, likelihood.groups)
+        return certified_rows(self.verdicts, likelihood.groups)
 
 
 def _variance(column: Array) -> float:

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...estimation.threads import one_thread
+from ...proof.questions import whole_verdict
+from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock, TimeUp
 from ...support.errors import TooLarge
 from ..results import NONE, Cause
@@ -143,7 +145,7 @@ class _Inquiry:
     def _without_cause(self) -> Iterator[str]:
         if self._left_open:
             yield f"No cause was found, but {self._left_open}."
-        elif self._doubts:
+        elif self._doubts or whole_verdict(self._evidence.verdicts) != IDENTIFIED:
             yield "None of the known causes holds."
         else:
             source = "in these data" if self._evidence.data else "at these estimates"
