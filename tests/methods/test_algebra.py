@@ -218,7 +218,11 @@ def test_without_msolve_the_error_says_how_to_install_it(monkeypatch, cli):
 def test_a_graph_that_the_criterion_solves_loads_nothing_heavy():
     code = (
         "import sys; from lfhtc_solver.cli.main import main;"
+        "heavy = {'flint', 'numpy', 'networkx', 'pysat', 'ortools', 'lark'};"
+        "main(['identify', 'example:figure-1', '--json']);"
+        "assert not heavy & set(sys.modules);"
+        # The report looks for a weak spot, which takes exact matrices.
         "main(['identify', 'example:figure-1']);"
-        "assert not {'flint', 'numpy', 'networkx', 'pysat', 'ortools', 'lark'} & set(sys.modules)"
+        "assert heavy & set(sys.modules) == {'flint'}"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0

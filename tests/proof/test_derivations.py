@@ -127,7 +127,7 @@ def test_a_bug_in_a_jacobian_never_reaches_a_verdict(subject, monkeypatch):
         model = lf.parse_model(
             "f =~ a + b + c; g =~ d + e + h; k =~ i + j + l; g ~ f; k ~ g; f ~ k"
         )
-        monkeypatch.setattr(parameters, "_SPARE_ROWS", -1)
+        monkeypatch.setattr(parameters, "SPARE_ROWS", -1)
     result = lf.identify(model)
     assert "not_identifiable" not in {each.status for each in (*result.edges, *result.parameters)}
     assert any("changes the moments" in warning for warning in result.warnings)
