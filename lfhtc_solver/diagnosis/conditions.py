@@ -11,7 +11,7 @@ so lies among the few that it leaves out.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -120,6 +120,27 @@ def rows_of_condition(structure: Structure, condition: Condition) -> list[int]:
     ties = ties_of(structure, condition)
     rows = (row for tie in ties for row in (tie.other, tie.row) if row is not None)
     return list(dict.fromkeys(rows))
+
+
+def redundant_pairs(
+    structure: Structure, conditions: Sequence[Condition]
+) -> Iterator[tuple[int, int]]:
+    """Yield the positions of each zero and each other condition on its row.
+
+    Together they are undefined, or say what further zeros would say.
+    """
+    zeros: dict[Hashable, list[int]] = defaultdict(list)
+    others = []
+    for k, condition in enumerate(conditions):
+        for row in rows_of_condition(structure, condition):
+            entry = frozenset(structure.entries[row].items())
+            if condition.kind == ZERO:
+                zeros[entry].append(k)
+            else:
+                others.append((k, entry))
+    for k, entry in others:
+        for zero in zeros[entry]:
+            yield zero, k
 
 
 def loadings_of(structure: Structure, block: int, factor: str) -> list[int]:

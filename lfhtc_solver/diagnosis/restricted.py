@@ -15,7 +15,9 @@ from ..model.expressions import mentioned_in
 from ..model.linear import LinearModel
 from ..model.naming import unused_names
 from ..model.relations import Polynomial, polynomial_of
+from ..model.rows import WEIGHT
 from ..model.structure import Structure
+from ..support.errors import GraphError
 from .conditions import Condition, ties_of
 
 
@@ -40,7 +42,8 @@ def polynomials_of(structure: Structure, conditions: Iterable[Condition]) -> Ite
 def restricted_model(model: LinearModel, conditions: Iterable[Condition]) -> LinearModel:
     """Return equations with the same rows in the same order, and the conditions as equalities.
 
-    Raises GraphError if they contradict the model, or split it into several.
+    Raises GraphError if they contradict the model, or split it into several. So it does if they set
+    the weight of a composite to zero, since a table then means a composite without that indicator.
     """
     rows = list(model.rows)
     taken = {row.label or "" for row in rows}.union(
@@ -59,4 +62,14 @@ def restricted_model(model: LinearModel, conditions: Iterable[Condition]) -> Lin
         for monomial, sign in polynomial.items():
             sides[int(sign)] = " * ".join(label(position) for _, position in monomial)
         equalities.append((sides[1], sides[-1]))
-    return model.with_rows(rows, equalities=equalities)
+    restricted = model.with_rows(rows, equalities=equalities)
+    if model.composites:
+        _require_same_indicators(model, restricted)
+    return restricted
+
+
+def _require_same_indicators(model: LinearModel, restricted: LinearModel) -> None:
+    entries = zip(model.rows, model.structure.entries, restricted.structure.entries, strict=False)
+    for row, before, after in entries:
+        if row.op == WEIGHT and row.lhs in model.composites and before and not after:
+            raise GraphError(f"a weight of zero takes {row.rhs!r} out of the composite {row.lhs!r}")

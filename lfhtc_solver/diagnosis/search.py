@@ -13,8 +13,7 @@ tests the largest sets of which nothing is known, and shrinks those that fail.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 
@@ -27,16 +26,15 @@ from .conditions import (
     EQUAL_GROUPS,
     EQUALITY,
     NO_PATH,
-    ZERO,
     Condition,
     conditions_of,
+    redundant_pairs,
     relevance,
-    rows_of_condition,
 )
 from .points import OutOfReach, Undefined
 from .results import WeakSpot
 from .trials import Trial, Trials
-from .unexplored import Unexplored, is_within, members
+from .unexplored import Unexplored, is_within, members, shrunk
 
 # The parts of the list, each of which may be complete while the whole is not. They are the weak
 # spots of zero paths and covariances, those that may have equal loadings or groups too, and those
@@ -47,9 +45,11 @@ PATHS, EQUALITIES, SINGLE = "paths", "equalities", "single"
 # first number of them. The rest, which needs zero loadings or perfect correlations, is seldom of
 # interest and grows exponentially with the factors, so it gets the second.
 _TRIALS_OF_PART, _TRIALS_OF_REST = 150, 40
-# A trial computes about the square of the number of parameters. A part may compute so much.
-_WORK_OF_PART = 10_000_000
+# A trial computes about the cube of the number of parameters. A part may compute so much.
+_WORK_OF_PART = 1_000_000_000
 _FEWEST_TRIALS = 2
+# A probe only asks whether a set is defined. Those beside a trial may handle so many parameters.
+_WORK_OF_PROBES, _FEWEST_PROBES = 1000, 4
 
 
 class _OutOfTrials(Exception):
@@ -72,7 +72,8 @@ class Search:
         self.failures: list[str] = []
         self._is_exhausted = False
         self._passed_over = 0
-        self._trials_left = 0
+        self._trials_left = self._probes_left = 0
+        self._out_of_reach: set[int] = set()
         self._tried: dict[int, Trial | None] = {}
         # The sets that are known to keep the rank, each with all that it implies.
         self._sound: list[int] = []
@@ -125,7 +126,10 @@ class Search:
         return self._spots_within(pool)
 
     def has_settled(self, conditions: Iterable[Condition]) -> bool:
-        """Tell whether every weak spot that needs only these conditions has been found."""
+        """Tell whether every weak spot that needs only these conditions has been found.
+
+        A set does not count if it sets a row to zero whose own condition is not among them.
+        """
         wanted = set(conditions)
         pool = self._set_of(lambda condition: condition in wanted)
         return not self._unexplored.largest_within(pool) and not self._passed_over & pool
@@ -155,35 +159,23 @@ class Search:
 
     def _affordable(self, trials: int) -> int:
         size = len(self.model.structure.parameters) + 1
-        return min(trials, max(_FEWEST_TRIALS, _WORK_OF_PART // size**2))
+        return min(trials, max(_FEWEST_TRIALS, _WORK_OF_PART // size**3))
 
     @contextmanager
     def _spending(self, trials: int) -> Iterator[None]:
         """Give a block some trials. It ends when they run out."""
+        size = len(self.model.structure.parameters) + 1
         self._trials_left = trials
+        self._probes_left = trials * max(_FEWEST_PROBES, _WORK_OF_PROBES // size)
         with suppress(_OutOfTrials):
             yield
 
     @cached_property
     def _unexplored(self) -> Unexplored:
-        """The map. From the start it lacks the sets with a zero and another condition on its row.
-
-        Such a set is undefined, or says what further zeros would say.
-        """
-        structure = self.model.structure
+        """The map. From the start it lacks the sets that hold a redundant pair."""
         unexplored = Unexplored(len(self.conditions))
-        zeros: dict[Hashable, list[int]] = defaultdict(list)
-        others = []
-        for k, condition in enumerate(self.conditions):
-            for row in rows_of_condition(structure, condition):
-                entry = frozenset(structure.entries[row].items())
-                if condition.kind == ZERO:
-                    zeros[entry].append(k)
-                else:
-                    others.append((k, entry))
-        for k, entry in others:
-            for zero in zeros[entry]:
-                unexplored.settle_above(1 << k | 1 << zero)
+        for first, second in redundant_pairs(self.model.structure, self.conditions):
+            unexplored.settle_above(1 << first | 1 << second)
         return unexplored
 
     def _covers(self, pool: int) -> bool:
@@ -214,9 +206,13 @@ class Search:
 
     def _settle(self, chosen: int) -> None:
         """Test a set, and take from the map all that the outcome decides."""
+        self.clock.check()
         trial = self._trial(chosen)
         if trial is None:
-            self._unexplored.settle_above(_shrunk(chosen, self._is_undefined))
+            low = shrunk(chosen, self._is_undefined)
+            if low in self._out_of_reach:
+                self._passed_over |= low
+            self._unexplored.settle_above(low)
             return
         if not self.trials.loses_rank(trial):
             return
@@ -224,19 +220,21 @@ class Search:
             # The rank falls, but only for what is not asked or was never identified. Between a set
             # and a larger one of the same rank, the larger cannot lose more.
             nullity = len(trial.basis)
-            low = _shrunk(chosen, lambda part: self._nullity(part) == nullity)
+            low = shrunk(chosen, lambda part: self._nullity(part) == nullity)
             if not self._loses(low):
                 self._unexplored.settle(low, chosen)
                 return
             chosen = low
-        self._record(_shrunk(chosen, self._loses))
+        self._record(shrunk(chosen, self._loses))
 
     def _record(self, chosen: int) -> None:
         """Keep a set that loses something, once it is checked and no subset does."""
-        self._unexplored.settle_above(chosen)
         if self.trials.generic.basis:
-            # A subset may lose something although a set in between does not.
-            self._explore(chosen)
+            # A subset may lose something although a set in between does not. The trials may run
+            # out here, so the set itself stays on the map until then.
+            for member in members(chosen):
+                self._explore(chosen - (1 << member))
+        self._unexplored.settle_above(chosen)
         trial = self._trial(chosen)
         assert trial is not None
         lost = self.trials.lost(trial)
@@ -258,7 +256,9 @@ class Search:
             self._spend()
             try:
                 trial = self._tried[chosen] = self.trials.under(self._listed(chosen))
-            except Undefined:
+            except Undefined as signal:
+                if isinstance(signal, OutOfReach):
+                    self._out_of_reach.add(chosen)
                 self._tried[chosen] = None
                 return None
             if not self.trials.loses_rank(trial):
@@ -294,10 +294,13 @@ class Search:
 
     def _is_undefined(self, chosen: int) -> bool:
         self.clock.check()
+        if self._probes_left <= 0:
+            raise _OutOfTrials
+        self._probes_left -= 1
         try:
             self.trials.points.under(self._listed(chosen))
         except OutOfReach:
-            self._passed_over |= chosen
+            self._out_of_reach.add(chosen)
             return True
         except Undefined:
             return True
@@ -318,24 +321,3 @@ class Search:
             if all(is_within(chosen, implied[other]) and other not in kept for other in wider):
                 kept.append(chosen)
         return [self._spots[chosen] for chosen in kept]
-
-
-def _shrunk(chosen: int, fails: Callable[[int], bool]) -> int:
-    """Drop conditions from a set for as long as it still fails, the least relevant first.
-
-    They go in batches, and a batch that cannot go is halved.
-    """
-    batches = _halves(list(members(chosen)))
-    while batches:
-        batch = batches.pop()
-        rest = chosen - sum(1 << k for k in batch)
-        if rest and fails(rest):
-            chosen = rest
-        elif len(batch) > 1:
-            batches += _halves(batch)
-    return chosen
-
-
-def _halves(items: list[int]) -> list[list[int]]:
-    middle = len(items) // 2
-    return [half for half in (items[:middle], items[middle:]) if half]

@@ -9,7 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from ..methods.jacobian.columns import Jacobian
-from ..methods.jacobian.kernel import mixture, require_width
+from ..methods.jacobian.kernel import mixture
 from ..methods.jacobian.parameters import derivatives
 from ..model.linear import LinearModel
 from ..model.moments import Moments, Vector
@@ -19,9 +19,13 @@ from ..model.stored_names import stored_name
 from ..model.subjects import Subject
 from ..proof.motion import Motion, check_motion
 from ..support.clock import Clock
+from ..support.errors import TooLarge
 from .conditions import Condition
-from .points import Points
+from .points import OutOfReach, Points
 from .restricted import polynomials_of
+
+# Beyond this, each trial takes seconds.
+_MOST_PARAMETERS = 1000
 
 
 class Trial(NamedTuple):
@@ -44,7 +48,9 @@ class Trials:
     """The trials of one model. They use the Jacobian of all its parameters, whatever holds."""
 
     def __init__(self, model: LinearModel, clock: Clock) -> None:
-        require_width(len(model.structure.parameters))
+        width = len(model.structure.parameters)
+        if width > _MOST_PARAMETERS:
+            raise TooLarge(f"there are {width:,} parameters, and the limit is {_MOST_PARAMETERS:,}")
         self.model, self.clock = model, clock
         self._source = Random("weak spots")
         self.points = Points(model, self._source, clock)
@@ -54,6 +60,9 @@ class Trials:
         """Test the model under some conditions, or raise Undefined."""
         self.clock.check()
         point = self.points.under(conditions)
+        # Solving for a perfect correlation may move the variances whose roots it took.
+        if not all(self.points.holds(condition, point) for condition in conditions):
+            raise OutOfReach
         return Trial(tuple(conditions), point, self._jacobian.null_space(point))
 
     @cached_property

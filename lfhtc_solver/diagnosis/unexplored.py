@@ -16,7 +16,7 @@ Reference: Liffiton, Previti, Malik and Marques-Silva, Constraints 21(2), 2016.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 
@@ -91,3 +91,24 @@ class Unexplored:
 
 def _lies_in(chosen: int, intervals: list[tuple[int, int]]) -> bool:
     return any(low & chosen == low and chosen & high == chosen for low, high in intervals)
+
+
+def shrunk(chosen: int, fails: Callable[[int], bool]) -> int:
+    """Drop conditions from a set for as long as it still fails, the least relevant first.
+
+    They go in batches, and a batch that cannot go is halved.
+    """
+    batches = _halves(list(members(chosen)))
+    while batches:
+        batch = batches.pop()
+        rest = chosen - sum(1 << k for k in batch)
+        if rest and fails(rest):
+            chosen = rest
+        elif len(batch) > 1:
+            batches += _halves(batch)
+    return chosen
+
+
+def _halves(items: list[int]) -> list[list[int]]:
+    middle = len(items) // 2
+    return [half for half in (items[:middle], items[middle:]) if half]

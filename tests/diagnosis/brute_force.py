@@ -104,6 +104,11 @@ class BruteForce:
             point = self._solved([form for c in conditions for form in self.equations(c, point)])
         if point is None:
             return None
+        for kind, block, lhs, _, rhs, _ in conditions:
+            # Without a path or a covariance, two factors cannot correlate perfectly.
+            links = self.form(block, rhs, "~", lhs), self.form(block, lhs, "~~", rhs)
+            if kind == "perfect_correlation" and not any(_value(link, point) for link in links):
+                return None
         for row, form in zip(self.model.rows, self.forms, strict=True):
             is_variance = row.op == "~~" and row.lhs == row.rhs and form != self.nothing
             if is_variance and not _value(form, point) and form not in linear:
