@@ -20,7 +20,7 @@ from ..model.subjects import Subject
 from ..proof.motion import Motion, check_motion
 from ..support.clock import Clock
 from ..support.errors import TooLarge
-from .conditions import Condition
+from .conditions import PERFECT_CORRELATION, Condition
 from .points import OutOfReach, Points
 from .restricted import polynomials_of
 
@@ -61,7 +61,8 @@ class Trials:
         self.clock.check()
         point = self.points.under(conditions)
         # Solving for a perfect correlation may move the variances whose roots it took.
-        if not all(self.points.holds(condition, point) for condition in conditions):
+        collinear = (c for c in conditions if c.kind == PERFECT_CORRELATION)
+        if not all(self.points.holds(condition, point) for condition in collinear):
             raise OutOfReach
         return Trial(tuple(conditions), point, self._jacobian.null_space(point))
 

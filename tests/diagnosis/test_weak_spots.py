@@ -257,7 +257,7 @@ def test_a_condition_without_a_point_is_not_called_settled():
 
 
 @pytest.mark.parametrize("trials", range(2, 12))
-def test_no_spot_is_dropped_when_the_trials_run_out(trials):
+def test_the_claims_about_a_diagram_hold_wherever_the_trials_run_out(trials):
     model = parse_model("dag { z -> x; w -> x; v -> x; z -> w; x -> y; x <-> y; a -> b; a <-> b }")
     check_run(Search(model, Clock()), BruteForce(model), 0, trials)
 
