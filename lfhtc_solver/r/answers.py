@@ -112,7 +112,7 @@ def _watch(table: SentTable, options: Options) -> Answer:
     if is_negative(result):
         lines.append("lfhtc::check(fit) tells more, and lfhtc::advise(fit) suggests repairs.")
     else:
-        lines.append("lfhtc::check(fit) tells more.")
+        lines.append("lfhtc::check(fit) tells more. If the fit fails, try lfhtc::diagnose(fit).")
     return {"report": in_r(page(lines))}
 
 
@@ -142,6 +142,32 @@ def _advise(table: SentTable, options: Options) -> Answer:
         "attributes": {
             "verdict": advice.status,
             "warnings": Column("character", list(map(in_r, advice.warnings))),
+        },
+    }
+
+
+def _diagnose(table: SentTable, options: Options) -> Answer:
+    from ..api.diagnose import diagnose
+    from .weak_spots import condition_frame, losses
+
+    try:
+        diagnosis = diagnose(
+            table.model,
+            effort=field(options, "effort", int, _CALL, 1),
+            time_limit=_clock(options).remaining(),
+        )
+    except Interrupted as interrupt:
+        return _interrupted(interrupt, str)
+    return {
+        "report": in_r(str(diagnosis)),
+        "frame": condition_frame(diagnosis, table),
+        "attributes": {
+            "cause": Column("character", [diagnosis.cause]),
+            "involves": Column("character", diagnosis.involves),
+            "verdict": diagnosis.verdict,
+            "complete": diagnosis.complete,
+            "loses": losses(diagnosis),
+            "warnings": Column("character", list(map(in_r, diagnosis.warnings))),
         },
     }
 
@@ -176,4 +202,5 @@ _VERBS: dict[str, Callable[[SentTable, Options], Answer]] = {
     "check": _check,
     "watch": _watch,
     "advise": _advise,
+    "diagnose": _diagnose,
 }

@@ -69,7 +69,7 @@ def verdict_frame(result: Identification, table: SentTable) -> Frame:
         else:
             entries[at] = _at(at) | {"status": UNDECIDED, "reason": _NO_DEFINITION}
     in_order = [entries[at] for at in sorted(entries)]
-    return _frame([*in_order, *_total_effects(result, table)], _VERDICT)
+    return frame_of([*in_order, *_total_effects(result, table)], _VERDICT)
 
 
 def _without_parameter(result: Identification, operator: str) -> Entry:
@@ -88,7 +88,7 @@ def _total_effects(result: Identification, table: SentTable) -> Iterator[Entry]:
     for quantity in result.quantities:
         if quantity.tail is not None:
             row = Row(quantity.tail, "->", str(quantity.head), quantity.block or 1)
-            yield _place(row, table) | _verdict(result, quantity)
+            yield place(row, table) | _verdict(result, quantity)
 
 
 def _verdict(result: Identification, verdict: ParameterVerdict | QuantityVerdict) -> Entry:
@@ -110,12 +110,12 @@ def change_frame(advice: Advice, table: SentTable) -> Frame:
         for number, suggestion in enumerate(advice.suggestions, 1)
         for entry in _changes(number, suggestion, table)
     )
-    return _frame(list(entries), _CHANGE)
+    return frame_of(list(entries), _CHANGE)
 
 
 def _changes(number: int, suggestion: Suggestion, table: SentTable) -> Iterator[Entry]:
     for change in suggestion.changes:
-        yield _place(change.row, table) | {
+        yield place(change.row, table) | {
             "suggestion": number,
             "kind": change.kind,
             "value": change.value,
@@ -128,19 +128,21 @@ def _changes(number: int, suggestion: Suggestion, table: SentTable) -> Iterator[
 
 def row_frame(rows: Iterable[Row], table: SentTable) -> Frame:
     """Give each row its place, and nothing else."""
-    return _frame([_place(row, table) for row in rows], {})
+    return frame_of([place(row, table) for row in rows], {})
 
 
 def _at(position: int) -> Entry:
     return {"row": position, "block_row": position}
 
 
-def _place(row: Row, table: SentTable) -> Entry:
+def place(row: Row, table: SentTable) -> Entry:
+    """Return the columns that say where a row is in the table."""
     names = {"lhs": row.lhs, "op": row.op, "rhs": row.rhs}
     return names | {"row": table.position(row), "block_row": table.start_of(row.block)}
 
 
-def _frame(entries: Sequence[Entry], types: Mapping[str, str]) -> Frame:
+def frame_of(entries: Sequence[Entry], types: Mapping[str, str]) -> Frame:
+    """Return the columns of the place, and then those that have these types."""
     return {
         name: Column(type, [entry.get(name) for entry in entries])
         for name, type in {**_PLACE, **types}.items()

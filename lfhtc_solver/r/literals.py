@@ -37,6 +37,8 @@ def literal(value: object) -> str:
             return _string(value)
         case Column():
             return f"as.{value.type}(c({', '.join(map(literal, value.values))}))"
+        case list():
+            return f"list({', '.join(map(literal, value))})"
         case Mapping():
             return f"list({', '.join(f'{key} = {literal(item)}' for key, item in value.items())})"
     raise TypeError(f"R has no literal for a {type(value).__name__}")

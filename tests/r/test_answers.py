@@ -35,6 +35,22 @@ def test_the_command_prints_the_folder_of_a_package_of_its_own_version(cli):
     assert f"\nVersion: {lf.__version__}\n" in (folder / "DESCRIPTION").read_text()
 
 
+def test_a_diagnosis_without_estimates_has_weak_spots_and_no_cause():
+    rows = ["y ~ x", "x ~ z", "y ~~ x", "y ~~ y", "x ~~ x", "z ~~ z"]
+    found = answer(request("diagnose", rows))
+    assert (found["frame"]["row"].values, found["frame"]["kind"].values) == ([2], ["zero"])
+    assert found["attributes"]["cause"].values == [None]
+    assert "y ~ x" in found["attributes"]["loses"][0].values
+    assert "Run lfhtc::diagnose() for" in " ".join(answer(request("check", rows))["report"].split())
+
+
+def test_a_diagnosis_speaks_of_arguments_and_functions():
+    assert "lfhtc::advise() gives" in answer(request("diagnose", CONFOUNDED))["report"]
+    assert "effort" in answer(request("diagnose", SOUND, effort=0))["error"]
+    assert in_r("--effort 10 looks further.") == "effort = 10 looks further."
+    assert in_r("  and 3 more, which --json has") == "  and 3 more, which the result has"
+
+
 def test_the_package_installs_with_nothing_but_lavaan():
     """From a folder, R fetches no dependencies."""
     imports = re.search("Imports: (.*)", (FOLDER / "DESCRIPTION").read_text())[1]

@@ -1,4 +1,4 @@
-# The two functions that print a report and return it as a data frame.
+# The functions that print a report and return it as a data frame.
 
 check <- function(x, ..., cmd = "sem", quantity = NULL, all = FALSE, formulas = FALSE,
                   expand = FALSE, witness = FALSE, steps = FALSE, method = "auto", seed = 0,
@@ -20,6 +20,12 @@ advise <- function(x, ..., cmd = "sem", target = NULL, allow = NULL, keep = NULL
     time_limit = time_limit
   ))
   if (is.null(apply)) shown(answer, model$table, quiet) else answer$syntax
+}
+
+diagnose <- function(x, ..., cmd = "sem", effort = 1, time_limit = 60, quiet = FALSE) {
+  model <- described(x, list(...), cmd)
+  answer <- ask("diagnose", model, list(effort = effort, time_limit = time_limit))
+  shown(answer, model$table, quiet)
 }
 
 # The arguments that named the model, as code for the report to repeat. Long code is cut short.

@@ -54,7 +54,7 @@ table, each moment of a covariate, each definition, and each total effect that w
 Its attributes are the \code{verdict} on the whole model, the number of \code{free_parameters}, the
 \code{degrees_of_freedom}, the \code{warnings}, and the \code{report} as a string.
 }
-\seealso{\code{\link{advise}}, \code{\link{watch}}, and \link{lfhtc-package} for the command.}
+\seealso{\code{\link{advise}}, \code{\link{diagnose}}, \code{\link{watch}}, and \link{lfhtc-package} for the command.}
 \examples{
 if (nzchar(Sys.which("lfhtc"))) {
   model <- "visual  =~ x1 + x2 + x3

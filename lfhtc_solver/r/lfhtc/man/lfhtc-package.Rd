@@ -6,7 +6,8 @@
 \title{Check Which Parameters of a lavaan Model Are Identifiable}
 \description{
 \code{\link{check}} says which parameters of a model can be recovered from the observed moments.
-\code{\link{advise}} suggests repairs. \code{\link{watch}} checks every later fit.
+\code{\link{advise}} suggests repairs. \code{\link{diagnose}} says why a fit fails.
+\code{\link{watch}} checks every later fit.
 
 The package knows nothing about models. It hands lavaan's parameter table, with the options of the
 fit, its estimates and its numbers of cases, to the command \command{lfhtc} on the same computer.

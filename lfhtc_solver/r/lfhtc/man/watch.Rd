@@ -35,7 +35,7 @@ replaces any other trace on it.
 \value{
 Invisibly, whether fits were watched before the call.
 }
-\seealso{\code{\link{check}}, \code{\link{advise}}}
+\seealso{\code{\link{check}}, \code{\link{advise}}, \code{\link{diagnose}}}
 \examples{
 if (nzchar(Sys.which("lfhtc"))) {
   watch()
