@@ -44,7 +44,7 @@ PATHS, EQUALITIES, SINGLE = "paths", "equalities", "single"
 # Work is counted in trials, so that the answer does not depend on the machine. Each part gets the
 # first number of them. The rest, which needs zero loadings or perfect correlations, is seldom of
 # interest and grows exponentially with the factors, so it gets the second.
-_TRIALS_OF_PART, _TRIALS_OF_REST = 150, 40
+_TRIALS_OF_PART, _TRIALS_OF_REST = 150, 30
 # A trial computes about the cube of the number of parameters. A part may compute so much.
 _WORK_OF_PART = 1_000_000_000
 _FEWEST_TRIALS = 2

@@ -17,7 +17,7 @@ from lfhtc_solver.report.text.weak_spots import weak_spot_lines
 
 from ..sem_families import random_sem
 
-CAP = 30
+CAP = 10
 
 
 def timed(function, case):
