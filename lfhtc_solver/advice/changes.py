@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..model.linear import LinearModel
 from ..model.rows import Row, RowKey
+from ..support.words import joined
 
 SCALE, EQUATE, MEASURE, REMOVE, FIX = "scale", "equate", "measure", "remove", "fix"
 KINDS = SCALE, EQUATE, MEASURE, REMOVE, FIX
@@ -22,8 +23,6 @@ NO_EFFECT, ANCHOR, UNCOMPARED, FORGONE = "no effect", "anchor", "uncompared", "f
 MARKER = "marker"
 # An equality or a value that costs this much has no ground in the model's design.
 ARBITRARY = 8
-# A sentence names at most so many variables.
-_MOST_NAMED = 8
 
 # Rows that can vary and share a label, by the position of the first.
 TiedRows = dict[int, tuple[Row, ...]]
@@ -110,11 +109,7 @@ def steps_of(moves: Iterable[Move]) -> list[Move]:
 
 def in_words(names: Sequence[str]) -> str:
     """Join names as a sentence does, each once, and cut a long list short."""
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) > _MOST_NAMED:
-        shown = distinct[: _MOST_NAMED - 1]
-        distinct = [*shown, f"{len(distinct) - len(shown):,} more"]
-    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
+    return joined(dict.fromkeys(names))
 
 
 def conflict(moves: Iterable[Move]) -> bool:

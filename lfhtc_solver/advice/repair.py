@@ -162,6 +162,12 @@ class Workshop:
         return list(filter(may_serve, pool))
 
 
+def variables_in(drifts: Iterable[Drift]) -> set[tuple[int, str]]:
+    """Collect the block and the name of each variable in a row that some null vectors move."""
+    keys = (key for drift in drifts for key in drift)
+    return {(block, name) for block, left, _, right in keys for name in (left, right)}
+
+
 def breaks(move: Move, drift: Drift) -> bool:
     """Tell whether a null vector breaks some step of a restriction."""
     if move.parts:

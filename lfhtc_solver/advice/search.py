@@ -16,7 +16,7 @@ from ..model.point import PRIME
 from .changes import steps_of
 from .hitting import Clause, HittingSet, Items
 from .probe import Drift
-from .repair import NOTHING, Workshop, breaks, rate_of
+from .repair import NOTHING, Workshop, breaks, rate_of, variables_in
 
 # One move fewer outweighs any difference in cost.
 _PER_MOVE = 10_000
@@ -133,7 +133,7 @@ class RepairSearch:
     def _near(self, drift: Drift, items: Items) -> Items:
         """Keep the moves that share a variable with a row that a null vector moves."""
         moves = self.shop.moves
-        moved = {(block, name) for block, left, _, right in drift for name in (left, right)}
+        moved = variables_in([drift])
         return frozenset(item for item in items if not moved.isdisjoint(moves[item].variables))
 
     def _culprits(self, items: Items) -> Items:

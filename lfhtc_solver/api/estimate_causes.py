@@ -10,7 +10,6 @@ from dataclasses import replace
 from ..diagnosis.causes.coverage import never_together, pairs_apart
 from ..diagnosis.causes.of_estimate import cause_of_trouble
 from ..diagnosis.results import FEW_CASES, NONE, WEAK_MARKER, WEAK_SPOT, Cause
-from ..diagnosis.wording import joined
 from ..estimation.estimates import Estimation, EstimationError
 from ..estimation.ml.optimum import NoMaximum, Optimum
 from ..estimation.request import Request
@@ -19,6 +18,7 @@ from ..model.continuous import without_thresholds
 from ..model.linear import LinearModel
 from ..support.clock import TimeUp
 from ..support.errors import DataError, LfhtcError
+from ..support.words import joined
 from .causes import for_data
 from .data_source import DataSource
 

@@ -16,7 +16,7 @@ from ..advice.candidates import candidates
 from ..advice.changes import EQUATE, INSTRUMENT, MEASURE, REMOVE, Move, conflict
 from ..advice.goal import Goal
 from ..advice.probe import Drift, Probe
-from ..advice.repair import rate_of
+from ..advice.repair import breaks, variables_in
 from ..advice.rules import changed_model, rules_of
 from ..model.linear import LinearModel
 from ..support.errors import GraphError
@@ -170,7 +170,14 @@ def _still_open(conditions: Sequence[Condition], moves: Moves) -> list[Condition
 
 def _in_order(moves: Sequence[Move], drifts: Sequence[Drift]) -> list[Moves]:
     """List the moves that may help, the cheapest first. A second indicator brings the first."""
-    useful = [move for move in moves if _may_block(move, drifts)]
+    near = variables_in(drifts)
+
+    def may_block(move: Move) -> bool:
+        if move.new:
+            return not near.isdisjoint(move.variables)
+        return any(breaks(move, drift) for drift in drifts)
+
+    useful = list(filter(may_block, moves))
     firsts = {move.new: move for move in useful}
     steps = [(firsts[move.after], move) if move.after else (move,) for move in useful]
 
@@ -179,11 +186,3 @@ def _in_order(moves: Sequence[Move], drifts: Sequence[Drift]) -> list[Moves]:
         return first.is_arbitrary, first.cost, first.role == INSTRUMENT, len(step)
 
     return sorted(steps, key=order)
-
-
-def _may_block(move: Move, drifts: Sequence[Drift]) -> bool:
-    """Tell whether a move restricts what a null vector changes, or measures something near it."""
-    if move.new:
-        near = {(key[0], name) for drift in drifts for key in drift for name in (key[1], key[3])}
-        return not near.isdisjoint(move.variables)
-    return any(rate_of(step, drift) for step in move.steps for drift in drifts)

@@ -34,6 +34,11 @@ class Repair(NamedTuple):
         }
 
 
+def assumptions_of(repair: Repair) -> str:
+    """Say what a repair assumes, with each sentence once."""
+    return " ".join(dict.fromkeys(change.assumption for change in repair.changes))
+
+
 class WeakSpot(NamedTuple):
     """A minimal set of `conditions` under which the Jacobian loses rank, and something with it.
 

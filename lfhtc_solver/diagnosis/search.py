@@ -118,8 +118,7 @@ class Search:
 
     def among(self, conditions: Iterable[Condition]) -> list[WeakSpot]:
         """List the weak spots that need only these conditions, within a fixed amount of work."""
-        wanted = set(conditions)
-        pool = self._set_of(lambda condition: condition in wanted)
+        pool = self._chosen(conditions)
         for explore in self._explore_singly, self._explore:
             with self._spending(self._affordable(_TRIALS_OF_PART)):
                 explore(pool)
@@ -130,8 +129,7 @@ class Search:
 
         A set does not count if it sets a row to zero whose own condition is not among them.
         """
-        wanted = set(conditions)
-        pool = self._set_of(lambda condition: condition in wanted)
+        pool = self._chosen(conditions)
         return not self._unexplored.largest_within(pool) and not self._passed_over & pool
 
     def first_among_paths(self, trials: int) -> WeakSpot | None:
@@ -144,12 +142,16 @@ class Search:
 
     def trial_of(self, spot: WeakSpot) -> Trial:
         """Return the trial that showed a weak spot."""
-        trial = self._tried[self._set_of(lambda condition: condition in spot.conditions)]
+        trial = self._tried[self._chosen(spot.conditions)]
         assert trial is not None
         return trial
 
     def _set_of(self, belongs: Callable[[Condition], bool]) -> int:
         return sum(1 << k for k, condition in enumerate(self.conditions) if belongs(condition))
+
+    def _chosen(self, conditions: Iterable[Condition]) -> int:
+        wanted = set(conditions)
+        return self._set_of(lambda condition: condition in wanted)
 
     def _up_to(self, rank: int) -> int:
         return self._set_of(lambda condition: relevance(condition) <= rank)
@@ -182,9 +184,11 @@ class Search:
         """Tell whether no weak spot was passed over when all sets of a pool were settled."""
         if self._passed_over & pool:
             return False
+        if self.model.groups <= ALL_PAIRS_OF_GROUPS:
+            return True
         # Distant groups are not compared, which matters only if comparing near ones does.
-        kinds = {condition.kind for spot in self._spots_within(pool) for condition in spot[0]}
-        return self.model.groups <= ALL_PAIRS_OF_GROUPS or EQUAL_GROUPS not in kinds
+        used = (condition for spot in self._spots_within(pool) for condition in spot.conditions)
+        return all(condition.kind != EQUAL_GROUPS for condition in used)
 
     def _explore(self, pool: int) -> None:
         """Settle every subset of a pool."""

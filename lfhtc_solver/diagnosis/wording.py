@@ -9,14 +9,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 
 from ..model.linear import LinearModel
 from ..model.rows import EFFECT, INTERCEPT, LOADING, SCALE_FACTOR, THRESHOLD, WEIGHT, Row
 from ..model.structure import Variable
+from ..support.words import joined
 from .conditions import EQUAL_GROUPS, EQUAL_LOADINGS, PERFECT_CORRELATION, ZERO, Condition
-
-_MOST_NAMED = 8
 
 
 def clause(model: LinearModel, conditions: Sequence[Condition]) -> str:
@@ -138,13 +137,3 @@ def _where(model: LinearModel, conditions: Sequence[Condition]) -> str:
         return " in every group" if model.groups > 1 else " at both levels"
     article = "the " if model.groups == 1 else ""
     return f" in {joined([article + model.naming.block(block) for block in blocks])}"
-
-
-def joined(names: Iterable[str], last: str = "and") -> str:
-    """Join names as in "a, b and c", cut short if they are many."""
-    items = list(names)
-    if len(items) > _MOST_NAMED:
-        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} more"]
-    if len(items) == 1:
-        return items[0]
-    return f"{', '.join(items[:-1])} {last} {items[-1]}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..diagnosis.conditions import rows_of_condition
-from ..diagnosis.results import Diagnosis, WeakSpot
+from ..diagnosis.results import Diagnosis, WeakSpot, assumptions_of
 from ..diagnosis.wording import clause
 from ..model.linear import LinearModel
 from .frames import Entry, Frame, frame_of, place
@@ -29,7 +29,7 @@ def condition_frame(diagnosis: Diagnosis, table: SentTable) -> Frame:
         shared = {
             "weak_spot": number,
             "is_cause": spot == diagnosis.weak_spot,
-            "repair": _repair(spot),
+            "repair": assumptions_of(spot.repair) if spot.repair else None,
         }
         entries += [entry | shared for entry in _conditions(diagnosis.model, spot, table)]
     return frame_of(entries, _COLUMNS)
@@ -53,9 +53,3 @@ def _conditions(model: LinearModel, spot: WeakSpot, table: SentTable) -> Iterato
         shared = {"condition": number, "kind": condition.kind, "statement": statement}
         for position in rows_of_condition(model.structure, condition):
             yield place(model.rows[position], table) | shared
-
-
-def _repair(spot: WeakSpot) -> str | None:
-    if spot.repair is None:
-        return None
-    return " ".join(dict.fromkeys(change.assumption for change in spot.repair.changes))

@@ -23,8 +23,8 @@ from ...model.rows import COVARIANCE
 from ...model.structure import Structure, Variable
 from ...model.subjects import Subject
 from ...support.clock import Clock
+from ...support.words import joined
 from ..results import NEVER_TOGETHER, Cause
-from ..wording import joined
 
 # A group, and two variables that none of its cases has both of. They are the same variable if no
 # case has that one.

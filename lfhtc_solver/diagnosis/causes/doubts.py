@@ -7,7 +7,7 @@ from math import isnan
 
 from ...estimation.ml.tabulation import WEAK_ERROR, weak_error
 from ...model.linear import rotated_blocks
-from ..wording import joined
+from ...support.words import joined
 from .evidence import Evidence
 from .hypotheses import Hypotheses
 from .refits import Refits

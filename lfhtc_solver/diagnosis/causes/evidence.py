@@ -26,7 +26,7 @@ from ...model.rows import COVARIANCE
 from ...proof.results import Identification
 from ...support.clock import Clock
 from ...support.errors import DataError
-from ..wording import joined
+from ...support.words import joined
 from .coverage import Pair, pairs_apart
 from .hypotheses import Hypotheses
 from .incomplete import IncompleteSample, refits_on_incomplete

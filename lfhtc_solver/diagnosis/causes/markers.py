@@ -14,9 +14,9 @@ from ...model.naming import LAVAAN
 from ...model.rows import LOADING, WEIGHT, Row, RowKey
 from ...model.stored_names import stored_name
 from ...model.structure import Variable
+from ...support.words import joined
 from ..conditions import ZERO, Condition
 from ..results import WEAK_MARKER, Cause
-from ..wording import joined
 from .hypotheses import LEVEL, Hypotheses
 from .solution import ChiSquare, Solution
 from .words import shown_name

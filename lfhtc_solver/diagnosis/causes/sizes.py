@@ -8,8 +8,8 @@ from math import log10
 from ...estimation.ml.baseline import covariates
 from ...model.linear import LinearModel
 from ...model.rows import COVARIANCE, INTERCEPT
+from ...support.words import joined
 from ..results import FEW_CASES, UNITS, Cause
-from ..wording import joined
 
 # The ratio of two variances from about which on lavaan 0.6 begins to fail.
 _FAR_APART = 50_000

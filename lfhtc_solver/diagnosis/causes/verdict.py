@@ -11,9 +11,10 @@ from ...proof.questions import whole_verdict
 from ...proof.verdicts import IDENTIFIED
 from ...support.clock import Clock, TimeUp
 from ...support.errors import TooLarge
+from ...support.words import joined
 from ..results import NONE, Cause
 from ..search import Search
-from ..wording import clause, joined
+from ..wording import clause
 from .coverage import never_together
 from .doubts import doubts_about
 from .evidence import Evidence, Untestable

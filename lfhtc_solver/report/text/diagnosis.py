@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ...diagnosis.conditions import NO_LOADING, relevance
-from ...diagnosis.results import NONE, NOT_IDENTIFIABLE, Diagnosis, Repair, WeakSpot
+from ...diagnosis.results import NONE, NOT_IDENTIFIABLE, Diagnosis, Repair, WeakSpot, assumptions_of
 from ...diagnosis.search import EQUALITIES, PATHS, SINGLE
 from ...diagnosis.wording import clause
 from ...io.languages import editor_of
@@ -101,7 +101,7 @@ def _in_full(spot: WeakSpot, diagnosis: Diagnosis, number: str) -> Iterator[str]
     if spot.repair is None:
         yield indent + _without_repair(diagnosis)
         return
-    yield from wrapped(f"Repair: {_assumptions(spot.repair)}", indent, indent)
+    yield from wrapped(f"Repair: {assumptions_of(spot.repair)}", indent, indent)
     for edit in spot.repair.paste:
         yield from edit_lines(edit, editor_of(model))
 
@@ -135,16 +135,12 @@ def _without_repair(diagnosis: Diagnosis) -> str:
     return "No repair was found in time." if diagnosis.stopped else "No repair was found."
 
 
-def _assumptions(repair: Repair) -> str:
-    return " ".join(dict.fromkeys(change.assumption for change in repair.changes))
-
-
 def _in_short(repair: Repair) -> str:
     """Word a repair in brief, if it only adds indicators to one factor."""
     factors = {change.lhs for change in repair.changes}
     roles = {change.role for change in repair.changes}
     if len(factors) > 1 or roles != {"indicator"}:
-        return f"Repair: {_assumptions(repair)}"
+        return f"Repair: {assumptions_of(repair)}"
     count = len({change.new for change in repair.changes})
     return f"Repair: {counted(count, 'more indicator')} of {factors.pop()}."
 
